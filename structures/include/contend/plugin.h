@@ -18,7 +18,8 @@ extern "C" {
 
 enum contend_interface {
     CONTEND_MAP = 1,
-    CONTEND_ORDER
+    CONTEND_ORDER,
+    CONTEND_POOL
 };
 
 /* What a call answers. A negative answer is an error, and leaves the structure as it was. */
@@ -75,7 +76,7 @@ struct contend_plugin {
     const char *summary; /* one line */
     const char *paper;   /* authors and title; may be NULL */
     unsigned traits;     /* enum contend_trait, or-ed together */
-    /* The interface's table: a struct contend_map or contend_order. */
+    /* The interface's table: a struct contend_map, contend_order or contend_pool. */
     const void *operations;
     /* Ends with an entry without a name; may be NULL. */
     const struct contend_counter *counters;
