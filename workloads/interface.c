@@ -8,6 +8,8 @@ const struct interface *interface_of(const struct contend_plugin *plugin) {
         return &map_interface;
     case CONTEND_ORDER:
         return &order_interface;
+    case CONTEND_POOL:
+        return &pool_interface;
     }
     return NULL;
 }

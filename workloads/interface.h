@@ -25,7 +25,7 @@ struct interface {
     HOOK(table, create, true), HOOK(table, destroy, true), HOOK(table, attach, false),             \
         HOOK(table, detach, false)
 
-extern const struct interface map_interface, order_interface;
+extern const struct interface map_interface, order_interface, pool_interface;
 
 /* NULL for an interface that this version does not know. */
 const struct interface *interface_of(const struct contend_plugin *plugin);

@@ -2,7 +2,7 @@ dl = dependency('dl')
 plugin_host = declare_dependency(
   link_with: static_library(
     'plugin_host', 'error.c', 'map_operations.c', 'plugin_loader.c',
-    'interface.c', 'order/interface.c',
+    'interface.c', 'order/interface.c', 'pool/interface.c',
     include_directories: [project_include, public_include],
   ),
   include_directories: [project_include, public_include],
