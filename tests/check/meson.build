@@ -35,3 +35,5 @@ test(
   executable('structure_table', 'structure_table.c', dependencies: [checker, contend_library]),
   args: files('../../docs/structures.md'), suite: 'check',
 )
+
+subdir('pool')

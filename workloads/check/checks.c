@@ -3,6 +3,7 @@
 #include "workloads/check/fiber.h"
 #include "workloads/check/map_model.h"
 #include "workloads/check/order_model.h"
+#include "workloads/check/pool_model.h"
 #include "workloads/check/real_threads.h"
 #include "workloads/check/search.h"
 #include "workloads/check/shrink.h"
@@ -338,6 +339,8 @@ const char *check_name(enum check check) {
 const struct model *check_model(const struct contend_plugin *plugin) {
     if (plugin->interface == CONTEND_ORDER)
         return &order_model;
+    if (plugin->interface == CONTEND_POOL)
+        return &pool_model;
     return plugin->interface == CONTEND_MAP ? &map_model : NULL;
 }
 

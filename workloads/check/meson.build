@@ -4,6 +4,7 @@ checker = declare_dependency(
     'checking_build.c', 'checks.c', 'conflicts.c', 'execution.c', 'fiber.c', 'heap.c', 'history.c',
     'isolation.c', 'linearize.c', 'map_judge.c', 'map_model.c', 'map_scenarios.c',
     'order_judge.c', 'order_model.c', 'order_scenarios.c',
+    'pool_judge.c', 'pool_model.c', 'pool_scenarios.c',
     'real_threads.c', 'scenario.c', 'scheduler.c', 'search.c', 'shrink.c', 'timeline.c',
     # The coroutines' switch cannot keep a hardware shadow stack in step.
     c_args: cc.get_supported_arguments('-fcf-protection=none'),

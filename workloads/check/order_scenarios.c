@@ -57,15 +57,8 @@ static void fit_to(const struct contend_plugin *plugin, struct scenario *scenari
                                                                       : CONTEND_ORDER_ORDER;
         }
     }
-    if (!(plugin->traits & CONTEND_SEQUENTIAL))
-        return;
-    for (unsigned thread = 1; thread < scenario->thread_count; thread++) {
-        struct script *script = &scenario->scripts[thread];
-        for (unsigned index = 0; index < script->count; index++)
-            scenario_add(scenario, 0, script->calls[index]);
-        script->count = 0;
-    }
-    scenario->thread_count = 1;
+    if (plugin->traits & CONTEND_SEQUENTIAL)
+        scenario_serialize(scenario);
 }
 
 bool order_aimed_scenario(const struct contend_plugin *plugin, size_t index,

@@ -32,6 +32,16 @@ void scenario_add(struct scenario *scenario, unsigned thread, struct call call) 
         scenario->thread_count = thread + 1;
 }
 
+void scenario_serialize(struct scenario *scenario) {
+    for (unsigned thread = 1; thread < scenario->thread_count; thread++) {
+        struct script *script = &scenario->scripts[thread];
+        for (unsigned index = 0; index < script->count; index++)
+            scenario_add(scenario, 0, script->calls[index]);
+        script->count = 0;
+    }
+    scenario->thread_count = 1;
+}
+
 static bool take(const char **text, const char *prefix) {
     if (!g_str_has_prefix(*text, prefix))
         return false;

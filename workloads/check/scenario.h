@@ -49,6 +49,8 @@ struct schedule {
 void scenario_clear(struct scenario *scenario);
 /* Does nothing if the script is full. */
 void scenario_add(struct scenario *scenario, unsigned thread, struct call call);
+/* Gives the first thread the calls of all the others too. */
+void scenario_serialize(struct scenario *scenario);
 
 /* Scripts read "SET-UP/THREAD/THREAD", as in "i5,i9/r5,i5/g5". A call is a letter, which stands for
  * the operation at its place in `letters`, then up to two numbers joined by '_'. This appends to

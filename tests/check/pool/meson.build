@@ -1,0 +1,25 @@
+faulty_pools = []
+faulty_pool_folder = meson.current_build_dir()
+foreach fault : [
+  'sound', 'sound_at_rest', 'lossy_split', 'taken_twice', 'naive_scan', 'overstated', 'stranded',
+  'waits_for_ever', 'merges_copies', 'leaks_at_split', 'drops_without_memory',
+]
+  flag = '-DFAULT=' + fault.to_upper()
+  faulty_pools += [
+    shared_module(
+      fault, 'faulty_pool.c',
+      name_prefix: '', c_args: flag, include_directories: structure_includes,
+    ),
+    shared_module(
+      fault + '.check', 'faulty_pool.c',
+      name_prefix: '', c_args: flag, dependencies: checking_runtime,
+    ),
+  ]
+endforeach
+
+test(
+  'pool-check', python,
+  args: pytest_arguments + files('test_pool_check.py'),
+  env: {'RUNNER': runner.full_path(), 'FAULTY_PLUGINS': faulty_pool_folder},
+  depends: [runner, faulty_pools], suite: 'check', timeout: 600,
+)
