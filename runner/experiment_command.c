@@ -1,6 +1,7 @@
 #include "runner/experiment_command.h"
 
-#include "runner/analysis/analysis.h"
+#include "runner/plan/shard.h"
+#include "runner/report/report.h"
 #include "runner/run/output_folder.h"
 #include "runner/run/progress.h"
 #include "runner/run/result_file.h"
@@ -16,7 +17,8 @@ struct run {
     const struct options *options;
     struct machine machine;
     struct plan plan;
-    char *folder;
+    struct output_folder folder;
+    unsigned planned; /* counting those that an earlier run finished */
     unsigned finished, failed;
 };
 
@@ -32,6 +34,8 @@ static void print_notes(const struct run *run) {
                 "Note: a cgroup allows only %g processors' worth of time, so threads "
                 "beyond that will be throttled.\n",
                 run->machine.quota);
+    if (run->plan.trials->len == 0)
+        fprintf(stderr, "Note: this shard is empty, since the plan splits into fewer parts.\n");
     for (unsigned i = 0; i < run->plan.left_out->len; i++)
         fprintf(stderr, "Left out of %s\n", (char *)run->plan.left_out->pdata[i]);
 }
@@ -112,8 +116,8 @@ static enum exit_status run_trial(struct run *run, const struct planned_trial *t
     const GPtrArray *sweeps = trial->contestant->sweeps;
     for (unsigned i = 0; i < sweeps->len; i++) {
         const struct sweep *sweep = sweeps->pdata[i];
-        if (trial->repeat <= sweep->repeats &&
-            !result_file_append(run->folder, sweep, &outcome, error))
+        if (sweep_lacks(sweep, trial, &run->folder.finished) &&
+            !result_file_append(run->folder.path, sweep, &outcome, error))
             return EXIT_FAILED;
     }
     progress_end_trial(progress, trial, &report);
@@ -131,39 +135,69 @@ static enum exit_status run_trials(struct run *run, struct error *error) {
     progress_free(progress);
     if (status != EXIT_ALL_WELL) {
         struct error cause = *error;
-        error_set(error, "%s; the %u finished trials of %u are kept in %s, and --redraw shows them",
-                  cause.text, run->finished, trials->len, run->folder);
+        g_autofree char *quoted = g_shell_quote(run->folder.path);
+        error_set(error,
+                  "%s; the %u finished trials of %u are kept in %s. --report shows them, and the "
+                  "same command with --resume --output %s runs the rest",
+                  cause.text, run->finished, run->planned, run->folder.path, quoted);
     }
     return status;
 }
 
 static enum exit_status present(const struct run *run, struct error *error) {
     g_autoptr(GPtrArray) names = g_ptr_array_new();
-    for (unsigned i = 0; i < run->plan.experiments->len; i++)
-        g_ptr_array_add(names, ((struct experiment *)run->plan.experiments->pdata[i])->name);
+    for (unsigned i = 0; i < run->plan.experiments->len; i++) {
+        const struct experiment *experiment = run->plan.experiments->pdata[i];
+        g_autofree char *results = result_file_path(run->folder.path, experiment);
+        if (g_file_test(results, G_FILE_TEST_EXISTS))
+            g_ptr_array_add(names, experiment->name);
+    }
     g_ptr_array_add(names, NULL);
-    if (!analysis_present(run->folder, (const char *const *)names->pdata, !run->options->no_plots,
-                          stdout, error)) {
-        error_prefix(error, "the rows are kept in %s, but", run->folder);
+    struct showing showing = {(const char *const *)names->pdata, !run->options->no_plots, stdout};
+    if (names->len > 1 && !report_folder(run->folder.path, showing, error)) {
+        error_prefix(error, "the rows are kept in %s, but", run->folder.path);
         return EXIT_FAILED;
     }
     if (run->failed == 0)
         return EXIT_ALL_WELL;
     error_set(error, "%u of %u trials failed; see the columns status and note in %s", run->failed,
-              run->finished, run->folder);
+              run->finished, run->folder.path);
     return EXIT_FAILED;
 }
 
-static enum exit_status carry_out(struct run *run, struct error *error) {
-    print_notes(run);
-    if (run->options->dry_run) {
-        print_trials(run);
-        return EXIT_ALL_WELL;
-    }
-    trial_process_defer_interruptions();
-    run->folder = output_folder_prepare(run->options, &run->plan, &run->machine, error);
-    if (!run->folder)
+static void leave_out_finished(struct run *run) {
+    run->planned = run->plan.trials->len;
+    plan_keep_lacking(&run->plan, &run->folder.finished);
+    run->finished = run->planned - run->plan.trials->len;
+    run->failed = MIN(run->folder.finished.failed, run->finished);
+    if (run->options->resume)
+        fprintf(stderr, "%s holds %u of the %u trials.\n", run->options->output, run->finished,
+                run->planned);
+}
+
+static enum exit_status dry_run(struct run *run, struct error *error) {
+    if (run->options->resume &&
+        !output_folder_preview(&run->folder, run->options, &run->plan, &run->machine, error))
         return EXIT_BAD_INPUT;
+    leave_out_finished(run);
+    print_trials(run);
+    return EXIT_ALL_WELL;
+}
+
+static enum exit_status carry_out(struct run *run, struct error *error) {
+    const struct options *options = run->options;
+    if (options->shards)
+        plan_keep_shard(&run->plan, options->shard, options->shards);
+    print_notes(run);
+    if (options->dry_run)
+        return dry_run(run, error);
+    trial_process_defer_interruptions();
+    const struct experiment *first = run->plan.experiments->pdata[0];
+    if (!output_folder_open(&run->folder, options->output,
+                            run->plan.experiments->len == 1 ? first->name : NULL, error) ||
+        !output_folder_prepare(&run->folder, options, &run->plan, &run->machine, error))
+        return EXIT_BAD_INPUT;
+    leave_out_finished(run);
     print_heading(run, stderr);
     enum exit_status status = run_trials(run, error);
     if (status != EXIT_ALL_WELL)
@@ -182,6 +216,6 @@ enum exit_status experiment_command(const struct options *options, const struct 
         plan_release(&run.plan);
     }
     machine_release(&run.machine);
-    g_free(run.folder);
+    output_folder_close(&run.folder);
     return status;
 }

@@ -1,9 +1,11 @@
 /* The runner: picks the command, and is the one place that prints an error. */
-#include "runner/analysis/analysis.h"
 #include "runner/build_facts.h"
 #include "runner/check_command.h"
+#include "runner/compare/compare_command.h"
 #include "runner/experiment_command.h"
 #include "runner/list_command.h"
+#include "runner/report/report.h"
+#include "runner/report/report_command.h"
 #include "runner/run/machine.h"
 #include "runner/run/trial_process.h"
 #include "runner/text/values.h"
@@ -53,7 +55,8 @@ static enum exit_status check(const struct options *options, const struct catalo
 
 static enum exit_status redraw(const struct options *options, struct error *error) {
     for (unsigned i = 0; i < options->subjects->len; i++)
-        if (!analysis_present(options->subjects->pdata[i], NULL, !options->no_plots, stdout, error))
+        if (!report_folder(options->subjects->pdata[i],
+                           (struct showing){NULL, !options->no_plots, stdout}, error))
             return EXIT_BAD_INPUT;
     return EXIT_ALL_WELL;
 }
@@ -81,6 +84,10 @@ static enum exit_status act(const struct options *options, struct error *error) 
     case ACTION_VERSION:
         printf("Contend %s (commit %s)\n", build_version, build_commit);
         return EXIT_ALL_WELL;
+    case ACTION_REPORT:
+        return report_command(options, error) ? EXIT_ALL_WELL : EXIT_BAD_INPUT;
+    case ACTION_COMPARE:
+        return compare_command(options, error) ? EXIT_ALL_WELL : EXIT_BAD_INPUT;
     case ACTION_REDRAW:
         return redraw(options, error);
     default:

@@ -4,7 +4,7 @@ inih = dependency('inih')
 # The build folder mirrors an installation, so the runner finds its data in one way.
 data_folder = meson.project_build_root() / 'share' / 'contend'
 run_command('mkdir', '-p', data_folder, check: true)
-foreach source : ['workloads/experiments', 'plots', 'results/published']
+foreach source : ['workloads/experiments', 'plots', 'results/published', 'results/reference']
   folder = meson.project_source_root() / source
   run_command('ln', '-sfn', folder, data_folder / source.split('/')[-1], check: true)
   install_subdir(folder, install_dir: 'share/contend', exclude_files: 'meson.build')
@@ -26,6 +26,7 @@ text = declare_dependency(
 )
 
 subdir('analysis')
+subdir('claims')
 
 flags = ['-O' + get_option('optimization')] + get_option('c_args')
 if get_option('b_sanitize') != 'none'
@@ -55,11 +56,31 @@ build_facts = static_library(
 
 runner = executable(
   'runner',
-  'main.c', 'options.c', 'catalog.c', 'check_command.c', 'experiment_command.c', 'list_command.c',
-  'plan/case_keys.c', 'plan/experiment.c', 'plan/plan.c', 'plan/sweep.c',
-  'run/machine.c', 'run/machine_record.c', 'run/output_folder.c', 'run/progress.c',
-  'run/result_file.c', 'run/trial_process.c',
+  'main.c', 'options.c', 'option_table.c', 'catalog.c', 'check_command.c', 'experiment_command.c',
+  'list_command.c',
+  'plan/case_keys.c', 'plan/experiment.c', 'plan/plan.c', 'plan/shard.c', 'plan/sweep.c',
+  'run/folder_lock.c', 'run/machine.c', 'run/machine_record.c', 'run/output_folder.c',
+  'run/progress.c', 'run/result_file.c', 'run/resume.c', 'run/run_record.c', 'run/trial_process.c',
+  'report/merge.c', 'report/page.c', 'report/report.c', 'report/report_command.c',
+  'report/warnings.c',
+  'compare/compare_command.c', 'compare/comparison.c', 'compare/comparison_text.c',
+  'compare/yardstick.c',
   link_with: build_facts,
-  dependencies: [driver, checker, analysis, text, jansson, cc.find_library('csv')],
+  dependencies: [driver, checker, analysis, claims, text, jansson, cc.find_library('csv')],
   install: true,
+)
+
+custom_target(
+  'manual',
+  command: executable(
+    'manual', 'manual.c', 'option_table.c',
+    c_args: '-DBUILD_VERSION="@0@"'.format(meson.project_version()),
+    dependencies: text.partial_dependency(compile_args: true, includes: true),
+    override_options: 'b_sanitize=none',
+  ),
+  output: 'runner.1', capture: true, install: true, install_dir: get_option('mandir') / 'man1',
+)
+install_data(
+  'completion.bash',
+  rename: 'runner', install_dir: get_option('datadir') / 'bash-completion' / 'completions',
 )

@@ -1,91 +1,27 @@
 #include "runner/options.h"
 
+#include "runner/option_table.h"
 #include "runner/text/suggest.h"
 #include "runner/text/values.h"
 
 #include <string.h>
 
-enum effect {
-    ACT,
-    FLAG,
-    TEXT,
-    SECONDS,
-    OVERRIDE,
-    SET,
-    PLUGIN,
-    SEED,
-    PIN
-};
-
-#define WITH(action) (1U << ACTION_##action)
-#define FIELD(name) .offset = offsetof(struct options, name)
-
-static const struct option {
-    const char *name;
-    const char *argument; /* NULL if it takes none */
-    const char *help;
-    enum effect effect;
-    unsigned goes_with;
-    enum action action;
-    size_t offset;
-} table[] = {
-    {"--experiment", "NAME|FILE.ini|all", "run experiments; commas separate several", ACT,
-     .action = ACTION_EXPERIMENT},
-    {"--check", "NAME|FILE.so|all", "check that structures keep their guarantees", ACT,
-     .action = ACTION_CHECK},
-    {"--redraw", "DIR...", "rebuild the summary, tables and figures from result files", ACT,
-     .action = ACTION_REDRAW},
-    {"--list", NULL, "list the structures, the experiments and the workloads' keys", ACT,
-     .action = ACTION_LIST},
-    {"--help", NULL, "show this help", ACT, .action = ACTION_HELP},
-    {"--version", NULL, "show the version", ACT, .action = ACTION_VERSION},
-
-    {"--quick", NULL, "work at a small scale, in seconds", FLAG, WITH(EXPERIMENT) | WITH(CHECK),
-     FIELD(quick)},
-    {"--seed", "N", "seed all random choices (default 1)", SEED,
-     .goes_with = WITH(EXPERIMENT) | WITH(CHECK)},
-    {"--plugin", "FILE.so", "add a structure of your own; may be repeated", PLUGIN,
-     .goes_with = WITH(EXPERIMENT) | WITH(CHECK) | WITH(LIST)},
-    {"--structures", "A,B", "measure these structures instead", OVERRIDE,
-     .goes_with = WITH(EXPERIMENT)},
-    {"--threads", "1,2,4", "use these numbers of threads instead", OVERRIDE,
-     .goes_with = WITH(EXPERIMENT)},
-    {"--repeats", "N", "repeat each trial N times (default 5)", OVERRIDE,
-     .goes_with = WITH(EXPERIMENT)},
-    {"--set", "KEY=VALUE", "override a key of the experiment; may be repeated", SET,
-     .goes_with = WITH(EXPERIMENT)},
-    {"--pin", "POLICY", "cores (default), compact, scatter or none", PIN,
-     .goes_with = WITH(EXPERIMENT)},
-    {"--machine", "NAME", "name this machine in the results (default: its CPU)", TEXT,
-     WITH(EXPERIMENT), FIELD(machine)},
-    {"--output", "DIR", "write here (default: a new folder under results/)", TEXT, WITH(EXPERIMENT),
-     FIELD(output)},
-    {"--timeout", "SECONDS", "end a trial after this long (default: its duration + 600)", SECONDS,
-     WITH(EXPERIMENT), FIELD(timeout)},
-    {"--dry-run", NULL, "show the trials and their pinning, and run nothing", FLAG,
-     WITH(EXPERIMENT), FIELD(dry_run)},
-    {"--no-plots", NULL, "draw no figures", FLAG, WITH(EXPERIMENT) | WITH(REDRAW), FIELD(no_plots)},
-    {"--duration", "TIME", "check for about this long, such as 10min", SECONDS, WITH(CHECK),
-     FIELD(duration)},
-    {"--replay", "TOKEN", "replay the failure that printed this token", TEXT, WITH(CHECK),
-     FIELD(replay)},
-};
-
-#define OPTIONS G_N_ELEMENTS(table)
+#define MOST_SHARDS 10000
 
 static const char *action_name(enum action action) {
     size_t i = 0;
-    while (table[i].action != action)
+    while (option_table[i].action != action)
         i++;
-    return table[i].name;
+    return option_table[i].name;
 }
 
 static const struct option *find_option(const char *name, struct error *error) {
-    const char *names[OPTIONS + 1] = {0};
-    for (size_t i = 0; i < OPTIONS; i++) {
-        names[i] = table[i].name;
-        if (strcmp(name, names[i]) == 0 || (table[i].action == ACTION_HELP && !strcmp(name, "-h")))
-            return &table[i];
+    const char *names[MOST_OPTIONS] = {0};
+    for (size_t i = 0; option_table[i].name; i++) {
+        names[i] = option_table[i].name;
+        if (strcmp(name, names[i]) == 0 ||
+            (option_table[i].action == ACTION_HELP && !strcmp(name, "-h")))
+            return &option_table[i];
     }
     fail_unknown(error, "option", name, names);
     return NULL;
@@ -96,6 +32,23 @@ static bool set_key(struct options *options, const char *assignment, struct erro
     if (!parts[0] || !parts[1] || !*parts[0])
         return failure(error, "--set: '%s' is not KEY=VALUE", assignment);
     return ini_section_add(options->overrides, parts[0], parts[1], "--set", error);
+}
+
+static bool parse_shard(struct options *options, const char *text, struct error *error) {
+    g_auto(GStrv) parts = g_strsplit(text, "/", -1);
+    uint64_t shard, shards;
+    if (g_strv_length(parts) != 2)
+        return failure(error, "'%s' is not I/N, such as 2/8", text);
+    if (!parse_count(g_strstrip(parts[1]), 1, MOST_SHARDS, &shards, error) ||
+        !parse_count(g_strstrip(parts[0]), 1, shards, &shard, error))
+        return false;
+    options->shard = (unsigned)shard;
+    options->shards = (unsigned)shards;
+    return true;
+}
+
+static bool takes_folders(enum action action) {
+    return action == ACTION_REPORT || action == ACTION_COMPARE || action == ACTION_REDRAW;
 }
 
 static bool choose_action(struct options *options, const struct option *option, const char *value,
@@ -137,6 +90,9 @@ static bool apply(struct options *options, const struct option *option, const ch
     case SEED:
         valid = parse_count(value, 0, UINT64_MAX, &options->seed, error);
         break;
+    case SHARD:
+        valid = parse_shard(options, value, error);
+        break;
     case PIN:
         valid = parse_choice(value, pin_policy_names, &options->pin, error);
         break;
@@ -173,10 +129,10 @@ bool options_parse(char **arguments, struct options *options, struct error *erro
                                 .plugins = g_ptr_array_new(),
                                 .overrides = ini_section_new("experiment", "", "the command line"),
                                 .seed = 1};
-    bool given[OPTIONS] = {false};
+    bool given[MOST_OPTIONS] = {false};
     for (char **next = arguments + 1; *next;) {
         if (**next != '-') {
-            if (options->action != ACTION_REDRAW)
+            if (!takes_folders(options->action))
                 return failure(error, "'%s' belongs to no option; see runner --help", *next);
             g_ptr_array_add(options->subjects, *next++);
             continue;
@@ -185,15 +141,20 @@ bool options_parse(char **arguments, struct options *options, struct error *erro
         const struct option *option = take_option(&next, &value, error);
         if (!option || !apply(options, option, value, error))
             return false;
-        given[option - table] = true;
+        given[option - option_table] = true;
     }
     if (!options->action)
         return failure(error,
                        "nothing to do; try --experiment dcveb-fig4 --quick, --list or --help");
-    for (size_t i = 0; i < OPTIONS && options->action != ACTION_HELP; i++)
-        if (given[i] && table[i].goes_with && !(table[i].goes_with & (1U << options->action)))
-            return failure(error, "%s does not go with %s", table[i].name,
+    for (size_t i = 0; option_table[i].name && options->action != ACTION_HELP; i++)
+        if (given[i] && option_table[i].goes_with &&
+            !(option_table[i].goes_with & (1U << options->action)))
+            return failure(error, "%s does not go with %s", option_table[i].name,
                            action_name(options->action));
+    if (options->action == ACTION_EXPERIMENT && options->resume && !options->output)
+        return failure(error, "--resume needs --output with the folder of the run to go on with");
+    if (options->action == ACTION_COMPARE && options->subjects->len < 2)
+        return failure(error, "--compare needs two folders or more; 'reference' names our own run");
     return true;
 }
 
@@ -204,8 +165,8 @@ void options_release(struct options *options) {
 }
 
 static void print_options(FILE *out, unsigned going_with) {
-    for (size_t i = 0; i < OPTIONS; i++) {
-        const struct option *option = &table[i];
+    for (size_t i = 0; option_table[i].name; i++) {
+        const struct option *option = &option_table[i];
         if (going_with ? !(option->goes_with & going_with) : option->effect != ACT)
             continue;
         g_autofree char *usage = g_strjoin(" ", option->name, option->argument, NULL);

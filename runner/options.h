@@ -12,6 +12,8 @@ enum action {
     ACTION_NONE,
     ACTION_EXPERIMENT,
     ACTION_CHECK,
+    ACTION_REPORT,
+    ACTION_COMPARE,
     ACTION_REDRAW,
     ACTION_LIST,
     ACTION_HELP,
@@ -29,7 +31,8 @@ struct options {
     uint64_t seed;
     double timeout, duration; /* 0 if not given */
     enum pin_policy pin;
-    bool quick, dry_run, no_plots;
+    unsigned shard, shards; /* from 1; both 0 for the whole plan */
+    bool quick, dry_run, no_plots, resume;
 };
 
 /* Call options_release whether or not this succeeds. */

@@ -19,3 +19,13 @@ char *resource_data_folder(const char *name) {
     g_autofree char *root = root_folder();
     return g_build_filename(root, "share", "contend", name, NULL);
 }
+
+bool resource_names_reference(const char *given) {
+    return g_str_equal(given, "reference") && !g_file_test(given, G_FILE_TEST_EXISTS);
+}
+
+char *resource_result_folder(const char *given, bool quick) {
+    if (!resource_names_reference(given))
+        return g_strdup(given);
+    return resource_data_folder(quick ? "reference/quick" : "reference");
+}

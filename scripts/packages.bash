@@ -2,7 +2,8 @@
 # What Contend needs, and how to get it. Sourced by the scripts and by .ci/run.
 
 # Each row is a purpose, a Debian package, and a command that finds the same thing on any system.
-# The purposes are "run" (to build, measure and draw), "test" and "ci".
+# The purposes are "run" (to build, measure and draw), "plot" (to draw several runs), "test",
+# "fuzz" and "ci".
 package_table() {
     cat <<'END'
 run   gcc                     has_program cc
@@ -19,8 +20,13 @@ run   libmimalloc-dev         has_library mimalloc
 run   zlib1g-dev              has_module zlib
 run   gnuplot-nox             has_program gnuplot
 run   fonts-dejavu-core       any_will_do
+plot  python3-matplotlib      python_with matplotlib
 test  libcmocka-dev           has_module cmocka
-test  python3-pytest          has_pytest
+test  python3-pytest          python_with pytest
+test  python3-matplotlib      python_with matplotlib
+fuzz  clang                   has_program clang
+fuzz  libclang-rt-dev         any_will_do
+fuzz  libomp-dev              has_library omp5
 ci    clang                   has_program clang
 ci    libomp-dev              has_library omp5
 ci    clang-format            has_program clang-format
@@ -28,6 +34,13 @@ ci    clang-tidy              has_program clang-tidy
 ci    flake8                  has_program flake8
 ci    mypy                    has_program mypy
 ci    shellcheck              has_program shellcheck
+ci    git                     has_program git
+ci    xz-utils                has_program xz
+ci    chromium                has_program chromium
+ci    munge                   has_program munged
+ci    slurmctld               has_program slurmctld
+ci    slurmd                  has_program slurmd
+ci    slurm-client            has_program sbatch
 ci    jq                      has_program jq
 ci    gcc-aarch64-linux-gnu   has_program aarch64-linux-gnu-gcc
 ci    libc6-dev-arm64-cross   test -e /usr/aarch64-linux-gnu/include/stdio.h
@@ -55,11 +68,16 @@ has_library() {
     cc -shared -o /dev/null -x c /dev/null "-l$1"
 }
 
-has_pytest() {
-    python3 -c 'import pytest' || /usr/bin/python3 -c 'import pytest'
+# python_with MODULE: prints an interpreter that has it. The first on the path often does not.
+python_with() {
+    local python
+    for python in python3 /usr/bin/python3; do
+        "$python" -c "import $1" &>/dev/null && echo "$python" && return
+    done
+    return 1
 }
 
-# gnuplot falls back on another font.
+# gnuplot falls back on another font, and elsewhere clang brings its own runtime.
 any_will_do() {
     true
 }

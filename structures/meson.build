@@ -48,16 +48,22 @@ foreach structure : structures
   symbols += symbol
 endforeach
 
-if symbols.length() > 0
-  library_index = configure_file(
-    input: 'library.c.in', output: 'library.c',
-    configuration: {'SYMBOLS': ', '.join(symbols), 'ADDRESSES': '&' + ', &'.join(symbols)},
-  )
-  contend_library = declare_dependency(
-    link_with: static_library(
-      'contend', library_index,
-      link_whole: archives + [support], include_directories: public_include,
-    ),
-    include_directories: public_include, dependencies: all_libraries,
-  )
-endif
+library_index = configure_file(
+  input: 'library.c.in', output: 'library.c',
+  configuration: {'SYMBOLS': ', '.join(symbols), 'ADDRESSES': '&' + ', &'.join(symbols)},
+)
+whole_library = static_library(
+  'contend', library_index,
+  link_whole: archives + [support], include_directories: public_include, install: true,
+)
+contend_library = declare_dependency(
+  link_with: whole_library, include_directories: public_include, dependencies: all_libraries,
+)
+
+install_subdir('include/contend', install_dir: get_option('includedir'))
+import('pkgconfig').generate(
+  name: 'contend',
+  description: 'Concurrent maps, order lists and pools, and the interface of plugins',
+  libraries: ['-L${libdir}', '-lcontend', '-pthread', '-fopenmp'],
+  variables: 'pkgdatadir=${prefix}/share/contend',
+)

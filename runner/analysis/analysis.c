@@ -7,13 +7,36 @@
 #include "runner/analysis/terminal_table.h"
 #include "runner/text/text_file.h"
 
-const char *const analysis_section_kinds[] = {"figure", "panel", "table", NULL};
+#include <sys/stat.h>
+
+const char *const analysis_section_kinds[] = {"figure", "panel", "table", "claim", "compare", NULL};
 
 bool analysis_verify(const struct ini_file *experiment, const char *const *columns,
                      struct error *error) {
     g_autoptr(GPtrArray) measures = results_foresee_measures(columns);
     g_autoptr(Presentation) presentation = presentation_read(experiment, measures, error);
     return presentation != NULL;
+}
+
+static unsigned divided_across(const GPtrArray *views) {
+    unsigned across = 0;
+    for (unsigned i = 0; i < views->len; i++) {
+        const struct view *view = views->pdata[i];
+        if (view->speed_up_over)
+            across |= DIMENSION_BIT(BY_THREADS);
+        if (view->growth)
+            across |= view->along ? view->along : ~0U;
+    }
+    return across;
+}
+
+unsigned analysis_divides_across(const struct ini_file *experiment, const char *const *columns) {
+    g_autoptr(GPtrArray) measures = results_foresee_measures(columns);
+    g_autoptr(Presentation) presentation =
+        presentation_read(experiment, measures, &(struct error){""});
+    return presentation
+               ? divided_across(presentation->panels) | divided_across(presentation->tables)
+               : 0;
 }
 
 static bool write_documents(const struct exhibit *exhibit, const char *stem, struct error *error) {
@@ -25,8 +48,46 @@ static bool write_documents(const struct exhibit *exhibit, const char *stem, str
            text_file_write(latex_path, latex, error);
 }
 
-static bool present(const struct results *results, const char *folder, bool draw, FILE *out,
-                    struct error *error) {
+static bool write_files(const struct exhibit *exhibit, const char *folder, bool draw, bool *drawn,
+                        struct error *error) {
+    const char *name = exhibit->results->name;
+    g_autofree char *stem = g_build_filename(folder, name, NULL);
+    return write_documents(exhibit, stem, error) &&
+           (!draw ||
+            (figure_write(exhibit, folder, error) && figure_draw(folder, name, drawn, error)));
+}
+
+static void tell(const struct exhibit *exhibit, const char *folder, struct showing showing,
+                 bool drawn) {
+    g_autofree char *table = terminal_table(exhibit);
+    g_autofree char *stem = g_build_filename(folder, exhibit->results->name, NULL);
+    fprintf(showing.out, "\n%sTables: %s.md (and .tex)\n", table, stem);
+    if (drawn)
+        fprintf(showing.out, "Figure: %s.png (and .svg, .pdf)\n", stem);
+    else if (showing.draw)
+        fprintf(
+            showing.out,
+            "No figure, as gnuplot is not installed (Debian: gnuplot-nox). Its script is %s.gp\n",
+            stem);
+}
+
+/* A figure from earlier will do if neither the rows nor their description have changed since. */
+static bool is_up_to_date(const char *figure, const struct results *results) {
+    struct stat drawn, source;
+    if (stat(figure, &drawn) != 0)
+        return false;
+    const char *sources[] = {results->sheet->path,
+                             results->experiment ? results->experiment->path : NULL, NULL};
+    for (const char **path = sources; *path; path++)
+        if (stat(*path, &source) != 0 || source.st_mtim.tv_sec > drawn.st_mtim.tv_sec ||
+            (source.st_mtim.tv_sec == drawn.st_mtim.tv_sec &&
+             source.st_mtim.tv_nsec > drawn.st_mtim.tv_nsec))
+            return false;
+    return true;
+}
+
+static bool present(const struct results *results, const char *folder, struct showing showing,
+                    const struct exhibit_visitor *visitor, struct error *error) {
     g_autoptr(Presentation) presentation =
         presentation_read(results->experiment, results->measures, error);
     if (!presentation)
@@ -40,70 +101,46 @@ static bool present(const struct results *results, const char *folder, bool draw
     g_autoptr(GPtrArray) caveats = caveats_find(&exhibit);
     exhibit.caveats = caveats;
 
-    g_autofree char *table = terminal_table(&exhibit);
-    fprintf(out, "\n%s", table);
-    g_autofree char *stem = g_build_filename(folder, results->name, NULL);
-    if (!write_documents(&exhibit, stem, error))
-        return false;
-    fprintf(out, "Tables: %s.md (and .tex)\n", stem);
-    if (!draw)
-        return true;
-    bool drawn;
-    if (!figure_write(&exhibit, folder, error) ||
-        !figure_draw(folder, results->name, &drawn, error))
-        return false;
-    if (drawn)
-        fprintf(out, "Figure: %s.png (and .svg, .pdf)\n", stem);
-    else
-        fprintf(
-            out,
-            "No figure, as gnuplot is not installed (Debian: gnuplot-nox). Its script is %s.gp\n",
-            stem);
-    return true;
-}
-
-static void free_results(void *results) {
-    results_free(results);
-}
-
-/* Reads each file once, and keeps in `chosen` the results that are to be shown. */
-static bool summarize(const char *folder, const char *const *names, const char *const *experiments,
-                      const struct recorded_machine *machine, GHashTable *chosen,
-                      struct error *error) {
-    g_autoptr(GString) summary = summary_new();
-    for (; *names; names++) {
-        g_autoptr(Results) results = results_read(folder, *names, machine, error);
-        if (!results)
+    bool drawn = false;
+    if (!showing.experiments || g_strv_contains(showing.experiments, results->name)) {
+        if (!write_files(&exhibit, folder, showing.draw, &drawn, error))
             return false;
-        summary_add(summary, results);
-        if (g_strv_contains(experiments, *names))
-            g_hash_table_insert(chosen, (char *)*names, g_steal_pointer(&results));
+        if (showing.out)
+            tell(&exhibit, folder, showing, drawn);
     }
+    g_autofree char *figure = g_strdup_printf("%s/%s.svg", folder, results->name);
+    return !visitor ||
+           visitor->visit(visitor->context, &exhibit,
+                          drawn || is_up_to_date(figure, results) ? figure : NULL, error);
+}
+
+static bool summarize(const char *folder, const GPtrArray *all, struct error *error) {
+    g_autoptr(GString) summary = summary_new();
+    for (unsigned i = 0; i < all->len; i++)
+        summary_add(summary, all->pdata[i]);
     g_autofree char *path = g_build_filename(folder, "summary.csv", NULL);
     return text_file_write(path, summary->str, error);
 }
 
-bool analysis_present(const char *folder, const char *const *experiments, bool draw, FILE *out,
-                      struct error *error) {
-    g_auto(GStrv) listed = results_list(folder, error);
-    if (!listed)
-        return false;
-    const char *const *names = (const char *const *)listed;
-    if (!names[0])
-        return failure(error, "%s holds no result files", folder);
-    if (!experiments)
-        experiments = names;
+static bool has_all(const char *folder, const GPtrArray *all, const char *const *names,
+                    struct error *error) {
+    for (; names && *names; names++)
+        if (!results_find(all, *names))
+            return failure(error, "%s holds no %s.csv", folder, *names);
+    return true;
+}
 
+bool analysis_present(const char *folder, struct showing showing,
+                      const struct exhibit_visitor *visitor, struct error *error) {
     struct recorded_machine machine;
-    g_autoptr(GHashTable) chosen =
-        g_hash_table_new_full(g_str_hash, g_str_equal, NULL, free_results);
-    bool done = recorded_machine_read(folder, &machine, error) &&
-                summarize(folder, names, experiments, &machine, chosen, error);
-    for (; done && *experiments; experiments++) {
-        const struct results *results = g_hash_table_lookup(chosen, *experiments);
-        done = results ? present(results, folder, draw, out, error)
-                       : failure(error, "%s holds no %s.csv", folder, *experiments);
-    }
+    GPtrArray *all = recorded_machine_read(folder, &machine, error)
+                         ? results_read_all(folder, &machine, error)
+                         : NULL;
+    bool done =
+        all && has_all(folder, all, showing.experiments, error) && summarize(folder, all, error);
+    for (unsigned i = 0; done && i < all->len; i++)
+        done = present(all->pdata[i], folder, showing, visitor, error);
+    g_clear_pointer(&all, g_ptr_array_unref);
     recorded_machine_clear(&machine);
     return done;
 }

@@ -142,7 +142,7 @@ static void add_ratio_caveats(GPtrArray *caveats, const struct grid *grid) {
         add_once(caveats, g_strdup("A lone structure has no ratios, so its own values are shown."));
         return;
     }
-    if (strcmp(wanted, grid->baseline) != 0)
+    if (g_ascii_strcasecmp(wanted, grid->baseline) != 0)
         add_once(caveats, g_strdup_printf("There are no results of %s, so ratios are to %s.",
                                           wanted, grid->baseline));
     for (unsigned position = 0; position < grid->positions->len; position++)

@@ -8,8 +8,8 @@
 /* What surrounds the text in one markup language. */
 struct markup {
     void (*escape)(GString *out, const char *text);
-    const char *title[2], *paragraph[2], *caption[2], *row[2];
-    const char *between_cells;
+    const char *title[2], *paragraph[2], *caption[2];
+    const char *heading[3], *row[3]; /* before, between and after the cells */
     const char *columns[3]; /* for the first column, for each further one, and after the last */
     bool columns_first;     /* they are declared before the heading row, not after it */
     const char *after_heading, *after_table;
@@ -20,8 +20,8 @@ static const struct markup markdown = {
     .title = {"# ", "\n\n"},
     .paragraph = {"", "\n\n"},
     .caption = {"## ", "\n\n"},
-    .row = {"| ", " |\n"},
-    .between_cells = " | ",
+    .heading = {"| ", " | ", " |\n"},
+    .row = {"| ", " | ", " |\n"},
     .columns = {"|:--|", "--:|", "\n"},
     .after_heading = "",
     .after_table = "\n",
@@ -32,14 +32,24 @@ static const struct markup latex = {
     .title = {"% Needs \\usepackage{booktabs,graphicx}.\n\\noindent\\textbf{", "}\n\n"},
     .paragraph = {"\\noindent{\\small ", "\\par}\n\n"},
     .caption = {"\\begin{table}[htbp]\n\\centering\n\\caption{", "}\n"},
-    .row = {"", " \\\\\n"},
-    .between_cells = " & ",
+    .heading = {"", " & ", " \\\\\n"},
+    .row = {"", " & ", " \\\\\n"},
     .columns = {"\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n"
                 "\\begin{tabular}{l",
                 "r", "}\n\\toprule\n"},
     .columns_first = true,
     .after_heading = "\\midrule\n",
     .after_table = "\\bottomrule\n\\end{tabular}}\n\\end{table}\n\n",
+};
+
+static const struct markup html = {
+    escape_html,
+    .caption = {"<div class=\"numbers\"><table>\n<caption>", "</caption>\n"},
+    .heading = {"<thead><tr><th>", "</th><th>", "</th></tr></thead>\n"},
+    .row = {"<tr><td>", "</td><td>", "</td></tr>\n"},
+    .columns = {"", "", ""},
+    .after_heading = "<tbody>\n",
+    .after_table = "</tbody></table></div>\n",
 };
 
 static void put_text(GString *out, const struct markup *markup, const char *const around[2],
@@ -50,11 +60,11 @@ static void put_text(GString *out, const struct markup *markup, const char *cons
     g_string_append(out, around[1]);
 }
 
-static void put_row(GString *out, const struct markup *markup, const GPtrArray *cells) {
+static void put_row(GString *out, const struct markup *markup, const char *const around[3],
+                    const GPtrArray *cells) {
     for (unsigned i = 0; i < cells->len; i++)
-        markup->escape(g_string_append(out, i ? markup->between_cells : markup->row[0]),
-                       cells->pdata[i]);
-    g_string_append(out, markup->row[1]);
+        markup->escape(g_string_append(out, around[i > 0]), cells->pdata[i]);
+    g_string_append(out, around[2]);
 }
 
 /* The paper's ratio of the baseline to itself would only be a column of ones. */
@@ -120,12 +130,12 @@ static void put_table(GString *out, const struct markup *markup, const struct ex
     for (unsigned i = 0; i <= heading->len; i++)
         g_string_append(columns, markup->columns[i == heading->len ? 2 : i > 0]);
     g_string_append(out, markup->columns_first ? columns->str : "");
-    put_row(out, markup, heading);
+    put_row(out, markup, markup->heading, heading);
     g_string_append(out, markup->columns_first ? "" : columns->str);
     g_string_append(out, markup->after_heading);
     for (unsigned position = 0; position < grid->positions->len; position++) {
         g_autoptr(GPtrArray) cells = row_cells(exhibit, grid, position);
-        put_row(out, markup, cells);
+        put_row(out, markup, markup->row, cells);
     }
     g_string_append(out, markup->after_table);
 }
@@ -149,6 +159,10 @@ static char *render(const struct exhibit *exhibit, const struct markup *markup) 
     if (exhibit->presentation->note)
         put_text(out, markup, markup->paragraph, exhibit->presentation->note);
     return g_string_free(g_string_truncate(out, out->len - 1), false);
+}
+
+void document_html_table(GString *out, const struct exhibit *exhibit, const struct grid *grid) {
+    put_table(out, &html, exhibit, grid);
 }
 
 char *document_markdown(const struct exhibit *exhibit) {

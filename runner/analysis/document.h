@@ -8,4 +8,6 @@ char *document_markdown(const struct exhibit *exhibit);
 /* A fragment for \input, which needs the packages booktabs and graphicx. */
 char *document_latex(const struct exhibit *exhibit);
 
+void document_html_table(GString *out, const struct exhibit *exhibit, const struct grid *grid);
+
 #endif

@@ -1,6 +1,8 @@
 #include "runner/analysis/escape.h"
 
+#include <math.h>
 #include <stdbool.h>
+#include <stdio.h>
 #include <string.h>
 
 static char printable(char character) {
@@ -21,6 +23,30 @@ void escape_csv(GString *out, const char *text) {
     }
     if (quoted)
         g_string_append_c(out, '"');
+}
+
+void escape_csv_number(GString *out, double number) {
+    char text[G_ASCII_DTOSTR_BUF_SIZE];
+    if (isfinite(number))
+        g_string_append(out, g_ascii_formatd(text, sizeof text, "%.10g", number));
+}
+
+void escape_csv_row(GString *out, const char *const *texts, size_t text_count,
+                    const double *numbers, size_t number_count) {
+    for (size_t i = 0; i < text_count; i++)
+        escape_csv(g_string_append(out, i ? "," : ""), texts[i]);
+    for (size_t i = 0; i < number_count; i++)
+        escape_csv_number(g_string_append_c(out, ','), numbers[i]);
+    g_string_append(out, "\r\n");
+}
+
+void escape_html(GString *out, const char *text) {
+    for (; *text; text++) {
+        if (strchr("&<>\"'", *text))
+            g_string_append_printf(out, "&#%d;", *text);
+        else
+            g_string_append_c(out, printable(*text));
+    }
 }
 
 void escape_markdown(GString *out, const char *text) {
@@ -82,4 +108,15 @@ void escape_gnuplot(GString *out, const char *text) {
 void escape_terminal(GString *out, const char *text) {
     for (; *text; text++)
         g_string_append_c(out, printable(*text));
+}
+
+void print_line(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *text = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    bool after_gap = *format == '\n';
+    g_autoptr(GString) line = g_string_new(after_gap ? "\n" : "");
+    escape_terminal(line, g_strchomp(text + after_gap));
+    puts(line->str);
 }

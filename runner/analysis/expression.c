@@ -58,10 +58,12 @@ static bool parse_name(struct parser *parser) {
     g_autofree char *name = g_strndup(start, (size_t)(parser->next - start));
     bool call = take(parser, "(");
     const char *const *known = call ? function_names : parser->columns;
-    for (unsigned i = 0; known[i]; i++)
-        if (strcmp(known[i], name) == 0)
-            return (!call || parse_enclosed(parser)) &&
-                   emit(parser, (struct step){call ? FUNCTION : COLUMN, .which = i});
+    /* Two counters may differ only in their letters' case. */
+    for (int exact = 1; exact >= 0; exact--)
+        for (unsigned i = 0; known[i]; i++)
+            if ((exact ? strcmp : g_ascii_strcasecmp)(known[i], name) == 0)
+                return (!call || parse_enclosed(parser)) &&
+                       emit(parser, (struct step){call ? FUNCTION : COLUMN, .which = i});
     return fail_unknown(parser->error, call ? "function" : "numeric column", name, known);
 }
 
@@ -119,6 +121,16 @@ void expression_free(struct expression *expression) {
     g_free(expression->text);
     g_array_unref(expression->steps);
     g_free(expression);
+}
+
+bool expression_uses(const struct expression *expression, const GPtrArray *columns,
+                     const char *name) {
+    for (unsigned i = 0; i < expression->steps->len; i++) {
+        const struct step *step = &g_array_index(expression->steps, struct step, i);
+        if (step->kind == COLUMN && strcmp(columns->pdata[step->which], name) == 0)
+            return true;
+    }
+    return false;
 }
 
 static double operate(unsigned sign, double left, double right) {

@@ -16,6 +16,12 @@ struct expression {
 struct expression *expression_parse(const char *text, const char *const *columns,
                                     struct error *error);
 void expression_free(struct expression *expression);
+typedef struct expression Expression; /* for g_autoptr */
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Expression, expression_free)
+
+/* `columns` are those with which it was parsed. */
+bool expression_uses(const struct expression *expression, const GPtrArray *columns,
+                     const char *name);
 
 /* `numbers` has an array of doubles for each of those columns. */
 double expression_value(const struct expression *expression, const GPtrArray *numbers,

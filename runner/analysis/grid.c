@@ -55,9 +55,9 @@ bool grid_has_published(const struct grid *grid, unsigned structure) {
  */
 static unsigned choose_baseline(const struct grid *grid) {
     unsigned found;
-    if (g_ptr_array_find_with_equal_func(grid->structures, grid->view->relative_to, g_str_equal,
-                                         &found))
-        return found;
+    for (found = 0; found < grid->structures->len; found++)
+        if (g_ascii_strcasecmp(grid->structures->pdata[found], grid->view->relative_to) == 0)
+            return found;
     for (found = 0; found < grid->structures->len; found++)
         if (grid_has_published(grid, found))
             return found;

@@ -57,6 +57,15 @@ char *label_cell(const struct grid *grid, const struct cell *cell) {
     return g_strdup_printf("%s ± %s", mean, margin);
 }
 
+char *label_estimate(double value, double low, double high) {
+    g_autofree char *centre = label_number(value);
+    if (!(low < high))
+        return g_steal_pointer(&centre);
+    g_autofree char *from = with_decimals(low, decimals_for(value));
+    g_autofree char *to = with_decimals(high, decimals_for(value));
+    return g_strdup_printf("%s (%s to %s)", centre, from, to);
+}
+
 char *label_published(struct published_value published) {
     if (isnan(published.low) || isnan(published.high))
         return label_number(published.value);

@@ -14,6 +14,8 @@ char *label_number(double number);
 char *label_tick(double number, double greatest);
 /* "12.3 ± 0.4", or "12.3 (11.0–14.1)" for a view of ranges. */
 char *label_cell(const struct grid *grid, const struct cell *cell);
+/* "3.80 (2.91 to 4.96)", or the value alone if the interval is NAN or has no width. */
+char *label_estimate(double value, double low, double high);
 char *label_published(struct published_value published);
 
 const char *label_dimension(const struct exhibit *exhibit, enum dimension by);

@@ -1,18 +1,26 @@
-/* What figures say of the machine, from machine.json. */
+/* machine.json, read back. */
 #ifndef CONTEND_RUNNER_ANALYSIS_MACHINE_H
 #define CONTEND_RUNNER_ANALYSIS_MACHINE_H
 
 #include "workloads/error.h"
 
+#include <jansson.h>
+
+/* Of the whole result folder. */
+#define FORMAT_VERSION 1
+
 struct recorded_machine {
-    char *name, *model; /* NULL if unknown */
-    double allowed;     /* processors; 0 if unknown */
-    double quota;       /* processors' worth of time; INFINITY if there is no known limit */
+    json_t *record;           /* NULL if the folder has none */
+    const char *name, *model; /* NULL if unknown */
+    double allowed;           /* processors; 0 if unknown */
+    double quota;             /* processors' worth of time; INFINITY if there is no known limit */
 };
 
 /* A folder without the file has an unknown machine. Clear it after a failure too. */
 bool recorded_machine_read(const char *folder, struct recorded_machine *machine,
                            struct error *error);
 void recorded_machine_clear(struct recorded_machine *machine);
+
+bool machine_record_save(const char *folder, const json_t *record, struct error *error);
 
 #endif

@@ -30,7 +30,13 @@ static int place_in(char **list, const char *value,
 }
 
 static gboolean same_text(const char *first, const char *second) {
-    return strcmp(first, second) == 0;
+    return g_ascii_strcasecmp(first, second) == 0;
+}
+
+static gboolean fits_pattern(const char *pattern, const char *text) {
+    g_autofree char *lower_pattern = g_ascii_strdown(pattern, -1);
+    g_autofree char *lower_text = g_ascii_strdown(text, -1);
+    return g_pattern_match_simple(lower_pattern, lower_text);
 }
 
 static void add_values(GArray *members, const struct results *results, const struct view *view,
@@ -79,7 +85,7 @@ static const struct configuration *find_reference(const struct results *results,
     for (unsigned i = 0; i < results->configurations->len; i++) {
         const struct configuration *each = results->configurations->pdata[i];
         bool agrees = each->rows->len > 0 && strcmp(each->value[BY_THREADS], "1") == 0 &&
-                      strcmp(each->value[BY_STRUCTURE], structure) == 0;
+                      same_text(each->value[BY_STRUCTURE], structure);
         for (int by = 0; like && by < BY_STRUCTURE; by++)
             agrees &= by == BY_THREADS || each->rank[by] == like->rank[by];
         if (agrees)
@@ -123,7 +129,7 @@ GArray *members_select(const struct results *results, const struct view *view) {
         const struct configuration *each = results->configurations->pdata[i];
         int places[DIMENSIONS] = {
             [BY_CASE] = place_in(view->cases, each->value[BY_CASE], same_text),
-            [BY_PHASE] = place_in(view->phases, each->value[BY_PHASE], g_pattern_match_simple)};
+            [BY_PHASE] = place_in(view->phases, each->value[BY_PHASE], fits_pattern)};
         if (places[BY_CASE] < 0 || places[BY_PHASE] < 0)
             continue;
         struct member member = {.configuration = each};

@@ -4,8 +4,9 @@ analysis = declare_dependency(
     'analysis',
     # Reading
     'sheet.c', 'results.c', 'machine.c', 'members.c', 'published.c', 'expression.c', 'presentation.c',
+    'measuring_keys.c', 'restore.c', 'setup.c',
     # Statistics
-    'statistics.c', 'summary.c', 'grid.c',
+    'statistics.c', 'estimate.c', 'summary.c', 'grid.c',
     # Words and tables
     'escape.c', 'labels.c', 'caveats.c', 'terminal_table.c', 'document.c',
     # Figures

@@ -96,19 +96,8 @@ static const struct key *find_key(const char *name, unsigned places, struct erro
 static bool parse_dimensions(const char *text, unsigned *bits, struct error *error) {
     const char *choices[DIMENSIONS] = {NULL};
     memcpy(choices, dimension_names, BY_STRUCTURE * sizeof *choices);
-    g_auto(GStrv) items = parse_list(text, error);
-    *bits = 0;
-    if (strcmp(text, "repeat") == 0) {
-        *bits = DIMENSION_BIT(BY_REPEAT);
-        return true;
-    }
-    for (size_t i = 0; items && items[i]; i++) {
-        unsigned by;
-        if (!parse_choice(items[i], choices, &by, error))
-            return false;
-        *bits |= DIMENSION_BIT(by);
-    }
-    return items != NULL;
+    *bits = DIMENSION_BIT(BY_REPEAT);
+    return g_ascii_strcasecmp(text, "repeat") == 0 || parse_choices(text, choices, bits, error);
 }
 
 static bool parse_formulas(const struct reader *reader, const char *text, GPtrArray **formulas) {
@@ -166,18 +155,14 @@ static bool apply(const struct reader *reader, const struct ini_section *section
 }
 
 static bool check_cases(const struct reader *reader, const struct view *view) {
-    g_autoptr(GPtrArray) names = g_ptr_array_new();
-    for (unsigned i = 0; reader->file && i < reader->file->sections->len; i++) {
-        const struct ini_section *section = reader->file->sections->pdata[i];
-        if (strcmp(section->kind, "case") == 0)
-            g_ptr_array_add(names, section->name);
-    }
+    g_autoptr(GPtrArray) names = ini_section_names(reader->file, "case");
     if (names->len == 0)
         g_ptr_array_add(names, "default");
     g_ptr_array_add(names, NULL);
     const char *const *known = (const char *const *)names->pdata;
+    unsigned place;
     for (char **name = view->cases; *name; name++)
-        if (!g_strv_contains(known, *name))
+        if (!parse_choice(*name, known, &place, reader->error))
             return fail_unknown(reader->error, "case", *name, known);
     return true;
 }
@@ -198,7 +183,8 @@ static void fill_defaults(const struct reader *reader, struct view *view) {
         view->y_label = view->y->text;
     /* "x = threads" is another way to write "along = threads". */
     for (int by = BY_SIZE; by <= BY_THREADS && view->x; by++) {
-        if (strcmp(view->x->text, dimension_names[by]) != 0 || view->along & ~DIMENSION_BIT(by))
+        if (g_ascii_strcasecmp(view->x->text, dimension_names[by]) != 0 ||
+            view->along & ~DIMENSION_BIT(by))
             continue;
         view->along = DIMENSION_BIT(by);
         g_clear_pointer(&view->x, expression_free);
@@ -244,7 +230,7 @@ static const char *find_conflict(const struct reader *reader, struct view *view)
     }
     if (!view->published_name)
         return NULL;
-    if (strstr(view->y->text, "second") && !view->relative_to) {
+    if (strcasestr(view->y->text, "second") && !view->relative_to) {
         error_set(error, "times from another machine compare only as ratios; add 'relative_to'");
         return "published";
     }

@@ -27,7 +27,8 @@ static bool check_name(const char *name, struct error *error) {
     return g_strv_contains(known, name) || fail_unknown(error, "published table", name, known);
 }
 
-struct sheet *published_read(const char *name, const char *measure, struct error *error) {
+struct sheet *published_read(const char *given, const char *measure, struct error *error) {
+    g_autofree char *name = g_ascii_strdown(given, -1);
     if (!check_name(name, error))
         return NULL;
     g_autofree char *file = g_strconcat(name, ".csv", NULL);
@@ -39,7 +40,7 @@ struct sheet *published_read(const char *name, const char *measure, struct error
         struct published_value checked;
         if (!read_row(sheet, row, &checked, error))
             return NULL;
-        has_measure |= strcmp(sheet_text(sheet, row, "measure"), measure) == 0;
+        has_measure |= g_ascii_strcasecmp(sheet_text(sheet, row, "measure"), measure) == 0;
     }
     if (has_measure)
         return g_steal_pointer(&sheet);
@@ -47,7 +48,8 @@ struct sheet *published_read(const char *name, const char *measure, struct error
     return NULL;
 }
 
-struct results *published_results(const char *name, struct error *error) {
+struct results *published_results(const char *given, struct error *error) {
+    g_autofree char *name = g_ascii_strdown(given, -1);
     static const struct recorded_machine unknown = {.quota = INFINITY};
     g_autofree char *folder = resource_data_folder("published");
     return check_name(name, error) ? results_read(folder, name, &unknown, error) : NULL;
@@ -57,10 +59,10 @@ struct published_value published_find(const struct sheet *published, const char 
                                       const struct configuration *configuration) {
     struct published_value found = {NAN, NAN, NAN};
     for (unsigned row = 0; published && row < published->rows; row++) {
-        bool agrees = strcmp(sheet_text(published, row, "measure"), measure) == 0;
+        bool agrees = g_ascii_strcasecmp(sheet_text(published, row, "measure"), measure) == 0;
         for (int by = 0; agrees && by < DIMENSIONS; by++) {
             const char *value = sheet_text(published, row, dimension_names[by]);
-            agrees = !*value || strcmp(value, configuration->value[by]) == 0;
+            agrees = !*value || g_ascii_strcasecmp(value, configuration->value[by]) == 0;
         }
         if (agrees && read_row(published, row, &found, NULL))
             break;

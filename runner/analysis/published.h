@@ -9,8 +9,8 @@ struct published_value {
     double value, low, high;
 };
 
-/* Reads <name>.csv, which must hold values of `measure`. */
-struct sheet *published_read(const char *name, const char *measure, struct error *error);
+/* Reads <given>.csv, which must hold values of `measure`. */
+struct sheet *published_read(const char *given, const char *measure, struct error *error);
 
 /* The row that agrees with `configuration` in every dimension for which the file has a column.
  * `published` may be NULL. */
@@ -18,6 +18,6 @@ struct published_value published_find(const struct sheet *published, const char 
                                       const struct configuration *configuration);
 
 /* A published file that has the form of a result file, for panels of its own. */
-struct results *published_results(const char *name, struct error *error);
+struct results *published_results(const char *given, struct error *error);
 
 #endif

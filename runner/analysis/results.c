@@ -1,5 +1,6 @@
 #include "runner/analysis/results.h"
 
+#include "runner/analysis/restore.h"
 #include "runner/text/suggest.h"
 
 #include <math.h>
@@ -10,12 +11,14 @@ const char *const dimension_names[] = {"case", "size", "threads", "phase", "stru
 
 static const char *const required_columns[] = {"structure", "case",    "threads", "size", "phase",
                                                "ops",       "seconds", "status",  NULL};
-static const char *const numeric_columns[] = {
-    "threads", "size", "repeat", "ops", "succeeded", "seconds", "cpus", "peak_rss_bytes", NULL};
-static const char *const text_columns[] = {
-    "experiment", "machine", "structure", "case",       "phase", "seed",         "status",
-    "scale",      "pin",     "validated", "parameters", "note",  "successor_by", NULL};
+static const char *const count_columns[] = {"threads",   "size", "repeat",         "ops",
+                                            "succeeded", "cpus", "peak_rss_bytes", NULL};
+static const char *const text_columns[] = {"experiment",   "machine",    "structure",  "case",
+                                           "phase",        "seed",       "status",     "scale",
+                                           "pin",          "validated",  "parameters", "note",
+                                           "successor_by", "trial_rows", NULL};
 static const char *const derived_columns[] = {"ops_per_second", "phase_number", NULL};
+static const char *const derived_files[] = {"summary.csv", "claims.csv", NULL};
 static const char *const statuses[] = {"ok", "invalid", "crashed", "timeout", "skipped", NULL};
 
 static int compare_names(const void *first, const void *second) {
@@ -27,11 +30,16 @@ static bool has_result_heading(const char *path) {
     FILE *file = fopen(path, "re");
     if (!file)
         return false;
-    char line[4096];
-    bool found = fgets(line, sizeof line, file) && strstr(line, "structure") &&
-                 strstr(line, "seconds") && strstr(line, "status");
+    char start[4096];
+    size_t length = fread(start, 1, sizeof start - 1, file), kept = 0;
     fclose(file);
-    return found;
+    /* Without its zeros, UTF-16 reads as plain text here. */
+    for (size_t i = 0; i < length; i++)
+        if (start[i])
+            start[kept++] = start[i];
+    start[kept] = '\0';
+    return g_regex_match_simple("^(?=.*structure)(?=.*seconds)(?=.*status)", start,
+                                G_REGEX_CASELESS | G_REGEX_MULTILINE | G_REGEX_RAW, 0);
 }
 
 char **results_list(const char *folder, struct error *error) {
@@ -43,7 +51,8 @@ char **results_list(const char *folder, struct error *error) {
     }
     GPtrArray *names = g_ptr_array_new();
     for (const char *file; (file = g_dir_read_name(listing));) {
-        if (!g_str_has_suffix(file, ".csv") || file[0] == '.' || strcmp(file, "summary.csv") == 0)
+        if (!g_str_has_suffix(file, ".csv") || file[0] == '.' ||
+            g_strv_contains(derived_files, file))
             continue;
         g_autofree char *name = g_strndup(file, strlen(file) - strlen(".csv"));
         g_autofree char *path = g_build_filename(folder, file, NULL);
@@ -58,11 +67,14 @@ char **results_list(const char *folder, struct error *error) {
 
 GPtrArray *results_foresee_measures(const char *const *columns) {
     GPtrArray *measures = g_ptr_array_new();
-    for (const char *const *name = derived_columns; *name; name++)
-        g_ptr_array_add(measures, (char *)*name);
     for (; *columns; columns++)
-        if (!g_strv_contains(text_columns, *columns) && !g_strv_contains(derived_columns, *columns))
+        if (**columns && !g_strv_contains(text_columns, *columns) &&
+            !g_strv_contains(derived_columns, *columns))
             g_ptr_array_add(measures, (char *)*columns);
+    /* So that the order of the columns leaves no trace in the summary. */
+    g_ptr_array_sort(measures, compare_names);
+    for (int i = 0; derived_columns[i]; i++)
+        g_ptr_array_insert(measures, i, (char *)derived_columns[i]);
     g_ptr_array_add(measures, NULL);
     return measures;
 }
@@ -78,7 +90,7 @@ const double *results_numbers(const struct results *results, const char *measure
 static bool read_column(const struct sheet *sheet, const bool *ok, const char *name,
                         double *numbers, bool *is_text, struct error *error) {
     int column = sheet_column(sheet, name);
-    bool known = g_strv_contains(numeric_columns, name);
+    bool known = g_strv_contains(count_columns, name) || strcmp(name, "seconds") == 0;
     unsigned good = 0, bad = 0;
     for (unsigned row = 0; row < sheet->rows; row++) {
         numbers[row] = NAN;
@@ -142,7 +154,7 @@ static bool read_statuses(const struct sheet *sheet, bool *ok, struct error *err
     return true;
 }
 
-static guint hash_configuration(const void *pointer) {
+guint configuration_hash(const void *pointer) {
     const struct configuration *configuration = pointer;
     guint hash = 0;
     for (int by = 0; by < DIMENSIONS; by++)
@@ -150,7 +162,7 @@ static guint hash_configuration(const void *pointer) {
     return hash;
 }
 
-static gboolean same_configuration(const void *first, const void *second) {
+gboolean configuration_equal(const void *first, const void *second) {
     const struct configuration *left = first, *right = second;
     for (int by = 0; by < DIMENSIONS; by++)
         if (strcmp(left->value[by], right->value[by]) != 0)
@@ -165,7 +177,7 @@ static void gather_repeats(struct results *results, const bool *ok) {
     int columns[DIMENSIONS];
     for (int by = 0; by < DIMENSIONS; by++)
         columns[by] = sheet_column(sheet, dimension_names[by]);
-    g_autoptr(GHashTable) known = g_hash_table_new(hash_configuration, same_configuration);
+    g_autoptr(GHashTable) known = g_hash_table_new(configuration_hash, configuration_equal);
     for (unsigned row = 0; row < sheet->rows; row++) {
         struct configuration wanted = {.first_row = row, .processors = results->machine->quota};
         for (int by = 0; by < DIMENSIONS; by++)
@@ -256,7 +268,13 @@ static bool read_files(struct results *results, const char *folder, struct error
             return false;
     }
     results->sheet = sheet_read(path, error);
-    return results->sheet && sheet_require(results->sheet, required_columns, error);
+    if (!results->sheet || !restore_spelling(results, error))
+        return false;
+    g_autoptr(GPtrArray) measures =
+        results_foresee_measures((const char *const *)results->sheet->names);
+    return sheet_require(results->sheet, required_columns, error) &&
+           restore_numbers(results->sheet, (const char *const *)measures->pdata, count_columns,
+                           error);
 }
 
 static bool read_rows(struct results *results, struct error *error) {
@@ -287,6 +305,33 @@ struct results *results_read(const char *folder, const char *name,
         rank_values(results, by);
     g_ptr_array_sort(results->configurations, compare_configurations);
     return results;
+}
+
+GPtrArray *results_read_all(const char *folder, const struct recorded_machine *machine,
+                            struct error *error) {
+    g_auto(GStrv) names = results_list(folder, error);
+    if (!names)
+        return NULL;
+    if (!names[0]) {
+        error_set(error, "%s holds no result files; name the folders of the runs themselves",
+                  folder);
+        return NULL;
+    }
+    g_autoptr(GPtrArray) all = g_ptr_array_new_with_free_func((GDestroyNotify)results_free);
+    for (char **name = names; *name; name++) {
+        struct results *results = results_read(folder, *name, machine, error);
+        if (!results)
+            return NULL;
+        g_ptr_array_add(all, results);
+    }
+    return g_steal_pointer(&all);
+}
+
+const struct results *results_find(const GPtrArray *all, const char *name) {
+    for (unsigned i = 0; i < all->len; i++)
+        if (strcmp(((const struct results *)all->pdata[i])->name, name) == 0)
+            return all->pdata[i];
+    return NULL;
 }
 
 void results_free(struct results *results) {

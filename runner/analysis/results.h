@@ -28,6 +28,10 @@ struct configuration {
     bool oversubscribed;
 };
 
+/* For hash tables. They go by the values, and so also match those of different results. */
+guint configuration_hash(const void *pointer);
+gboolean configuration_equal(const void *first, const void *second);
+
 struct results {
     char *name;
     const struct recorded_machine *machine;
@@ -44,6 +48,11 @@ char **results_list(const char *folder, struct error *error);
 
 struct results *results_read(const char *folder, const char *name,
                              const struct recorded_machine *machine, struct error *error);
+/* All of the folder's, in order of name. A folder without any is refused. */
+GPtrArray *results_read_all(const char *folder, const struct recorded_machine *machine,
+                            struct error *error);
+/* NULL if `all` has none of that name. */
+const struct results *results_find(const GPtrArray *all, const char *name);
 void results_free(struct results *results);
 typedef struct results Results; /* for g_autoptr */
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Results, results_free)

@@ -5,6 +5,8 @@
 
 /* From here on the expansion below is good to eight digits. */
 #define MANY_DEGREES 64
+/* Bounds the sum below. Further degrees would narrow an interval by less than 1%. */
+#define MOST_DEGREES 400
 
 /* P(|T| < sqrt(degrees) tan(angle)), as the finite sum that whole degrees of freedom allow. */
 static double central_weight(double angle, size_t degrees) {
@@ -19,11 +21,17 @@ static double central_weight(double angle, size_t degrees) {
     return odd ? (angle + sin(angle) * sum) / M_PI_2 : sin(angle) * sum;
 }
 
-static double solve_t95(size_t degrees) {
+double student_weight(double t, size_t degrees_of_freedom) {
+    size_t degrees = degrees_of_freedom < MOST_DEGREES ? degrees_of_freedom : MOST_DEGREES;
+    return central_weight(atan(t / sqrt((double)degrees)), degrees);
+}
+
+double student_t(double weight, size_t degrees_of_freedom) {
+    size_t degrees = degrees_of_freedom < MOST_DEGREES ? degrees_of_freedom : MOST_DEGREES;
     double low = 0, high = M_PI_2;
     for (int step = 0; step < 60; step++) {
         double middle = (low + high) / 2;
-        *(central_weight(middle, degrees) < 0.95 ? &low : &high) = middle;
+        *(central_weight(middle, degrees) < weight ? &low : &high) = middle;
     }
     return sqrt((double)degrees) * tan(low);
 }
@@ -47,7 +55,7 @@ double student_t95(size_t degrees_of_freedom) {
     if (degrees_of_freedom >= MANY_DEGREES)
         return expand_t95((double)degrees_of_freedom);
     if (solved[degrees_of_freedom] == 0)
-        solved[degrees_of_freedom] = solve_t95(degrees_of_freedom);
+        solved[degrees_of_freedom] = student_t(0.95, degrees_of_freedom);
     return solved[degrees_of_freedom];
 }
 
@@ -76,6 +84,20 @@ struct statistics statistics_of(double *values, size_t count) {
     result.deviation = sqrt(squares / (double)(count - 1));
     result.margin = student_t95(count - 1) * result.deviation / sqrt((double)count);
     return result;
+}
+
+struct statistics statistics_spread(struct statistics sample) {
+    double spread = sample.deviation / sample.mean, count = (double)sample.count;
+    if (!isfinite(spread))
+        return statistics_of(NULL, 0);
+    double error = spread * sqrt(1 / (2 * (count - 1)) + spread * spread / count);
+    return (struct statistics){sample.count,
+                               spread,
+                               spread,
+                               spread,
+                               spread,
+                               error * sqrt(count),
+                               error * student_t95(sample.count - 1)};
 }
 
 struct statistics statistics_ratio(struct statistics sample, struct statistics baseline) {

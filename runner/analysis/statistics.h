@@ -16,8 +16,15 @@ struct statistics {
 /* Sorts `values`. */
 struct statistics statistics_of(double *values, size_t count);
 
-/* The t for which Student's distribution has 95% of its weight between -t and t. */
+/* The weight of Student's distribution between -t and t, and the t for a weight. */
+double student_weight(double t, size_t degrees_of_freedom);
+double student_t(double weight, size_t degrees_of_freedom);
+/* The t for 95%, quickly. */
 double student_t95(size_t degrees_of_freedom);
+
+/* The deviation as a share of the mean, in the form of a mean with as much error. That error is
+ * the one of normally distributed repeats. */
+struct statistics statistics_spread(struct statistics sample);
 
 /* `sample` in units of the baseline's mean. The two relative margins add in quadrature. */
 struct statistics statistics_ratio(struct statistics sample, struct statistics baseline);

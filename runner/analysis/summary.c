@@ -29,12 +29,8 @@ static void append_statistics(GString *summary, struct statistics of, unsigned l
     g_string_append_printf(summary, ",%zu,%u", of.count, left_out);
     double numbers[] = {of.mean,  of.median, of.mean - of.margin, of.mean + of.margin, of.deviation,
                         of.least, of.most};
-    for (size_t i = 0; i < G_N_ELEMENTS(numbers); i++) {
-        char text[G_ASCII_DTOSTR_BUF_SIZE];
-        g_string_append_c(summary, ',');
-        if (isfinite(numbers[i]))
-            g_string_append(summary, g_ascii_formatd(text, sizeof text, "%.10g", numbers[i]));
-    }
+    for (size_t i = 0; i < G_N_ELEMENTS(numbers); i++)
+        escape_csv_number(g_string_append_c(summary, ','), numbers[i]);
     g_string_append(summary, "\r\n");
 }
 

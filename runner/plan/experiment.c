@@ -1,14 +1,13 @@
 #include "runner/plan/experiment.h"
 
 #include "runner/analysis/analysis.h"
+#include "runner/analysis/measuring_keys.h"
 #include "runner/text/suggest.h"
 #include "runner/text/values.h"
 
 #include <string.h>
 
 #define LONGEST_LABEL 100
-
-static const char *const measuring_kinds[] = {"experiment", "case", "quick", NULL};
 
 bool verify_label(const char *label, struct error *error) {
     for (const char *each = label; *each; each++)
@@ -176,12 +175,7 @@ void experiment_free(struct experiment *experiment) {
 }
 
 GPtrArray *experiment_case_names(const struct experiment *experiment) {
-    GPtrArray *names = g_ptr_array_new();
-    for (unsigned i = 0; i < experiment->file->sections->len; i++) {
-        const struct ini_section *section = experiment->file->sections->pdata[i];
-        if (is_kind(section, "case"))
-            g_ptr_array_add(names, section->name);
-    }
+    GPtrArray *names = ini_section_names(experiment->file, "case");
     if (names->len == 0)
         g_ptr_array_add(names, "default");
     return names;

@@ -1,6 +1,8 @@
 #include "runner/plan/plan.h"
 
 #include "runner/analysis/analysis.h"
+#include "runner/claims/claim.h"
+#include "runner/compare/yardstick.h"
 #include "runner/run/result_file.h"
 #include "runner/text/values.h"
 #include "workloads/random.h"
@@ -115,7 +117,9 @@ static bool add_cases(struct planner *planner, const struct experiment *experime
             return failure(error, "%s: the counter '%s' has the name of another column",
                            experiment->file->path, *counter);
     }
-    if (!analysis_verify(experiment->file, (const char *const *)columns->pdata, error))
+    if (!analysis_verify(experiment->file, (const char *const *)columns->pdata, error) ||
+        !claims_verify(experiment->file, (const char *const *)columns->pdata, error) ||
+        !yardstick_verify(experiment->file, (const char *const *)columns->pdata, error))
         return false;
     g_autoptr(GPtrArray) cases = experiment_case_names(experiment);
     for (unsigned i = 0; i < cases->len; i++) {
@@ -221,6 +225,31 @@ void plan_release(struct plan *plan) {
     g_ptr_array_unref(plan->points);
     g_array_unref(plan->trials);
     g_ptr_array_unref(plan->left_out);
+}
+
+double point_guess_seconds(const struct point *point) {
+    const struct settings *settings = &point->settings;
+    double calls =
+        (double)settings->operations + (double)settings->calls * (double)settings->threads;
+    if (settings->steps > 0)
+        calls = calls * (double)settings->churn_steps +
+                (double)(settings->entries ? settings->entries : settings->size);
+    else if (calls == 0 && settings->duration == 0)
+        calls = 4 * (double)settings->size;
+    calls += (double)settings->size * settings->prefill / 100;
+    return 0.01 + settings->duration + calls * 200e-9;
+}
+
+unsigned plan_count_trials(const struct plan *plan, const struct experiment *experiment) {
+    unsigned count = 0;
+    for (unsigned i = 0; i < plan->trials->len; i++) {
+        const struct planned_trial *trial = &g_array_index(plan->trials, struct planned_trial, i);
+        for (unsigned j = 0; j < trial->contestant->sweeps->len; j++) {
+            const struct sweep *sweep = trial->contestant->sweeps->pdata[j];
+            count += sweep->experiment == experiment && trial->repeat <= sweep->repeats;
+        }
+    }
+    return count;
 }
 
 char *planned_trial_describe(const struct planned_trial *trial) {

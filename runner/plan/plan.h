@@ -46,6 +46,11 @@ bool plan_make(struct plan *plan, const struct options *options, const struct ca
                unsigned processors, struct error *error);
 void plan_release(struct plan *plan);
 
+unsigned plan_count_trials(const struct plan *plan, const struct experiment *experiment);
+
+/* A rough figure for one trial, from its settings alone. */
+double point_guess_seconds(const struct point *point);
+
 /* "dcveb-fig4, snaptree, 8 threads, size 100, repeat 2"; to be released with g_free. */
 char *planned_trial_describe(const struct planned_trial *trial);
 

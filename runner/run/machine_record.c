@@ -1,19 +1,16 @@
 #include "runner/run/machine_record.h"
 
+#include "runner/analysis/machine.h"
 #include "runner/build_facts.h"
 #include "runner/text/text_file.h"
 #include "workloads/allocator/allocator.h"
 #include "workloads/process_memory.h"
 
 #include <dlfcn.h>
-#include <jansson.h>
 #include <math.h>
 #include <omp.h>
 #include <string.h>
 #include <sys/utsname.h>
-
-/* Of the whole result folder. */
-#define FORMAT_VERSION 1
 
 static json_t *text_or_unknown(const char *text) {
     json_t *value = text && *text ? json_string(text) : NULL;
@@ -94,7 +91,7 @@ static json_t *describe_command(char **arguments) {
     return text_or_unknown(command->str);
 }
 
-static json_t *describe_setup(const struct machine *machine) {
+json_t *machine_record_new(const struct machine *machine) {
     struct utsname system = {0};
     uname(&system);
     char allocator[128];
@@ -123,29 +120,7 @@ static json_t *describe_setup(const struct machine *machine) {
     return setup;
 }
 
-/* Returns the record that the folder already has, or else a new one. */
-static json_t *open_record(const char *path, json_t *setup, struct error *error) {
-    if (!g_file_test(path, G_FILE_TEST_EXISTS))
-        return json_copy(setup);
-    json_error_t cause;
-    json_t *record = json_load_file(path, 0, &cause);
-    if (!record) {
-        error_set(error, "%s:%d: %s", path, cause.line, cause.text);
-        return NULL;
-    }
-    const char *key;
-    json_t *value;
-    json_object_foreach(setup, key, value) {
-        if (json_equal(value, json_object_get(record, key)))
-            continue;
-        error_set(error, "%s is of a run with another '%s'; choose another --output", path, key);
-        json_decref(record);
-        return NULL;
-    }
-    return record;
-}
-
-static void add_run(json_t *record, const struct options *options) {
+void machine_record_add_run(json_t *record, const struct options *options) {
     g_autoptr(GDateTime) now = g_date_time_new_now_utc();
     g_autofree char *started = g_date_time_format(now, "%FT%TZ");
     json_t *run = json_pack("{s:o, s:s}", "command", describe_command(options->arguments),
@@ -173,18 +148,8 @@ static bool write_topology(const char *folder, hwloc_topology_t topology, struct
     return text_file_write(path, anonymous, error);
 }
 
-bool machine_record_write(const char *folder, const struct machine *machine,
-                          const struct options *options, struct error *error) {
-    g_autofree char *path = g_build_filename(folder, "machine.json", NULL);
-    json_t *setup = describe_setup(machine);
-    json_t *record = open_record(path, setup, error);
-    json_decref(setup);
-    if (!record)
-        return false;
-    add_run(record, options);
-    char *json = json_dumps(record, JSON_INDENT(2));
-    g_autofree char *text = g_strconcat(json, "\n", NULL);
-    free(json);
-    json_decref(record);
-    return text_file_write(path, text, error) && write_topology(folder, machine->topology, error);
+bool machine_record_write(const char *folder, const json_t *record, const struct machine *machine,
+                          struct error *error) {
+    return machine_record_save(folder, record, error) &&
+           write_topology(folder, machine->topology, error);
 }

@@ -4,8 +4,12 @@
 
 #include "runner/run/machine.h"
 
-/* A folder that already has a record gets this run added to it, unless machine or build differ. */
-bool machine_record_write(const char *folder, const struct machine *machine,
-                          const struct options *options, struct error *error);
+#include <jansson.h>
+
+/* The machine and the build, as yet without a run. */
+json_t *machine_record_new(const struct machine *machine);
+void machine_record_add_run(json_t *record, const struct options *options);
+bool machine_record_write(const char *folder, const json_t *record, const struct machine *machine,
+                          struct error *error);
 
 #endif

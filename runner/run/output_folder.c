@@ -1,7 +1,10 @@
 #include "runner/run/output_folder.h"
 
+#include "runner/analysis/measuring_keys.h"
+#include "runner/analysis/setup.h"
 #include "runner/run/machine_record.h"
 #include "runner/run/result_file.h"
+#include "runner/run/run_record.h"
 #include "runner/text/text_file.h"
 
 #include <errno.h>
@@ -14,14 +17,12 @@ static char *refuse(const char *folder, struct error *error) {
     return NULL;
 }
 
-static char *make_new_folder(const struct plan *plan, struct error *error) {
+static char *make_new_folder(const char *subject, struct error *error) {
     if (g_mkdir_with_parents("results", 0777) != 0)
         return refuse("results", error);
     g_autoptr(GDateTime) now = g_date_time_new_now_local();
     g_autofree char *time = g_date_time_format(now, "%Y-%m-%d-%H%M%S");
-    const struct experiment *first = plan->experiments->pdata[0];
-    g_autofree char *stem =
-        g_strjoin("-", time, plan->experiments->len == 1 ? first->name : NULL, NULL);
+    g_autofree char *stem = g_strjoin("-", time, subject, NULL);
     for (unsigned attempt = 1;; attempt++) {
         g_autofree char *folder = attempt == 1 ? g_strdup_printf("results/%s", stem)
                                                : g_strdup_printf("results/%s-%u", stem, attempt);
@@ -41,6 +42,18 @@ static char *make_given_folder(const char *given, struct error *error) {
     return g_strndup(given, length);
 }
 
+bool output_folder_open(struct output_folder *folder, const char *given, const char *subject,
+                        struct error *error) {
+    folder->path = given ? make_given_folder(given, error) : make_new_folder(subject, error);
+    return folder->path && folder_lock_take(&folder->lock, folder->path, error);
+}
+
+void output_folder_close(struct output_folder *folder) {
+    folder_lock_release(&folder->lock);
+    finished_trials_clear(&folder->finished);
+    g_clear_pointer(&folder->path, g_free);
+}
+
 static char *copy_path(const char *folder, const struct experiment *experiment) {
     return g_strdup_printf("%s/%s.ini", folder, experiment->name);
 }
@@ -51,13 +64,35 @@ static bool is_same_file(const char *first, const char *second) {
            one.st_ino == other.st_ino;
 }
 
-static bool has_room_for(const char *folder, const struct experiment *experiment,
-                         struct error *error) {
+static bool has_begun(const char *folder, const struct experiment *experiment) {
     g_autofree char *results = result_file_path(folder, experiment);
-    if (g_file_test(results, G_FILE_TEST_EXISTS))
-        return failure(error,
-                       "%s exists, and results are never overwritten; choose another --output",
-                       results);
+    return g_file_test(results, G_FILE_TEST_EXISTS);
+}
+
+/* The record's checksum would refuse other keys too, but cannot name them. */
+static bool may_go_on(const char *folder, const struct experiment *experiment,
+                      struct error *error) {
+    g_autofree char *path = copy_path(folder, experiment);
+    struct ini_file *copy = is_same_file(path, experiment->file->path)
+                                ? NULL
+                                : ini_file_read(path, &(struct error){""});
+    if (!copy)
+        return true;
+    g_autoptr(GPtrArray) changed = measuring_keys_changed(copy, experiment->file);
+    g_ptr_array_add(changed, NULL);
+    g_autofree char *keys = g_strjoinv(", ", (char **)changed->pdata);
+    ini_file_free(copy);
+    return !*keys || failure(error, "cannot resume: this run differs from %s in: %s", path, keys);
+}
+
+static bool has_room_for(const char *folder, const struct experiment *experiment, bool resume,
+                         struct error *error) {
+    if (has_begun(folder, experiment))
+        return resume ? may_go_on(folder, experiment, error)
+                      : failure(error,
+                                "%s/%s.csv exists, and results are never overwritten; choose "
+                                "another --output, or add --resume",
+                                folder, experiment->name);
     g_autofree char *copy = copy_path(folder, experiment);
     g_autofree char *text = experiment_text(experiment);
     g_autofree char *present = NULL;
@@ -76,19 +111,34 @@ static bool start_experiment(const char *folder, const struct experiment *experi
            result_file_create(folder, experiment, error);
 }
 
-char *output_folder_prepare(const struct options *options, const struct plan *plan,
-                            const struct machine *machine, struct error *error) {
-    g_autofree char *folder =
-        options->output ? make_given_folder(options->output, error) : make_new_folder(plan, error);
-    if (!folder)
-        return NULL;
+/* The record that the folder is to get, or NULL if the run must not write there. */
+static json_t *admit(const char *folder, const struct options *options, const struct plan *plan,
+                     const struct machine *machine, struct error *error) {
     for (unsigned i = 0; i < plan->experiments->len; i++)
-        if (!has_room_for(folder, plan->experiments->pdata[i], error))
+        if (!has_room_for(folder, plan->experiments->pdata[i], options->resume, error))
             return NULL;
-    if (!machine_record_write(folder, machine, options, error))
-        return NULL;
-    for (unsigned i = 0; i < plan->experiments->len; i++)
-        if (!start_experiment(folder, plan->experiments->pdata[i], error))
-            return NULL;
-    return g_steal_pointer(&folder);
+    return run_record_extend(folder, options, plan, machine, error);
+}
+
+bool output_folder_preview(struct output_folder *folder, const struct options *options,
+                           const struct plan *plan, const struct machine *machine,
+                           struct error *error) {
+    g_autoptr(json_t) record = admit(options->output, options, plan, machine, error);
+    return record && finished_trials_read(&folder->finished, options->output, plan, false, error);
+}
+
+bool output_folder_prepare(struct output_folder *folder, const struct options *options,
+                           const struct plan *plan, const struct machine *machine,
+                           struct error *error) {
+    g_autoptr(json_t) record = admit(folder->path, options, plan, machine, error);
+    if (!record || !finished_trials_read(&folder->finished, folder->path, plan, true, error) ||
+        !machine_record_write(folder->path, record, machine, error))
+        return false;
+    for (unsigned i = 0; i < plan->experiments->len; i++) {
+        const struct experiment *experiment = plan->experiments->pdata[i];
+        if (!has_begun(folder->path, experiment) && plan_count_trials(plan, experiment) > 0 &&
+            !start_experiment(folder->path, experiment, error))
+            return false;
+    }
+    return true;
 }

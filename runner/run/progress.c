@@ -25,18 +25,6 @@ struct progress {
     double trial_began;
 };
 
-static double guess_seconds(const struct settings *settings) {
-    double calls =
-        (double)settings->operations + (double)settings->calls * (double)settings->threads;
-    if (settings->steps > 0)
-        calls = calls * (double)settings->churn_steps +
-                (double)(settings->entries ? settings->entries : settings->size);
-    else if (calls == 0 && settings->duration == 0)
-        calls = 4 * (double)settings->size;
-    calls += (double)settings->size * settings->prefill / 100;
-    return 0.01 + settings->duration + calls * 200e-9;
-}
-
 struct progress *progress_new(const struct plan *plan) {
     struct progress *progress = g_new0(struct progress, 1);
     progress->on_terminal = isatty(STDERR_FILENO) && g_strcmp0(g_getenv("TERM"), "dumb") != 0;
@@ -47,7 +35,7 @@ struct progress *progress_new(const struct plan *plan) {
             g_array_index(plan->trials, struct planned_trial, i).contestant;
         struct estimate *estimate = &progress->estimates[contestant->number];
         estimate->trials_left++;
-        estimate->guess = guess_seconds(&contestant->point->settings);
+        estimate->guess = point_guess_seconds(contestant->point);
         progress->guessed_left += estimate->guess;
     }
     return progress;

@@ -39,6 +39,11 @@ __attribute__((format(printf, 4, 5))) static void add_number(struct line *line, 
     add_text(line, name, text);
 }
 
+/* A trial that failed has one row, for the whole of it. */
+static unsigned rows_of(const struct trial_report *report) {
+    return report->status == TRIAL_OK ? report->row_count : 1;
+}
+
 static void fill_line(struct line *line, const struct sweep *sweep, const struct outcome *outcome,
                       const struct trial_row *row) {
     const struct experiment *experiment = sweep->experiment;
@@ -74,6 +79,7 @@ static void fill_line(struct line *line, const struct sweep *sweep, const struct
     add_text(line, "parameters", contestant->point->parameters);
     g_autofree char *note = g_strdelimit(g_utf8_make_valid(report->note.text, -1), "\r\n", ' ');
     add_text(line, "note", note);
+    add_number(line, "trial_rows", true, "%u", rows_of(report));
     g_string_append(line->cells, "\r\n");
 }
 
@@ -122,26 +128,26 @@ static bool append(const char *folder, const struct experiment *experiment, int 
     return written;
 }
 
-bool result_file_create(const char *folder, const struct experiment *experiment,
-                        struct error *error) {
+char *result_file_heading(const struct experiment *experiment) {
     g_autoptr(GPtrArray) columns = result_columns(experiment);
     struct line header = {g_ptr_array_new(), g_string_new("")};
     for (size_t i = 0; columns->pdata[i]; i++)
         add_text(&header, "", columns->pdata[i]);
-    g_string_append(header.cells, "\r\n");
-    bool created = append(folder, experiment, O_CREAT | O_EXCL, header.cells->str, error);
     g_ptr_array_unref(header.names);
-    g_string_free(header.cells, true);
-    return created;
+    return g_string_free(g_string_append(header.cells, "\r\n"), false);
+}
+
+bool result_file_create(const char *folder, const struct experiment *experiment,
+                        struct error *error) {
+    g_autofree char *heading = result_file_heading(experiment);
+    return append(folder, experiment, O_CREAT | O_EXCL, heading, error);
 }
 
 bool result_file_append(const char *folder, const struct sweep *sweep,
                         const struct outcome *outcome, struct error *error) {
     const struct trial_report *report = outcome->report;
     g_autoptr(GString) cells = g_string_new("");
-    /* A trial that failed has one row, for the whole of it. */
-    unsigned rows = report->status == TRIAL_OK ? report->row_count : 1;
-    for (unsigned i = 0; i < rows; i++) {
+    for (unsigned i = 0; i < rows_of(report); i++) {
         g_autoptr(GPtrArray) names = g_ptr_array_new();
         fill_line(&(struct line){names, cells}, sweep, outcome,
                   report->row_count ? &report->rows[i] : &(struct trial_row){.phase = "all"});

@@ -88,6 +88,16 @@ const struct ini_entry *ini_find_entry(const struct ini_section *section, const 
     return NULL;
 }
 
+GPtrArray *ini_section_names(const struct ini_file *file, const char *kind) {
+    GPtrArray *names = g_ptr_array_new();
+    for (unsigned i = 0; file && i < file->sections->len; i++) {
+        const struct ini_section *section = file->sections->pdata[i];
+        if (strcmp(section->kind, kind) == 0)
+            g_ptr_array_add(names, section->name);
+    }
+    return names;
+}
+
 bool ini_blame(const struct ini_entry *entry, struct error *error) {
     return failure_within(error, "%s: %s", entry->origin, entry->key);
 }

@@ -40,6 +40,9 @@ const struct ini_section *ini_find_section(const struct ini_file *file, const ch
                                            const char *name);
 const struct ini_entry *ini_find_entry(const struct ini_section *section, const char *key);
 
+/* The names of the sections of one kind, which are borrowed. `file` may be NULL. */
+GPtrArray *ini_section_names(const struct ini_file *file, const char *kind);
+
 /* Puts the entry's file, line and key before the error's text, and returns false. */
 bool ini_blame(const struct ini_entry *entry, struct error *error);
 

@@ -12,7 +12,15 @@
 /* The groups of `pattern` if it matches all of `text`, or NULL. Unmatched last groups are absent.
  */
 static char **match(const char *pattern, const char *text) {
-    g_autoptr(GRegex) regex = g_regex_new(pattern, G_REGEX_CASELESS | G_REGEX_RAW, 0, NULL);
+    /* A result file may hold millions of counts, so each pattern is compiled once. */
+    static GHashTable *compiled;
+    if (!compiled)
+        compiled = g_hash_table_new(g_str_hash, g_str_equal);
+    GRegex *regex = g_hash_table_lookup(compiled, pattern);
+    if (!regex) {
+        regex = g_regex_new(pattern, G_REGEX_CASELESS | G_REGEX_RAW, 0, NULL);
+        g_hash_table_insert(compiled, (char *)pattern, regex);
+    }
     g_autoptr(GMatchInfo) found = NULL;
     return g_regex_match(regex, text, 0, &found) ? g_match_info_fetch_all(found) : NULL;
 }
@@ -133,6 +141,19 @@ char **parse_list(const char *text, struct error *error) {
     return g_steal_pointer(&items);
 }
 
+bool parse_choices(const char *text, const char *const *choices, unsigned *bits,
+                   struct error *error) {
+    g_auto(GStrv) items = parse_list(text, error);
+    *bits = 0;
+    for (size_t i = 0; items && items[i]; i++) {
+        unsigned choice;
+        if (!parse_choice(items[i], choices, &choice, error))
+            return false;
+        *bits |= 1U << choice;
+    }
+    return items != NULL;
+}
+
 static bool append_new(GArray *counts, uint64_t count, struct error *error) {
     if (counts->len == MOST_LIST_ITEMS)
         return failure(error, "the list is longer than the limit of %d items", MOST_LIST_ITEMS);
@@ -165,7 +186,8 @@ bool parse_counts(const char *text, uint64_t least, uint64_t most, GArray *count
                        "'%s' is ambiguous; write one count without commas, or a list with a "
                        "space after each comma",
                        text);
-    g_auto(GStrv) items = parse_list(text, error);
+    g_autofree char *with_commas = g_strdelimit(g_strdup(text), ";", ',');
+    g_auto(GStrv) items = parse_list(with_commas, error);
     for (size_t i = 0; items && items[i]; i++)
         if (!append_range(items[i], least, most, counts, error))
             return false;

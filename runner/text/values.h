@@ -23,6 +23,9 @@ bool parse_choice(const char *text, const char *const *choices, unsigned *choice
 /* The items between commas, without the spaces around them; to be released with g_strfreev. NULL
  * if there is none, or one is empty or repeated. */
 char **parse_list(const char *text, struct error *error);
+/* A list of `choices`, as a bit for each. */
+bool parse_choices(const char *text, const char *const *choices, unsigned *bits,
+                   struct error *error);
 /* Appends to `counts` (of uint64_t) a list of counts and ranges, such as "1, 2, 4..100 by 4". */
 bool parse_counts(const char *text, uint64_t least, uint64_t most, GArray *counts,
                   struct error *error);

@@ -10,7 +10,7 @@ test(
   executable('statistics', 'statistics.c', dependencies: [analysis, cmocka]),
   suite: 'analysis',
 )
-foreach subject : ['reading', 'sections', 'tables', 'figures']
+foreach subject : ['reading', 'saved_files', 'sections', 'tables', 'figures']
   test(
     subject, python,
     args: pytest_arguments + files('test_@0@.py'.format(subject)),

@@ -16,11 +16,11 @@ int main(int count, char **arguments) {
     if (count < 3)
         return 2;
     const char *const *rest = (const char *const *)arguments + 3;
+    struct showing showing = {*rest ? rest : NULL, strcmp(arguments[1], "draw") == 0, stdout};
     struct error error;
     bool done = strcmp(arguments[1], "verify") == 0
                     ? verify(arguments[2], rest, &error)
-                    : analysis_present(arguments[2], *rest ? rest : NULL,
-                                       strcmp(arguments[1], "draw") == 0, stdout, &error);
+                    : analysis_present(arguments[2], showing, NULL, &error);
     if (!done)
         fprintf(stderr, "%s\n", error.text);
     return done ? 0 : 2;

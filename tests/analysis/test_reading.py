@@ -67,7 +67,7 @@ def test_a_damaged_row_is_named_by_its_line(folder, tail, complaint):
 
 
 @pytest.mark.parametrize("cells, complaint", [
-    (dict(seconds="1,5"), "column seconds: '1,5' is not a number"),
+    (dict(seconds="1,5,"), "column seconds: '1,5,' is not a number"),
     (dict(seconds="nan"), "column seconds: 'nan' is not a number"),
     (dict(ops=-3), "column ops: '-3' is negative"),
     (dict(overlap="O.5"), "column overlap: 'O.5' is not a number"),

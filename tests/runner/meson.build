@@ -12,7 +12,7 @@ foreach name : ['puppet', 'twin']
   )
 endforeach
 
-foreach name : ['experiments', 'failures', 'input', 'machine', 'measuring']
+foreach name : ['experiments', 'failures', 'input', 'machine', 'measuring', 'resuming', 'shards']
   test(
     'runner-' + name, python,
     args: pytest_arguments + files('test_@0@.py'.format(name)),

@@ -80,7 +80,7 @@ def test_a_folder_takes_further_experiments_of_the_same_machine_only(runner):
     runner.measure(runner.write())
     more = ("--experiment", "overhead", "--set", "calls=10", "--set", "size=10", "--repeats", "1",
             "--output", runner.output, "--no-plots")
-    assert "another 'name'" in runner.refusal(*more, "--machine", "elsewhere")
+    assert "against elsewhere" in runner.refusal(*more, "--machine", "elsewhere")
     runner(*more)
     summary = (runner.output / "summary.csv").read_text()
     assert "mine," in summary and "overhead," in summary

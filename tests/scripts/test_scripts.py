@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 SCRIPTS = Path(__file__).resolve().parents[2] / "scripts"
-REAL_TOOLS = ["bash", "env", "cat", "dirname", "readlink", "grep", "rm"]
+REAL_TOOLS = ["bash", "env", "cat", "dirname", "readlink", "grep", "rm", "date"]
 
 MOCKS = {
     "id": 'echo "${USER_ID:-0}"',
@@ -157,10 +157,15 @@ def test_reproduce_passes_on_its_folder_options_and_status(machine, given, added
     assert result.returncode == 130
 
 
-def test_plot_redraws_the_given_folders(machine):
-    result = machine.run("plot", "one run", "../two")
-    assert result.stdout.splitlines() == [str(machine.work), "--redraw", "one run", "../two"]
-    assert machine.run("plot").returncode == 2
+def test_plot_redraws_the_given_folders_and_compares_several(machine):
+    here = str(machine.work)
+    assert machine.run("plot", "one run").stdout.splitlines() == [here, "--redraw", "one run"]
+    write_program(machine.tools / "python3", '#!/usr/bin/env bash\necho "${1##*/} $2"\n')
+    result = machine.run("plot", "reference", "one run", "--output", "a b", "../two")
+    assert result.stdout.splitlines() == [
+        here, "--redraw", "one run", "../two", "",
+        here, "--compare", "reference", "one run", "../two", "--output", "a b", "compare.py a b"]
+    assert machine.run("plot").returncode == machine.run("plot", "a", "--output").returncode == 2
 
 
 def test_tests_are_enabled_in_a_build_that_had_none(machine):

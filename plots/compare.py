@@ -1,0 +1,217 @@
+"""Draws the runs of a compare.csv over each other, and their ratios as heat maps.
+
+Usage: compare.py FOLDER
+The runner has worked out every number; this only places them.
+"""
+
+from __future__ import annotations
+
+import csv
+import math
+import pathlib
+import sys
+import textwrap
+from collections import defaultdict
+from typing import Callable, Iterable, TypeVar
+
+from matplotlib import colormaps, rcParams
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import EngFormatter, NullFormatter
+
+Row = dict[str, str]
+Key = TypeVar("Key")
+
+PLACES = ("case", "threads", "size", "phase")
+MOST_PANELS = 24
+MOST_HEAT_ROWS = 80
+# A ratio this far from 1, either way, gets the full colour.
+FULL_RATIO = 4
+# A line's dashes and marker tell the run, and its colour the structure.
+RUN_STYLES = [("-", "o"), ("--", "s"), (":", "^"), ("-.", "D"), ((0, (5, 1, 1, 1, 1, 1)), "v")]
+
+
+def plain(text: str) -> str:
+    """As matplotlib must be given it to show no formula."""
+    return text.replace("$", r"\$")
+
+
+def read_table(path: pathlib.Path) -> list[Row]:
+    def without_guard(cell: str) -> str:
+        return cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell
+
+    with path.open(newline="", encoding="utf-8", errors="replace") as file:
+        return [{name: without_guard(cell) for name, cell in row.items()}
+                for row in csv.DictReader(file)]
+
+
+def grouped(rows: Iterable[Row], key: Callable[[Row], Key]) -> dict[Key, list[Row]]:
+    groups: dict[Key, list[Row]] = defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return groups
+
+
+def distinct(rows: Iterable[Row], column: str) -> list[str]:
+    return list(dict.fromkeys(row[column] for row in rows))
+
+
+def varying(rows: list[Row]) -> list[str]:
+    return [place for place in PLACES if len(distinct(rows, place)) > 1]
+
+
+def describe(row: Row, places: Iterable[str]) -> str:
+    forms = {"threads": "threads {}", "size": "size {}"}
+    return plain(", ".join(forms.get(place, "{}").format(row[place]) for place in places))
+
+
+def colours_of(structures: list[str]) -> dict[str, str]:
+    """Those of the runner's own figures."""
+    styles = read_table(pathlib.Path(__file__).with_name("styles.csv"))
+    name, colour = list(styles[0])[:2]
+    known = {style[name]: "#" + style[colour].lstrip("#") for style in styles}
+    return {each: known.get(each, f"C{index}") for index, each in enumerate(structures)}
+
+
+def choose_axis(rows: list[Row]) -> str:
+    """Threads or sizes, whichever has more values within a case; or else the case."""
+    def most_values(place: str) -> int:
+        cases = grouped(rows, lambda row: row["case"]).values()
+        return max(len(distinct(case, place)) for case in cases)
+
+    axis = max(("threads", "size"), key=most_values)
+    return axis if most_values(axis) > 1 else "case"
+
+
+def number(cell: str) -> float:
+    return float(cell) if cell else math.nan
+
+
+def draw_panel(axes: Axes, rows: list[Row], axis: str, runs: list[str],
+               colours: dict[str, str]) -> None:
+    ticks = distinct(rows, axis)
+    lines = grouped(rows, lambda row: row["structure"])
+    means = []
+    for rank, (structure, line) in enumerate(lines.items()):
+        for index, run in enumerate(runs):
+            side = "other" if index else "base"
+            shift = 0.8 * (rank * len(runs) + index + 0.5) / (len(lines) * len(runs)) - 0.4
+            points = sorted({
+                ticks.index(row[axis]) + shift if axis == "case" else number(row[axis]):
+                (number(row[f"{side}_mean"]), number(row[f"{side}_margin"]))
+                for row in line if row[f"{side}_mean"] and (not index or row["other"] == run)
+            }.items())
+            dashes, marker = RUN_STYLES[index % len(RUN_STYLES)]
+            means += [mean for _, (mean, _) in points]
+            axes.errorbar(
+                [x for x, _ in points], [mean for _, (mean, _) in points],
+                [margin for _, (_, margin) in points], color=colours[structure], marker=marker,
+                linestyle="none" if axis == "case" else dashes, markersize=4, elinewidth=0.6,
+                markerfacecolor="white" if index else colours[structure])
+    if axis == "case":
+        axes.set_xticks(range(len(ticks)), map(plain, ticks), rotation=30, ha="right")
+    elif all(number(tick) > 0 for tick in ticks):
+        axes.set_xscale("log")
+        if len(ticks) <= 8:
+            axes.set_xticks([number(tick) for tick in ticks])
+        axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    if 0 < 25 * min(means) < max(means):
+        axes.set_yscale("log")
+        axes.set_ylim(min(means) / 2, max(means) * 2)
+    elif max(means) > 0:
+        axes.set_ylim(0, max(means) * 1.25)
+    axes.yaxis.set_major_formatter(EngFormatter(sep=""))
+    axes.set_xlabel(axis)
+    axes.grid(alpha=0.3)
+
+
+def overlay(experiment: str, rows: list[Row]) -> Figure:
+    axis = choose_axis(rows)
+    apart = [place for place in varying(rows) if place != axis]
+    panels = list(grouped(rows, lambda row: describe(row, apart)).items())
+    shown = panels[:MOST_PANELS]
+    columns = min(len(shown), 2 if len(shown) <= 4 else 3)
+    height = math.ceil(len(shown) / columns)
+    figure = Figure(figsize=(11, 1.2 + (5 if len(shown) == 1 else 2.8) * height),
+                    layout="constrained")
+    runs = [rows[0]["base"], *distinct(rows, "other")]
+    colours = colours_of(distinct(rows, "structure"))
+    for index, (title, panel) in enumerate(shown):
+        axes = figure.add_subplot(height, columns, index + 1, title=title)
+        draw_panel(axes, panel, axis, runs, colours)
+        if index % columns == 0:
+            axes.set_ylabel(plain(rows[0]["measure"]))
+    samples = [Line2D([], [], color=colour, linewidth=3) for colour in colours.values()]
+    for index in range(len(runs)):
+        dashes, marker = RUN_STYLES[index % len(RUN_STYLES)]
+        samples.append(Line2D([], [], color="black", linestyle=dashes, marker=marker,
+                              markerfacecolor="white" if index else "black"))
+    # A label that starts with an underscore would be dropped.
+    labels = [" " + plain(textwrap.fill(name, 26)) for name in [*colours, *runs]]
+    figure.legend(samples, labels, loc="center right", frameon=False)
+    figure.get_layout_engine().set(rect=(0, 0, 0.8, 1))
+    cut = f"; the first {len(shown)} of {len(panels)} panels" if len(shown) < len(panels) else ""
+    figure.suptitle(plain(f"{experiment}: means and 95% intervals{cut}"))
+    return figure
+
+
+def draw_ratios(axes: Axes, rows: list[Row], places: list[str]) -> None:
+    structures = distinct(rows, "structure")
+    lines = list(grouped(rows, lambda row: describe(row, places)).items())[:MOST_HEAT_ROWS]
+    for y, (_, line) in enumerate(lines):
+        for row in line:
+            x, ratio = structures.index(row["structure"]), float(row["ratio"])
+            depth = max(-1, min(1, math.log(max(ratio, 1e-9), FULL_RATIO)))
+            real = row["mark"] == "different"
+            axes.fill_between([x - 0.5, x + 0.5], y - 0.5, y + 0.5, edgecolor="white",
+                              facecolor=colormaps["PuOr"](0.5 + 0.4 * depth) if real else "0.93")
+            axes.text(x, y, f"{ratio:.2f}" if real else f"({ratio:.2f})", ha="center", va="center",
+                      color="white" if real and abs(depth) > 0.75 else "black" if real else "0.35")
+    axes.set_xticks(range(len(structures)), map(plain, structures), rotation=30, ha="left")
+    axes.set_yticks(range(len(lines)), [name for name, _ in lines])
+    axes.set(xlim=(-0.5, len(structures) - 0.5), ylim=(len(lines) - 0.5, -0.5))
+    axes.xaxis.tick_top()
+
+
+def heat_map(experiment: str, rows: list[Row]) -> Figure:
+    places = varying(rows)
+    others = grouped(rows, lambda row: row["other"])
+    lines = len(grouped(rows, lambda row: describe(row, places)))
+    width = max(8, 3.5 + 0.8 * len(distinct(rows, "structure")))
+    figure = Figure(figsize=(width, 0.8 + len(others) * (1.5 + 0.24 * min(lines, MOST_HEAT_ROWS))),
+                    layout="constrained")
+    for index, (other, own) in enumerate(others.items()):
+        title = textwrap.fill(f"{other} over {own[0]['base']}", 70)
+        draw_ratios(figure.add_subplot(len(others), 1, index + 1, title=plain(title)), own, places)
+    figure.suptitle(plain(f"{experiment}: ratios of {rows[0]['measure']}"))
+    cut = f"\nThe first {MOST_HEAT_ROWS} of {lines} rows." if lines > MOST_HEAT_ROWS else ""
+    figure.supxlabel("Purple is above 1 and orange below. A grey ratio in parentheses cannot be "
+                     f"told from noise.{cut}", fontsize="small")
+    return figure
+
+
+def save(figure: Figure, stem: pathlib.Path) -> None:
+    for ending in ("png", "pdf"):
+        figure.savefig(f"{stem}.{ending}", dpi=110)
+    print(f"Figure: {stem}.png (and .pdf)")
+
+
+def main(folder: pathlib.Path) -> None:
+    rcParams.update({"font.size": 9, "axes.titlesize": 9, "text.usetex": False})
+    table = read_table(folder / "compare.csv")
+    for experiment, rows in grouped(table, lambda row: row["experiment"]).items():
+        matched = [row for row in rows if row["ratio"]]
+        if not matched:
+            continue
+        # A line may go on past the other run's threads, but must have its parameters.
+        like = [row for row in rows if row["ratio"] or row["reason"].startswith("only in")]
+        save(overlay(experiment, like), folder / f"{experiment}-overlay")
+        save(heat_map(experiment, matched), folder / f"{experiment}-ratios")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    main(pathlib.Path(sys.argv[1]))

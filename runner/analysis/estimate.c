@@ -1,0 +1,76 @@
+#include "runner/analysis/estimate.h"
+
+#include <glib.h>
+#include <math.h>
+
+static const struct estimate undefined = {NAN, NAN, 0, false};
+
+struct estimate estimate_mean(struct statistics sample) {
+    if (sample.count == 0)
+        return undefined;
+    return (struct estimate){sample.mean, sample.deviation / sqrt((double)sample.count),
+                             sample.count - 1, false};
+}
+
+struct estimate estimate_product(const struct factor *factors, size_t count) {
+    double logarithm = 0, variance = 0, spread_of_variance = 0;
+    for (size_t i = 0; i < count; i++) {
+        struct estimate mean = estimate_mean(factors[i].of);
+        if (!(mean.value > 0))
+            return undefined;
+        logarithm += factors[i].power * log(mean.value);
+        double part = pow(factors[i].power * mean.error / mean.value, 2);
+        variance += part;
+        spread_of_variance += part * part / (double)mean.degrees;
+    }
+    /* The small addend keeps a whole number from being rounded down by an error in the last bit. */
+    double degrees = spread_of_variance > 0 ? variance * variance / spread_of_variance + 1e-9 : 1;
+    return (struct estimate){exp(logarithm), sqrt(variance), (size_t)degrees, true};
+}
+
+struct estimate estimate_ratio(struct statistics sample, struct statistics baseline) {
+    if (sample.count > 0 && sample.least == 0 && sample.most == 0 && baseline.mean > 0)
+        return estimate_mean(sample);
+    struct estimate ratio = estimate_product((struct factor[]){{sample, 1}, {baseline, -1}}, 2);
+    /* By way of logarithms, 6 / 3 would not be exactly 2. */
+    if (!isnan(ratio.value))
+        ratio.value = sample.mean / baseline.mean;
+    return ratio;
+}
+
+struct estimate estimate_exponent(const struct statistics *samples, const double *x, size_t count) {
+    double centre = 0, squares = 0;
+    bool varies = false;
+    for (size_t i = 0; i < count; i++) {
+        centre += log(x[i]) / (double)count;
+        varies |= x[i] != x[0];
+    }
+    for (size_t i = 0; i < count; i++)
+        squares += pow(log(x[i]) - centre, 2);
+    if (!varies || !isfinite(squares))
+        return undefined;
+    g_autofree struct factor *factors = g_new(struct factor, count);
+    for (size_t i = 0; i < count; i++)
+        factors[i] = (struct factor){samples[i], (log(x[i]) - centre) / squares};
+    struct estimate product = estimate_product(factors, count);
+    return (struct estimate){log(product.value), product.error, product.degrees, false};
+}
+
+struct interval estimate_interval(struct estimate estimate, double confidence) {
+    if (isnan(estimate.error))
+        return (struct interval){NAN, NAN};
+    double margin =
+        estimate.error * (confidence == USUAL_CONFIDENCE ? student_t95(estimate.degrees)
+                                                         : student_t(confidence, estimate.degrees));
+    return estimate.relative
+               ? (struct interval){estimate.value / exp(margin), estimate.value * exp(margin)}
+               : (struct interval){estimate.value - margin, estimate.value + margin};
+}
+
+double estimate_chance(struct estimate estimate, double truth) {
+    if (isnan(estimate.error))
+        return NAN;
+    double distance = estimate.relative ? log(estimate.value / truth) : estimate.value - truth;
+    return distance == 0 ? 1
+                         : 1 - student_weight(fabs(distance) / estimate.error, estimate.degrees);
+}

@@ -1,0 +1,329 @@
+#include "runner/claims/evidence.h"
+
+#include "runner/analysis/members.h"
+
+#include <math.h>
+
+#define EVERY_DIMENSION (DIMENSION_BIT(DIMENSIONS) - 1)
+
+struct extremes {
+    double least[DIMENSIONS], most[DIMENSIONS];
+};
+
+/* A configuration with its values of the claim's formula. */
+struct sample {
+    const struct configuration *configuration;
+    struct statistics y;
+    double power; /* in the mean that is being taken */
+};
+
+struct pairing {
+    struct sample *subject, *baseline; /* the baseline may be NULL */
+};
+
+struct gatherer {
+    const struct claim *claim;
+    const struct results *results;
+    struct extremes *extremes; /* for each case */
+    struct sample *samples;    /* for each configuration */
+    GHashTable *used_items;    /* the choice items that a finding rests on */
+    struct evidence evidence;
+};
+
+static struct extremes *find_extremes(const struct results *results) {
+    struct extremes *extremes = g_new(struct extremes, results->values[BY_CASE]->len + 1);
+    for (unsigned i = 0; i < results->values[BY_CASE]->len; i++)
+        for (int by = 0; by < DIMENSIONS; by++)
+            extremes[i].least[by] = extremes[i].most[by] = NAN;
+    for (unsigned i = 0; i < results->configurations->len; i++) {
+        const struct configuration *each = results->configurations->pdata[i];
+        struct extremes *own = &extremes[each->rank[BY_CASE]];
+        for (int by = BY_SIZE; by <= BY_THREADS; by++) {
+            own->least[by] = fmin(own->least[by], g_ascii_strtod(each->value[by], NULL));
+            own->most[by] = fmax(own->most[by], g_ascii_strtod(each->value[by], NULL));
+        }
+    }
+    return extremes;
+}
+
+/* With `using`, every item that matches is noted as used. */
+static bool choice_takes(const struct gatherer *gatherer, const GArray *choice, enum dimension by,
+                         const struct configuration *configuration, bool using) {
+    const struct extremes *extremes = &gatherer->extremes[configuration->rank[BY_CASE]];
+    bool taken = !choice;
+    for (unsigned i = 0; choice && i < choice->len; i++) {
+        struct choice_item *item = &g_array_index(choice, struct choice_item, i);
+        if (!choice_item_matches(item, configuration->value[by], extremes->least[by],
+                                 extremes->most[by]))
+            continue;
+        taken = true;
+        if (using)
+            g_hash_table_add(gatherer->used_items, item);
+    }
+    return taken;
+}
+
+static bool is_chosen(const struct gatherer *gatherer, GArray *const *choices,
+                      const struct configuration *configuration, unsigned dimensions) {
+    for (int by = 0; by < DIMENSIONS; by++)
+        if (dimensions & DIMENSION_BIT(by) &&
+            !choice_takes(gatherer, choices[by], by, configuration, false))
+            return false;
+    /* A claim about processors is not put to threads that shared one. */
+    return !gatherer->claim->processors || !configuration->oversubscribed;
+}
+
+static void note_use(const struct gatherer *gatherer, GArray *const *choices,
+                     const struct configuration *configuration) {
+    for (int by = 0; by < DIMENSIONS; by++)
+        choice_takes(gatherer, choices[by], by, configuration, true);
+}
+
+static void note_gap(struct gatherer *gatherer, const char *what,
+                     const struct configuration *configuration) {
+    if (gatherer->evidence.gap->len == 0)
+        g_string_printf(gatherer->evidence.gap, "%s %s with %s threads at size %s", what,
+                        configuration->value[BY_STRUCTURE], configuration->value[BY_THREADS],
+                        configuration->value[BY_SIZE]);
+}
+
+static struct sample *take_sample(struct gatherer *gatherer, unsigned index) {
+    struct sample *sample = &gatherer->samples[index];
+    if (!sample->configuration) {
+        sample->configuration = gatherer->results->configurations->pdata[index];
+        sample->y = members_evaluate(gatherer->results, sample->configuration, gatherer->claim->y);
+        if (gatherer->claim->of_spread)
+            sample->y = statistics_spread(sample->y);
+    }
+    return sample;
+}
+
+static char *key_in(const struct configuration *configuration, unsigned dimensions) {
+    GString *key = g_string_new("");
+    for (int by = 0; by < DIMENSIONS; by++)
+        g_string_append_printf(key, "%u ",
+                               dimensions & DIMENSION_BIT(by) ? configuration->rank[by] : 0);
+    return g_string_free(key, false);
+}
+
+/* Lists of the chosen samples that agree in `dimensions`, by key_in. */
+static GHashTable *group_chosen(struct gatherer *gatherer, GArray *const *choices,
+                                unsigned dimensions, GPtrArray *in_order) {
+    GHashTable *groups =
+        g_hash_table_new_full(g_str_hash, g_str_equal, g_free, (GDestroyNotify)g_ptr_array_unref);
+    for (unsigned i = 0; i < gatherer->results->configurations->len; i++) {
+        const struct configuration *each = gatherer->results->configurations->pdata[i];
+        if (!is_chosen(gatherer, choices, each, EVERY_DIMENSION))
+            continue;
+        g_autofree char *key = key_in(each, dimensions);
+        GPtrArray *group = g_hash_table_lookup(groups, key);
+        if (!group) {
+            group = g_ptr_array_new();
+            g_hash_table_insert(groups, g_steal_pointer(&key), group);
+            if (in_order)
+                g_ptr_array_add(in_order, group);
+        }
+        g_ptr_array_add(group, take_sample(gatherer, i));
+    }
+    return groups;
+}
+
+static struct estimate estimate_of(struct pairing pairing) {
+    return pairing.baseline ? estimate_ratio(pairing.subject->y, pairing.baseline->y)
+                            : estimate_mean(pairing.subject->y);
+}
+
+static void add_pairing(struct gatherer *gatherer, GArray *pairings, struct pairing pairing) {
+    if (isnan(estimate_of(pairing).value)) {
+        bool of_baseline = pairing.baseline && pairing.subject->y.mean > 0;
+        note_gap(gatherer, "a usable value of",
+                 (of_baseline ? pairing.baseline : pairing.subject)->configuration);
+        return;
+    }
+    g_array_append_val(pairings, pairing);
+    note_use(gatherer, gatherer->claim->subject, pairing.subject->configuration);
+    if (pairing.baseline)
+        note_use(gatherer, gatherer->claim->baseline, pairing.baseline->configuration);
+}
+
+static GArray *pair_up(struct gatherer *gatherer) {
+    const struct claim *claim = gatherer->claim;
+    unsigned shared = 0;
+    for (int by = 0; by < DIMENSIONS; by++)
+        shared |= claim->baseline[by] ? 0 : DIMENSION_BIT(by);
+    g_autoptr(GHashTable) baselines =
+        claim_is_ratio(claim) ? group_chosen(gatherer, claim->baseline, shared, NULL) : NULL;
+    GArray *pairings = g_array_new(false, false, sizeof(struct pairing));
+    for (unsigned i = 0; i < gatherer->results->configurations->len; i++) {
+        const struct configuration *each = gatherer->results->configurations->pdata[i];
+        if (!is_chosen(gatherer, claim->subject, each, EVERY_DIMENSION))
+            continue;
+        struct sample *subject = take_sample(gatherer, i);
+        g_autofree char *key = key_in(each, shared);
+        const GPtrArray *group = baselines ? g_hash_table_lookup(baselines, key) : NULL;
+        if (!baselines)
+            add_pairing(gatherer, pairings, (struct pairing){subject, NULL});
+        else if (!group)
+            note_gap(gatherer, "a baseline for", each);
+        for (unsigned j = 0; group && j < group->len; j++)
+            if (group->pdata[j] != subject)
+                add_pairing(gatherer, pairings, (struct pairing){subject, group->pdata[j]});
+    }
+    return pairings;
+}
+
+/* A baseline that many ratios share enters once, with all their weight. */
+static struct estimate geometric_mean(const struct pairing *pairings, unsigned count) {
+    for (unsigned i = 0; i < count; i++) {
+        pairings[i].subject->power++;
+        if (pairings[i].baseline)
+            pairings[i].baseline->power--;
+    }
+    g_autoptr(GArray) factors = g_array_new(false, false, sizeof(struct factor));
+    for (unsigned i = 0; i < 2 * count; i++) {
+        struct sample *sample = i % 2 ? pairings[i / 2].baseline : pairings[i / 2].subject;
+        if (!sample || sample->power == 0)
+            continue;
+        g_array_append_vals(factors, &(struct factor){sample->y, sample->power / count}, 1);
+        sample->power = 0;
+    }
+    return estimate_product((struct factor *)factors->data, factors->len);
+}
+
+static int compare_pairings(const void *first, const void *second, void *dimensions) {
+    const struct pairing *left = first, *right = second;
+    for (int i = 0; i < (left->baseline ? 2 : 1) * DIMENSIONS; i++) {
+        int by = i % DIMENSIONS;
+        unsigned own = (i < DIMENSIONS ? left->subject : left->baseline)->configuration->rank[by];
+        unsigned other =
+            (i < DIMENSIONS ? right->subject : right->baseline)->configuration->rank[by];
+        if (*(unsigned *)dimensions & DIMENSION_BIT(by) && own != other)
+            return own < other ? -1 : 1;
+    }
+    return 0;
+}
+
+static void gather_values(struct gatherer *gatherer) {
+    unsigned kept = EVERY_DIMENSION & ~gatherer->claim->averaged;
+    g_autoptr(GArray) pairings = pair_up(gatherer);
+    g_array_sort_with_data(pairings, compare_pairings, &kept);
+    const struct pairing *all = (const struct pairing *)pairings->data;
+    for (unsigned start = 0, end = 0; start < pairings->len; start = end) {
+        while (end < pairings->len && compare_pairings(&all[start], &all[end], &kept) == 0)
+            end++;
+        struct finding finding = {
+            end - start == 1 ? estimate_of(all[start]) : geometric_mean(all + start, end - start),
+            all[start].subject->configuration,
+            all[start].baseline ? all[start].baseline->configuration : NULL, kept};
+        if (isnan(finding.estimate.value))
+            note_gap(gatherer, "values above 0 for a geometric mean with", finding.subject);
+        else
+            g_array_append_val(gatherer->evidence.findings, finding);
+    }
+}
+
+static void fit_exponent(struct gatherer *gatherer, const GPtrArray *line, unsigned dimensions) {
+    g_autofree struct statistics *y = g_new(struct statistics, line->len);
+    g_autofree double *x = g_new(double, line->len);
+    size_t count = 0;
+    for (unsigned i = 0; i < line->len; i++) {
+        const struct sample *sample = line->pdata[i];
+        y[count] = sample->y;
+        x[count] =
+            members_evaluate(gatherer->results, sample->configuration, gatherer->claim->x).mean;
+        if (y[count].mean > 0 && x[count] > 0) {
+            count++;
+            note_use(gatherer, gatherer->claim->subject, sample->configuration);
+        } else {
+            note_gap(gatherer, "a value above 0 of", sample->configuration);
+        }
+    }
+    const struct configuration *first = ((const struct sample *)line->pdata[0])->configuration;
+    struct finding finding = {estimate_exponent(y, x, count), first, NULL, dimensions};
+    if (isnan(finding.estimate.value))
+        note_gap(gatherer, "a second value of x beside that of", first);
+    else
+        g_array_append_val(gatherer->evidence.findings, finding);
+}
+
+/* The points of one line differ in size and threads, but for whichever of the two x leaves alone
+ * while it names the other. */
+static unsigned dimensions_of_lines(const struct gatherer *gatherer) {
+    unsigned along = 0, numeric = DIMENSION_BIT(BY_SIZE) | DIMENSION_BIT(BY_THREADS);
+    for (int by = BY_SIZE; by <= BY_THREADS; by++)
+        if (expression_uses(gatherer->claim->x, gatherer->results->measures, dimension_names[by]))
+            along |= DIMENSION_BIT(by);
+    return EVERY_DIMENSION & ~(along ? along : numeric);
+}
+
+static void gather_exponents(struct gatherer *gatherer) {
+    unsigned dimensions = dimensions_of_lines(gatherer);
+    g_autoptr(GPtrArray) lines = g_ptr_array_new();
+    GHashTable *groups = group_chosen(gatherer, gatherer->claim->subject, dimensions, lines);
+    for (unsigned i = 0; i < lines->len; i++)
+        fit_exponent(gatherer, lines->pdata[i], dimensions);
+    g_hash_table_unref(groups);
+}
+
+/* A trial that failed has only a row of the phase "all", so a claim on other phases would not
+ * meet it. */
+static void note_failures(struct gatherer *gatherer) {
+    GArray *baseline[DIMENSIONS];
+    for (int by = 0; by < DIMENSIONS; by++)
+        baseline[by] = (gatherer->claim->baseline[by] ? gatherer->claim->baseline
+                                                      : gatherer->claim->subject)[by];
+    unsigned dimensions = EVERY_DIMENSION & ~DIMENSION_BIT(BY_PHASE);
+    for (unsigned i = 0; i < gatherer->results->configurations->len; i++) {
+        const struct configuration *each = gatherer->results->configurations->pdata[i];
+        if (each->rows->len == 0 &&
+            (is_chosen(gatherer, gatherer->claim->subject, each, dimensions) ||
+             is_chosen(gatherer, baseline, each, dimensions)))
+            note_gap(gatherer, "a successful trial of", each);
+    }
+}
+
+static bool was_measured(const struct gatherer *gatherer, const GArray *choice, unsigned index,
+                         enum dimension by) {
+    const struct choice_item *item = &g_array_index(choice, struct choice_item, index);
+    const GPtrArray *values = gatherer->results->values[by];
+    for (unsigned i = 0; i < values->len; i++)
+        if (choice_item_matches(item, values->pdata[i], NAN, NAN))
+            return true;
+    return item->kind == ITEM_LEAST || item->kind == ITEM_MOST;
+}
+
+/* Names a value that the claim lists and no finding rests on. One that the run does not have at all
+ * explains the most, so it takes the place of any other gap. */
+static void note_unused(struct gatherer *gatherer, GArray *const *choices) {
+    for (int by = 0; by < DIMENSIONS; by++) {
+        for (unsigned i = 0; choices[by] && i < choices[by]->len; i++) {
+            const struct choice_item *item = &g_array_index(choices[by], struct choice_item, i);
+            if (!g_hash_table_contains(gatherer->used_items, item) &&
+                (gatherer->evidence.gap->len == 0 || !was_measured(gatherer, choices[by], i, by)))
+                g_string_printf(gatherer->evidence.gap, "results for %s = %s", dimension_names[by],
+                                item->text);
+        }
+    }
+}
+
+struct evidence evidence_gather(const struct claim *claim, const struct results *results) {
+    g_autofree struct extremes *extremes = find_extremes(results);
+    g_autofree struct sample *samples = g_new0(struct sample, results->configurations->len + 1);
+    g_autoptr(GHashTable) used_items = g_hash_table_new(NULL, NULL);
+    struct gatherer gatherer = {
+        claim,   results,    extremes,
+        samples, used_items, {g_array_new(false, false, sizeof(struct finding)), g_string_new("")}};
+    note_failures(&gatherer);
+    if (claim->judging == JUDGE_EXPONENT)
+        gather_exponents(&gatherer);
+    else
+        gather_values(&gatherer);
+    note_unused(&gatherer, claim->baseline);
+    note_unused(&gatherer, claim->subject);
+    return gatherer.evidence;
+}
+
+void evidence_clear(struct evidence *evidence) {
+    g_array_unref(evidence->findings);
+    g_string_free(evidence->gap, true);
+}

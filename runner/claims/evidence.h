@@ -1,0 +1,23 @@
+/* The measured values that bear on a claim. */
+#ifndef CONTEND_RUNNER_CLAIMS_EVIDENCE_H
+#define CONTEND_RUNNER_CLAIMS_EVIDENCE_H
+
+#include "runner/analysis/estimate.h"
+#include "runner/claims/claim.h"
+
+/* One value to hold against the claim's bound: a mean, a ratio, a mean of those, or an exponent. */
+struct finding {
+    struct estimate estimate;
+    const struct configuration *subject, *baseline; /* the baseline may be NULL */
+    unsigned named; /* the DIMENSION_BITs in which those stand for all of it */
+};
+
+struct evidence {
+    GArray *findings;
+    GString *gap; /* what the claim is about and the results lack; empty if nothing */
+};
+
+struct evidence evidence_gather(const struct claim *claim, const struct results *results);
+void evidence_clear(struct evidence *evidence);
+
+#endif

@@ -1,0 +1,269 @@
+#include "runner/claims/verdict.h"
+
+#include "runner/analysis/caveats.h"
+#include "runner/analysis/escape.h"
+#include "runner/analysis/labels.h"
+#include "runner/analysis/measuring_keys.h"
+#include "runner/claims/evidence.h"
+#include "runner/resources.h"
+
+#include <math.h>
+#include <string.h>
+
+const char *const ruling_names[] = {"holds", "differs", "inconclusive", "needs more processors"};
+
+/* One finding settles a claim against "each" and for "some". So that many findings do not settle
+ * it by chance, that one must do so with Bonferroni's wider interval. */
+static enum standing stand(const struct claim *claim, const struct finding *finding,
+                           unsigned findings) {
+    enum standing settling = claim->judging == JUDGE_SOME ? INSIDE : OUTSIDE;
+    enum standing standing =
+        bound_place(claim->bound, estimate_interval(finding->estimate, USUAL_CONFIDENCE));
+    if (standing != settling || findings == 1)
+        return standing;
+    double confidence = 1 - (1 - USUAL_CONFIDENCE) / findings;
+    return bound_place(claim->bound, estimate_interval(finding->estimate, confidence));
+}
+
+/* Counts the standings, and returns the finding that speaks most against "each", or for "some". */
+static const struct finding *weigh(const struct claim *claim, const GArray *findings,
+                                   struct verdict *verdict) {
+    const struct finding *chosen = NULL;
+    double direction = claim->judging == JUDGE_SOME ? 1 : -1, chosen_standing = 0, chosen_room = 0;
+    for (unsigned i = 0; i < findings->len; i++) {
+        const struct finding *finding = &g_array_index(findings, struct finding, i);
+        enum standing standing = stand(claim, finding, findings->len);
+        verdict->inside += standing == INSIDE;
+        verdict->outside += standing == OUTSIDE;
+        verdict->least = fmin(verdict->least, finding->estimate.value);
+        verdict->most = fmax(verdict->most, finding->estimate.value);
+        double room = direction * bound_room(claim->bound, finding->estimate.value);
+        if (!chosen || direction * standing > chosen_standing ||
+            (direction * standing == chosen_standing && room > chosen_room)) {
+            chosen = finding;
+            chosen_standing = direction * standing;
+            chosen_room = room;
+        }
+    }
+    return chosen;
+}
+
+static enum ruling rule(const struct claim *claim, const struct verdict *verdict, bool whole) {
+    /* A mean or a fit over part of the values says nothing of that over all. */
+    if (verdict->findings == 0 || (!whole && (claim->averaged || claim->x)))
+        return INCONCLUSIVE;
+    if (claim->judging == JUDGE_SOME) {
+        if (verdict->inside > 0)
+            return HOLDS;
+        return whole && verdict->outside == verdict->findings ? DIFFERS : INCONCLUSIVE;
+    }
+    if (verdict->outside > 0)
+        return DIFFERS;
+    return whole && verdict->inside == verdict->findings ? HOLDS : INCONCLUSIVE;
+}
+
+/* Without a record, as many as a trial was seen on. */
+static double processors_of(const struct results *results) {
+    double processors = results->machine->allowed;
+    const double *seen = results_numbers(results, "cpus");
+    for (unsigned row = 0; !results->machine->allowed && seen && row < results->sheet->rows; row++)
+        processors = fmax(processors, seen[row]);
+    return fmin(processors, results->machine->quota);
+}
+
+static char *describe_place(const struct exhibit *exhibit, const struct finding *finding,
+                            const GArray *findings) {
+    unsigned varying = 0, of_baseline = 0;
+    for (unsigned i = 0; i < findings->len; i++) {
+        const struct finding *other = &g_array_index(findings, struct finding, i);
+        for (int by = 0; by < DIMENSIONS; by++) {
+            if (other->subject->rank[by] != finding->subject->rank[by])
+                varying |= DIMENSION_BIT(by);
+            if (finding->baseline && other->baseline->rank[by] != finding->baseline->rank[by] &&
+                finding->baseline->rank[by] != finding->subject->rank[by])
+                of_baseline |= DIMENSION_BIT(by);
+        }
+    }
+    g_autofree char *subject =
+        label_configuration(exhibit, finding->subject, varying & finding->named);
+    of_baseline &= finding->named;
+    if (!of_baseline)
+        return g_steal_pointer(&subject);
+    g_autofree char *baseline = label_configuration(exhibit, finding->baseline, of_baseline);
+    return g_strconcat(subject, *subject ? ", over " : "over ", baseline, NULL);
+}
+
+static void append_choices(GString *text, const char *before, GArray *const *choices) {
+    static const enum dimension order[] = {BY_STRUCTURE, BY_CASE, BY_PHASE, BY_SIZE, BY_THREADS};
+    for (size_t i = 0; i < G_N_ELEMENTS(order); i++) {
+        const GArray *choice = choices[order[i]];
+        const struct choice_item *items = choice ? (struct choice_item *)choice->data : NULL;
+        if (!choice || (choice->len == 1 && order[i] == BY_PHASE && !strcmp(items->text, "all")))
+            continue;
+        g_string_append(text, before);
+        before = "; ";
+        if (order[i] == BY_SIZE || order[i] == BY_THREADS)
+            g_string_append_printf(text, "%s ", dimension_names[order[i]]);
+        for (unsigned j = 0; j < choice->len; j++)
+            g_string_append(g_string_append(text, j ? ", " : ""), items[j].text);
+    }
+}
+
+static char *describe_test(const struct claim *claim) {
+    static const char *const openings[] = {
+        [JUDGE_EACH] = "", [JUDGE_SOME] = "somewhere, ", [JUDGE_EXPONENT] = "the exponent of "};
+    GString *text = g_string_new(openings[claim->judging]);
+    g_string_append(g_string_append(text, claim->of_spread ? "the spread of " : ""),
+                    claim->y->text);
+    if (claim->x)
+        g_string_append_printf(text, " in %s", claim->x->text);
+    append_choices(text, " for ", claim->subject);
+    append_choices(text, ", over that for ", claim->baseline);
+    g_string_append_printf(text, ", is %s", claim->criterion);
+    const char *joint = " on average over ";
+    for (int by = 0; by < DIMENSIONS; by++) {
+        if (!(claim->averaged & DIMENSION_BIT(by)))
+            continue;
+        g_string_append(g_string_append(text, joint), dimension_names[by]);
+        joint = " and ";
+    }
+    return g_string_free(text, false);
+}
+
+static char *explain(const struct claim *claim, const struct verdict *verdict,
+                     const struct evidence *evidence, double processors) {
+    if (verdict->ruling == NEEDS_PROCESSORS)
+        return g_strdup_printf("It takes %" G_GUINT64_FORMAT " processors; the run had %g.",
+                               claim->processors, processors);
+    if (evidence->gap->len)
+        return g_strdup_printf("The run lacks %s.", evidence->gap->str);
+    if (verdict->ruling != INCONCLUSIVE)
+        return g_strdup("");
+    if (verdict->findings == 0)
+        return g_strdup("The run has nothing to compare.");
+    return g_strdup(isnan(verdict->interval.low) ? "One repeat has no interval."
+                                                 : "The noise leaves it open.");
+}
+
+static struct verdict *judge(const struct claim *claim, const struct exhibit *exhibit,
+                             const char *changes) {
+    const struct results *results = exhibit->results;
+    struct evidence evidence = evidence_gather(claim, results);
+    const char *machine = results->machine->name;
+    if (!machine)
+        machine = results->sheet->rows ? sheet_text(results->sheet, 0, "machine") : "";
+    struct verdict *verdict = g_new(struct verdict, 1);
+    *verdict = (struct verdict){.experiment = g_utf8_make_valid(results->name, -1),
+                                .title = g_strdup(exhibit->title),
+                                .machine = g_strdup(machine),
+                                .claim = g_strdup(claim->name),
+                                .says = g_strdup(claim->says),
+                                .source = g_strdup(claim->source ? claim->source : ""),
+                                .published = g_strdup(claim->published),
+                                .test = describe_test(claim),
+                                .quick = caveats_is_quick(results),
+                                .findings = evidence.findings->len,
+                                .least = NAN,
+                                .most = NAN};
+    const struct finding *deciding = weigh(claim, evidence.findings, verdict);
+    struct estimate estimate =
+        deciding ? deciding->estimate : (struct estimate){NAN, NAN, 0, false};
+    verdict->value = estimate.value;
+    verdict->interval = estimate_interval(estimate, USUAL_CONFIDENCE);
+    verdict->where = deciding ? describe_place(exhibit, deciding, evidence.findings) : g_strdup("");
+    double processors = processors_of(results);
+    verdict->ruling = processors < (double)claim->processors
+                          ? NEEDS_PROCESSORS
+                          : rule(claim, verdict, evidence.gap->len == 0);
+    g_autofree char *explanation = explain(claim, verdict, &evidence, processors);
+    verdict->note = g_strstrip(g_strjoin(" ", explanation, changes, NULL));
+    evidence_clear(&evidence);
+    return verdict;
+}
+
+static const char *title_of(const struct ini_file *file) {
+    const struct ini_entry *title =
+        ini_find_entry(ini_find_section(file, "experiment", ""), "title");
+    return title ? title->value : NULL;
+}
+
+/* The built-in experiment of which these results are a run, or NULL. */
+static struct ini_file *read_built_in(const struct results *results) {
+    g_autofree char *folder = resource_data_folder("experiments");
+    g_autofree char *path = g_strdup_printf("%s/%s.ini", folder, results->name);
+    struct ini_file *file = ini_file_read(path, &(struct error){""});
+    if (file && results->experiment &&
+        g_strcmp0(title_of(file), title_of(results->experiment)) != 0)
+        g_clear_pointer(&file, ini_file_free);
+    return file;
+}
+
+/* Other structures and repeats leave the paper's set-up as it is. */
+static char *describe_changes(const struct ini_file *built_in, const struct ini_file *as_run) {
+    g_autoptr(GString) keys = g_string_new("");
+    g_autoptr(GPtrArray) changed =
+        built_in && as_run ? measuring_keys_changed(as_run, built_in) : g_ptr_array_new();
+    for (unsigned i = 0; i < changed->len; i++)
+        if (!g_strv_contains((const char *const[]){"structures", "repeats", NULL},
+                             changed->pdata[i]))
+            label_join(keys, ", ", changed->pdata[i]);
+    return keys->len ? g_strdup_printf("The run changed the experiment's %s.", keys->str)
+                     : g_strdup("");
+}
+
+bool verdicts_judge(const struct exhibit *exhibit, GPtrArray *verdicts, struct error *error) {
+    const struct results *results = exhibit->results;
+    GPtrArray *claims = claims_read(results->experiment, results->measures, error);
+    if (!claims)
+        return false;
+    struct ini_file *built_in = read_built_in(results);
+    /* A copy without claims gets the built-in ones, if its columns allow. */
+    if (claims->len == 0) {
+        g_ptr_array_unref(claims);
+        claims = claims_read(built_in, results->measures, &(struct error){""});
+    }
+    g_autofree char *changes = describe_changes(built_in, results->experiment);
+    for (unsigned i = 0; claims && i < claims->len; i++)
+        g_ptr_array_add(verdicts, judge(claims->pdata[i], exhibit, changes));
+    g_clear_pointer(&claims, g_ptr_array_unref);
+    ini_file_free(built_in);
+    return true;
+}
+
+void verdict_free(void *pointer) {
+    struct verdict *verdict = pointer;
+    char *texts[] = {verdict->experiment, verdict->title,  verdict->machine,   verdict->claim,
+                     verdict->says,       verdict->source, verdict->published, verdict->test,
+                     verdict->where,      verdict->note};
+    for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
+        g_free(texts[i]);
+    g_free(verdict);
+}
+
+char *verdict_measured(const struct verdict *verdict) {
+    return label_estimate(verdict->value, verdict->interval.low, verdict->interval.high);
+}
+
+char *verdicts_csv(const GPtrArray *verdicts) {
+    GString *text = g_string_new("experiment,machine,claim,verdict,scale,says,source,published,"
+                                 "test,where,note,measured,ci95_low,ci95_high,least,most,findings,"
+                                 "inside,outside\r\n");
+    for (unsigned i = 0; i < verdicts->len; i++) {
+        const struct verdict *of = verdicts->pdata[i];
+        const char *cells[] = {of->experiment,
+                               of->machine,
+                               of->claim,
+                               ruling_names[of->ruling],
+                               of->quick ? "quick" : "full",
+                               of->says,
+                               of->source,
+                               of->published,
+                               of->test,
+                               of->where,
+                               of->note};
+        double numbers[] = {of->value, of->interval.low, of->interval.high, of->least,
+                            of->most,  of->findings,     of->inside,        of->outside};
+        escape_csv_row(text, cells, G_N_ELEMENTS(cells), numbers, G_N_ELEMENTS(numbers));
+    }
+    return g_string_free(text, false);
+}

@@ -1,0 +1,40 @@
+/* What the results say of a claim. docs/claims.md gives the rules. */
+#ifndef CONTEND_RUNNER_CLAIMS_VERDICT_H
+#define CONTEND_RUNNER_CLAIMS_VERDICT_H
+
+#include "runner/analysis/estimate.h"
+#include "runner/analysis/exhibit.h"
+
+enum ruling {
+    HOLDS,
+    DIFFERS,
+    INCONCLUSIVE,
+    NEEDS_PROCESSORS,
+    RULINGS
+};
+extern const char *const ruling_names[RULINGS];
+
+/* It owns its text, and outlives the results. */
+struct verdict {
+    char *experiment, *title, *machine;
+    char *claim, *says, *source, *published;
+    char *test;  /* what was held against which bound */
+    char *where; /* the finding that decides, or comes nearest to; "" if it is the only one */
+    char *note;  /* sentences on what stood in the way, and on changes to the experiment */
+    enum ruling ruling;
+    bool quick;
+    unsigned findings, inside, outside;
+    double value, least, most; /* of that finding, and over all; NAN if there is none */
+    struct interval interval;  /* of that finding */
+};
+
+/* Appends one for each claim of the experiment. `verdicts` must free with verdict_free. */
+bool verdicts_judge(const struct exhibit *exhibit, GPtrArray *verdicts, struct error *error);
+void verdict_free(void *verdict);
+
+/* "3.80 (2.91 to 4.96)"; to be released with g_free. */
+char *verdict_measured(const struct verdict *verdict);
+/* The text of claims.csv; likewise. */
+char *verdicts_csv(const GPtrArray *verdicts);
+
+#endif

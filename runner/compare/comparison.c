@@ -1,0 +1,165 @@
+#include "runner/compare/comparison.h"
+
+#include "runner/analysis/members.h"
+#include "runner/analysis/setup.h"
+#include "runner/compare/yardstick.h"
+
+#include <math.h>
+#include <string.h>
+
+const char *const mark_names[] = {"different", "noise", "one repeat", "unmatched"};
+
+/* One experiment, which either side may lack. */
+struct matcher {
+    struct comparison *comparison;
+    const struct results *results[SIDES];
+    struct expression *formulas[SIDES];
+};
+
+__attribute__((format(printf, 2, 3))) static void leave_unmatched(struct pair *pair,
+                                                                  const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *reason = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    pair->mark = MARK_UNMATCHED;
+    pair->reason = g_intern_string(reason);
+}
+
+static void judge(struct pair *pair) {
+    struct estimate ratio = estimate_ratio(pair->y[OTHER], pair->y[BASE]);
+    pair->ratio = ratio.value;
+    pair->interval = estimate_interval(ratio, USUAL_CONFIDENCE);
+    if (isnan(ratio.value))
+        leave_unmatched(pair, "no ratio, as a value is not above 0");
+    else if (isnan(ratio.error))
+        pair->mark = MARK_UNTESTED;
+    else
+        pair->mark =
+            pair->interval.low > 1 || pair->interval.high < 1 ? MARK_DIFFERENT : MARK_NOISE;
+}
+
+static const char *parameters_of(const struct results *results,
+                                 const struct configuration *configuration) {
+    return sheet_text(results->sheet, g_array_index(configuration->rows, unsigned, 0),
+                      "parameters");
+}
+
+/* Either of the configurations may be NULL. */
+static void add_pair(const struct matcher *matcher, const struct configuration *base,
+                     const struct configuration *other) {
+    const struct configuration *sides[SIDES] = {base, other};
+    enum side present = base ? BASE : OTHER;
+    struct pair pair = {.experiment = matcher->results[present]->name,
+                        .measure = g_intern_string(matcher->formulas[present]->text),
+                        .configuration = sides[present],
+                        .ratio = NAN,
+                        .interval = {NAN, NAN},
+                        .reason = ""};
+    for (int side = 0; side < SIDES; side++)
+        pair.y[side] = sides[side] ? members_evaluate(matcher->results[side], sides[side],
+                                                      matcher->formulas[side])
+                                   : statistics_of(NULL, 0);
+    const struct compared_run *const *runs = matcher->comparison->runs;
+    if (!base || !other)
+        leave_unmatched(&pair, "only in %s", runs[present]->name);
+    else if (base->rows->len == 0 || other->rows->len == 0)
+        leave_unmatched(&pair, "no successful trial in %s", runs[base->rows->len > 0]->name);
+    else if (g_ascii_strcasecmp(parameters_of(matcher->results[BASE], base),
+                                parameters_of(matcher->results[OTHER], other)) != 0)
+        leave_unmatched(&pair, "the parameters differ: %s against %s",
+                        parameters_of(matcher->results[BASE], base),
+                        parameters_of(matcher->results[OTHER], other));
+    else if (pair.y[BASE].count + pair.y[OTHER].count == 0)
+        return; /* such a phase does not have this measure */
+    else
+        judge(&pair);
+    g_array_append_val(matcher->comparison->pairs, pair);
+}
+
+static void match_configurations(const struct matcher *matcher) {
+    const struct results *base = matcher->results[BASE], *other = matcher->results[OTHER];
+    g_autoptr(GHashTable) unpaired = g_hash_table_new(configuration_hash, configuration_equal);
+    for (unsigned i = 0; other && i < other->configurations->len; i++)
+        g_hash_table_add(unpaired, other->configurations->pdata[i]);
+    for (unsigned i = 0; base && i < base->configurations->len; i++) {
+        add_pair(matcher, base->configurations->pdata[i],
+                 g_hash_table_lookup(unpaired, base->configurations->pdata[i]));
+        g_hash_table_remove(unpaired, base->configurations->pdata[i]);
+    }
+    for (unsigned i = 0; other && i < other->configurations->len; i++)
+        if (g_hash_table_contains(unpaired, other->configurations->pdata[i]))
+            add_pair(matcher, NULL, other->configurations->pdata[i]);
+}
+
+/* The least, so that the order of the rows does not matter. */
+static const char *setting_of(const struct sheet *sheet, const char *name) {
+    int column = sheet_column(sheet, name);
+    const char *least = NULL;
+    for (unsigned row = 0; row < sheet->rows; row++)
+        if (!least || strcmp(sheet_cell(sheet, row, column), least) < 0)
+            least = sheet_cell(sheet, row, column);
+    return least;
+}
+
+static void add_run_differences(const struct matcher *matcher) {
+    static const char *const columns[] = {"scale", "pin", "seed"};
+    GPtrArray *lines = matcher->comparison->differences;
+    for (size_t i = 0; i < G_N_ELEMENTS(columns); i++) {
+        const char *base = setting_of(matcher->results[BASE]->sheet, columns[i]);
+        const char *other = setting_of(matcher->results[OTHER]->sheet, columns[i]);
+        if (!base || !other || strcmp(base, other) == 0)
+            continue;
+        g_autofree char *line = g_strdup_printf("%s: %s against %s", columns[i], base, other);
+        if (!g_ptr_array_find_with_equal_func(lines, line, g_str_equal, NULL))
+            g_ptr_array_add(lines, g_steal_pointer(&line));
+    }
+}
+
+/* Both sides are measured by the base's formula. */
+static bool compare_experiment(struct comparison *comparison, const char *name,
+                               struct error *error) {
+    struct matcher matcher = {.comparison = comparison};
+    const struct ini_file *file = NULL;
+    bool read = true;
+    for (int side = 0; side < SIDES && read; side++) {
+        const struct results *results = results_find(comparison->runs[side]->results, name);
+        if (!results)
+            continue;
+        file = file ? file : results->experiment;
+        matcher.results[side] = results;
+        matcher.formulas[side] = yardstick_read(file, results->measures, error);
+        read = matcher.formulas[side] || failure_within(error, "%s", results->sheet->path);
+    }
+    if (read && matcher.results[BASE] && matcher.results[OTHER])
+        add_run_differences(&matcher);
+    if (read)
+        match_configurations(&matcher);
+    for (int side = 0; side < SIDES; side++)
+        expression_free(matcher.formulas[side]);
+    return read;
+}
+
+bool comparison_make(struct comparison *comparison, const struct compared_run *base,
+                     const struct compared_run *other, struct error *error) {
+    g_autoptr(json_t) base_facts = setup_telling_facts(base->machine.record);
+    g_autoptr(json_t) other_facts = setup_telling_facts(other->machine.record);
+    *comparison = (struct comparison){{base, other},
+                                      g_array_new(false, false, sizeof(struct pair)),
+                                      setup_differences(base_facts, other_facts)};
+    for (int side = 0; side < SIDES; side++) {
+        const GPtrArray *all = comparison->runs[side]->results;
+        for (unsigned i = 0; i < all->len; i++) {
+            const char *name = ((const struct results *)all->pdata[i])->name;
+            if ((side == BASE || !results_find(base->results, name)) &&
+                !compare_experiment(comparison, name, error))
+                return false;
+        }
+    }
+    return true;
+}
+
+void comparison_clear(struct comparison *comparison) {
+    g_array_unref(comparison->pairs);
+    g_ptr_array_unref(comparison->differences);
+}

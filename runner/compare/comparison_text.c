@@ -1,0 +1,150 @@
+#include "runner/compare/comparison_text.h"
+
+#include "runner/analysis/escape.h"
+#include "runner/analysis/labels.h"
+
+#include <string.h>
+
+#define MOST_VALUES_NAMED 6
+
+/* The dimensions as a row shows them. */
+static const enum dimension shown[DIMENSIONS] = {BY_STRUCTURE, BY_CASE, BY_THREADS, BY_SIZE,
+                                                 BY_PHASE};
+
+/* The end of the experiment whose pairs start at `first`. */
+static const struct pair *experiment_end(const struct pair *first, const struct pair *end) {
+    const struct pair *pair = first;
+    while (pair < end && strcmp(pair->experiment, first->experiment) == 0)
+        pair++;
+    return pair;
+}
+
+static void print_row(const char *const *values, const int *widths, const char *base,
+                      const char *other, const char *ratio, const char *mark) {
+    g_autoptr(GString) names = g_string_new("");
+    for (int i = 0; i < DIMENSIONS; i++)
+        g_string_append_printf(names, "  %-*s", widths[shown[i]], values[shown[i]]);
+    print_line("%s  %13s  %13s  %-24s%s", names->str, base, other, ratio, mark);
+}
+
+static void print_ratios(const struct pair *first, const struct pair *end) {
+    int widths[DIMENSIONS];
+    bool any = false;
+    for (int by = 0; by < DIMENSIONS; by++)
+        widths[by] = (int)strlen(dimension_names[by]);
+    for (const struct pair *pair = first; pair < end; pair++) {
+        any |= pair->mark != MARK_UNMATCHED;
+        for (int by = 0; by < DIMENSIONS; by++)
+            widths[by] = MAX(widths[by], (int)strlen(pair->configuration->value[by]));
+    }
+    if (!any)
+        return;
+    print_line("\n%s, by %s", first->experiment, first->measure);
+    print_row(dimension_names, widths, "A", "B", "B / A (95% interval)", "");
+    for (const struct pair *pair = first; pair < end; pair++) {
+        if (pair->mark == MARK_UNMATCHED)
+            continue;
+        g_autofree char *base = label_number(pair->y[BASE].mean);
+        g_autofree char *other = label_number(pair->y[OTHER].mean);
+        g_autofree char *ratio =
+            label_estimate(pair->ratio, pair->interval.low, pair->interval.high);
+        print_row(pair->configuration->value, widths, base, other, ratio, mark_names[pair->mark]);
+    }
+}
+
+/* The values of one dimension among the pairs with this reason, unless all pairs have no others. */
+static void append_values(GString *line, const struct pair *first, const struct pair *end,
+                          const char *reason, enum dimension by) {
+    g_autoptr(GHashTable) all = g_hash_table_new(g_str_hash, g_str_equal);
+    g_autoptr(GHashTable) own = g_hash_table_new(g_str_hash, g_str_equal);
+    g_autoptr(GString) values = g_string_new("");
+    for (const struct pair *pair = first; pair < end; pair++) {
+        char *value = (char *)pair->configuration->value[by];
+        g_hash_table_add(all, value);
+        if (pair->reason == reason && g_hash_table_add(own, value) &&
+            g_hash_table_size(own) <= MOST_VALUES_NAMED + 1)
+            label_join(values, ", ",
+                       g_hash_table_size(own) > MOST_VALUES_NAMED ? "and more" : value);
+    }
+    if (g_hash_table_size(own) < g_hash_table_size(all))
+        g_string_append_printf(line, "; %s %s", dimension_names[by], values->str);
+}
+
+static void print_unmatched(const struct pair *first, const struct pair *end) {
+    g_autoptr(GHashTable) told = g_hash_table_new(NULL, NULL);
+    for (const struct pair *pair = first; pair < end; pair++) {
+        if (pair->mark != MARK_UNMATCHED || !g_hash_table_add(told, (char *)pair->reason))
+            continue;
+        unsigned count = 0;
+        for (const struct pair *like = pair; like < end; like++)
+            count += like->reason == pair->reason;
+        g_autoptr(GString) where = g_string_new("");
+        for (int i = 0; i < DIMENSIONS; i++)
+            append_values(where, first, end, pair->reason, shown[i]);
+        print_line("  %s: %s (%u cell%s%s)", pair->experiment, pair->reason, count,
+                   count == 1 ? "" : "s", where->str);
+    }
+}
+
+static void print_side(const char *letter, const struct compared_run *run) {
+    g_autofree char *machine = label_machine(run->results->pdata[0]);
+    print_line("%s is %s, from %s", letter, run->name, machine);
+}
+
+void comparison_print(const struct comparison *comparison) {
+    const struct pair *pairs = (const struct pair *)comparison->pairs->data;
+    const struct pair *end = pairs ? pairs + comparison->pairs->len : NULL;
+    unsigned counts[MARKS] = {0};
+    for (const struct pair *pair = pairs; pair != end; pair++)
+        counts[pair->mark]++;
+    print_side("A", comparison->runs[BASE]);
+    print_side("B", comparison->runs[OTHER]);
+    for (const struct pair *first = pairs; first != end; first = experiment_end(first, end))
+        print_ratios(first, experiment_end(first, end));
+
+    puts(comparison->differences->len ? "\nThe set-ups differ, A against B:"
+                                      : "\nThe set-ups are alike, as far as they are on record.");
+    for (unsigned i = 0; i < comparison->differences->len; i++)
+        print_line("  %s", (const char *)comparison->differences->pdata[i]);
+    if (counts[MARK_UNMATCHED])
+        puts("\nNot matched:");
+    for (const struct pair *first = pairs; first != end; first = experiment_end(first, end))
+        print_unmatched(first, experiment_end(first, end));
+
+    unsigned matched = comparison->pairs->len - counts[MARK_UNMATCHED];
+    printf("\n%u of %u matched cells are different, and %u are within the noise",
+           counts[MARK_DIFFERENT], matched, counts[MARK_NOISE]);
+    if (counts[MARK_UNTESTED])
+        printf("; %u have one repeat, and cannot be told from it", counts[MARK_UNTESTED]);
+    puts(matched ? "." : ". Runs match where they have the same experiment, scale and parameters.");
+}
+
+GString *comparison_csv_new(void) {
+    return g_string_new(
+        "base,other,experiment,structure,case,threads,size,phase,measure,mark,reason,"
+        "ratio,ci95_low,ci95_high,base_mean,base_margin,base_repeats,other_mean,"
+        "other_margin,other_repeats\r\n");
+}
+
+void comparison_csv_add(GString *table, const struct comparison *comparison) {
+    for (unsigned i = 0; i < comparison->pairs->len; i++) {
+        const struct pair *pair = &g_array_index(comparison->pairs, struct pair, i);
+        const char *const *value = pair->configuration->value;
+        const struct statistics *base = &pair->y[BASE], *other = &pair->y[OTHER];
+        const char *cells[] = {comparison->runs[BASE]->name,
+                               comparison->runs[OTHER]->name,
+                               pair->experiment,
+                               value[BY_STRUCTURE],
+                               value[BY_CASE],
+                               value[BY_THREADS],
+                               value[BY_SIZE],
+                               value[BY_PHASE],
+                               pair->measure,
+                               mark_names[pair->mark],
+                               pair->reason};
+        double numbers[] = {pair->ratio, pair->interval.low, pair->interval.high,
+                            base->mean,  base->margin,       (double)base->count,
+                            other->mean, other->margin,      (double)other->count};
+        escape_csv_row(table, cells, G_N_ELEMENTS(cells), numbers, G_N_ELEMENTS(numbers));
+    }
+}

@@ -1,0 +1,92 @@
+#include "runner/report/report.h"
+
+#include "runner/analysis/labels.h"
+#include "runner/claims/verdict.h"
+#include "runner/report/page.h"
+#include "runner/report/warnings.h"
+#include "runner/text/text_file.h"
+
+static void part_free(void *pointer) {
+    struct part *part = pointer;
+    g_free(part->machine);
+    json_decref(part->record);
+    g_free(part->apart);
+    g_ptr_array_unref(part->verdicts);
+    warnings_free(part->warnings);
+    g_string_free(part->contents, true);
+    g_string_free(part->chapters, true);
+    g_free(part);
+}
+
+GPtrArray *report_new(void) {
+    return g_ptr_array_new_with_free_func(part_free);
+}
+
+static bool add_experiment(void *context, const struct exhibit *exhibit, const char *figure,
+                           struct error *error) {
+    struct part *part = context;
+    if (!part->machine) {
+        part->machine = label_machine(exhibit->results);
+        part->record = json_incref(exhibit->results->machine->record);
+    }
+    g_autoptr(GPtrArray) sentences = warnings_add(part->warnings, exhibit);
+    return verdicts_judge(exhibit, part->verdicts, error) &&
+           page_add_chapter(part, exhibit, sentences, figure, error);
+}
+
+bool report_add(GPtrArray *report, const char *folder, const char *apart, struct showing showing,
+                struct error *error) {
+    struct part *part = g_new(struct part, 1);
+    *part = (struct part){.number = report->len + 1,
+                          .apart = g_strdup(apart),
+                          .verdicts = g_ptr_array_new_with_free_func(verdict_free),
+                          .warnings = warnings_new(),
+                          .contents = g_string_new(""),
+                          .chapters = g_string_new("")};
+    g_ptr_array_add(report, part);
+    return analysis_present(folder, showing, &(struct exhibit_visitor){add_experiment, part},
+                            error);
+}
+
+char *report_tally(const GPtrArray *verdicts) {
+    static const char *const plurals[RULINGS] = {"hold", "differ", "inconclusive",
+                                                 "need more processors"};
+    unsigned counts[RULINGS] = {0}, quick = 0;
+    for (unsigned i = 0; i < verdicts->len; i++) {
+        const struct verdict *verdict = verdicts->pdata[i];
+        counts[verdict->ruling]++;
+        quick += verdict->quick;
+    }
+    GString *text = g_string_new("");
+    for (int ruling = 0; ruling < RULINGS; ruling++)
+        if (counts[ruling])
+            g_string_append_printf(text, "%s%u %s", text->len ? ", " : "", counts[ruling],
+                                   (counts[ruling] == 1 ? ruling_names : plurals)[ruling]);
+    if (quick)
+        g_string_append(text, quick == verdicts->len ? " (quick run)" : " (some from a quick run)");
+    return g_string_free(text, false);
+}
+
+bool report_write(const GPtrArray *report, const char *folder, FILE *out, struct error *error) {
+    g_autoptr(GPtrArray) verdicts = g_ptr_array_new();
+    for (unsigned i = 0; i < report->len; i++)
+        g_ptr_array_extend(verdicts, ((struct part *)report->pdata[i])->verdicts, NULL, NULL);
+    g_autofree char *table = verdicts_csv(verdicts);
+    g_autofree char *table_path = g_build_filename(folder, "claims.csv", NULL);
+    g_autofree char *page = page_text(report, error);
+    g_autofree char *page_path = g_build_filename(folder, "report.html", NULL);
+    if (!page || !text_file_write(table_path, table, error) ||
+        !text_file_write(page_path, page, error))
+        return false;
+    g_autofree char *tally = report_tally(verdicts);
+    if (*tally)
+        fprintf(out, "Claims: %s\n", tally);
+    fprintf(out, "Report: %s\n", page_path);
+    return true;
+}
+
+bool report_folder(const char *folder, struct showing showing, struct error *error) {
+    g_autoptr(GPtrArray) report = report_new();
+    return report_add(report, folder, NULL, showing, error) &&
+           report_write(report, folder, showing.out, error);
+}

@@ -1,0 +1,33 @@
+/* claims.csv and report.html, from folders of results. */
+#ifndef CONTEND_RUNNER_REPORT_REPORT_H
+#define CONTEND_RUNNER_REPORT_REPORT_H
+
+#include "runner/analysis/analysis.h"
+
+#include <jansson.h>
+
+/* What the report says of one machine, which is one folder. */
+struct part {
+    unsigned number; /* from 1 */
+    char *machine;
+    json_t *record; /* may be NULL */
+    char *apart;    /* why it is not merged with the first part; may be NULL */
+    GPtrArray *verdicts;
+    struct warnings *warnings;
+    GString *contents, *chapters; /* HTML, for each experiment */
+};
+
+/* An empty list of struct part. */
+GPtrArray *report_new(void);
+/* Presents the folder, and adds its part. `apart` may be NULL. */
+bool report_add(GPtrArray *report, const char *folder, const char *apart, struct showing showing,
+                struct error *error);
+/* Writes both files, and tells `out` the tally and the page's path. */
+bool report_write(const GPtrArray *report, const char *folder, FILE *out, struct error *error);
+/* All three, for one folder. */
+bool report_folder(const char *folder, struct showing showing, struct error *error);
+
+/* "3 hold, 1 differs"; to be released with g_free. */
+char *report_tally(const GPtrArray *verdicts);
+
+#endif

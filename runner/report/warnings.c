@@ -1,0 +1,147 @@
+#include "runner/report/warnings.h"
+
+#include "runner/analysis/caveats.h"
+#include "runner/analysis/labels.h"
+
+#include <math.h>
+#include <string.h>
+
+/* An experiment is noisy if this share of its points have an interval wider than this percentage.
+ */
+#define NOISY_SHARE 0.25
+#define WIDE_PERCENT 20
+#define MOST_SHARDS_NAMED 10
+
+enum trouble {
+    QUICK,
+    UNFINISHED,
+    FAILED,
+    SKIPPED,
+    NOISY,
+    UNREPEATED,
+    OVERSUBSCRIBED,
+    TROUBLES
+};
+
+static const char *const openings[TROUBLES] = {
+    [QUICK] = "Quick run, at reduced sizes, so no reproduction at the papers' scale",
+    [UNFINISHED] = "Unfinished, so --resume has trials left to run",
+    [FAILED] = "Failed trials, which no figure or verdict uses",
+    [SKIPPED] = "Trials skipped for lack of memory",
+    [NOISY] = "Noisy, so only large differences count",
+    [UNREPEATED] = "One repeat, so no intervals",
+    [OVERSUBSCRIBED] = "Oversubscribed, with more threads than processors",
+};
+
+struct warnings {
+    unsigned experiments, counts[TROUBLES];
+    GString *names[TROUBLES];
+};
+
+struct warnings *warnings_new(void) {
+    struct warnings *warnings = g_new0(struct warnings, 1);
+    for (int trouble = 0; trouble < TROUBLES; trouble++)
+        warnings->names[trouble] = g_string_new("");
+    return warnings;
+}
+
+void warnings_free(struct warnings *warnings) {
+    for (int trouble = 0; trouble < TROUBLES; trouble++)
+        g_string_free(warnings->names[trouble], true);
+    g_free(warnings);
+}
+
+static void look_at_trials(const struct results *results, bool *has, GPtrArray *sentences) {
+    int phase = sheet_column(results->sheet, "phase");
+    int status = sheet_column(results->sheet, "status");
+    unsigned trials = 0;
+    for (unsigned row = 0; row < results->sheet->rows; row++) {
+        const char *outcome = sheet_cell(results->sheet, row, status);
+        trials += strcmp(sheet_cell(results->sheet, row, phase), "all") == 0;
+        if (strcmp(outcome, "ok") != 0)
+            has[strcmp(outcome, "skipped") == 0 ? SKIPPED : FAILED] = true;
+    }
+    const json_t *plan =
+        json_object_get(json_object_get(results->machine->record, "experiments"), results->name);
+    double planned = json_number_value(json_object_get(plan, "trials"));
+    has[UNFINISHED] = trials < planned;
+    if (has[UNFINISHED])
+        g_ptr_array_add(
+            sentences, g_strdup_printf("Unfinished: %u of %.0f trials have run.", trials, planned));
+}
+
+static void look_at_noise(const struct exhibit *exhibit, bool *has, GPtrArray *sentences) {
+    unsigned points = 0, wide = 0;
+    for (unsigned i = 0; i < exhibit->panels->len; i++) {
+        const struct grid *grid = exhibit->panels->pdata[i];
+        size_t cells =
+            grid->view->source ? 0 : (size_t)grid->positions->len * grid->structures->len;
+        for (const struct cell *cell = grid->cells; cell < grid->cells + cells; cell++) {
+            points += !isnan(cell->y.margin);
+            wide += cell->y.margin > fabs(cell->y.mean) * WIDE_PERCENT / 100;
+        }
+    }
+    has[NOISY] = wide > 0 && wide >= NOISY_SHARE * points;
+    if (has[NOISY])
+        g_ptr_array_add(sentences,
+                        g_strdup_printf("Noisy: %u of %u points have an interval wider than ±%d%%. "
+                                        "More --repeats or a quieter machine would narrow them.",
+                                        wide, points, WIDE_PERCENT));
+}
+
+GPtrArray *warnings_add(struct warnings *warnings, const struct exhibit *exhibit) {
+    const struct results *results = exhibit->results;
+    GPtrArray *sentences = g_ptr_array_new_with_free_func(g_free);
+    bool has[TROUBLES] = {[QUICK] = caveats_is_quick(results)};
+    unsigned most_repeats = 0;
+    for (unsigned i = 0; i < results->configurations->len; i++) {
+        const struct configuration *each = results->configurations->pdata[i];
+        has[OVERSUBSCRIBED] |= each->oversubscribed;
+        most_repeats = MAX(most_repeats, each->rows->len);
+    }
+    has[UNREPEATED] = most_repeats == 1;
+    look_at_trials(results, has, sentences);
+    look_at_noise(exhibit, has, sentences);
+    warnings->experiments++;
+    g_autofree char *name = g_utf8_make_valid(results->name, -1);
+    for (int trouble = 0; trouble < TROUBLES; trouble++) {
+        warnings->counts[trouble] += has[trouble];
+        label_join(warnings->names[trouble], ", ", has[trouble] ? name : "");
+    }
+    return sentences;
+}
+
+static void add_missing_shards(GPtrArray *sentences, const json_t *shards) {
+    g_autoptr(GHashTable) present = g_hash_table_new(g_str_hash, g_str_equal);
+    guint64 total = 0;
+    for (size_t i = 0; i < json_array_size(shards); i++) {
+        const char *shard = json_string_value(json_array_get(shards, i));
+        if (!shard || !strchr(shard, '/'))
+            continue;
+        g_hash_table_add(present, (char *)shard);
+        total = MAX(total, g_ascii_strtoull(strchr(shard, '/') + 1, NULL, 10));
+    }
+    g_autoptr(GString) missing = g_string_new("");
+    for (guint64 shard = 1, named = 0; shard <= total && named <= MOST_SHARDS_NAMED; shard++) {
+        g_autofree char *name =
+            g_strdup_printf("%" G_GUINT64_FORMAT "/%" G_GUINT64_FORMAT, shard, total);
+        if (!g_hash_table_contains(present, name))
+            label_join(missing, ", ", named++ < MOST_SHARDS_NAMED ? name : "and more");
+    }
+    if (missing->len)
+        g_ptr_array_add(sentences,
+                        g_strdup_printf("Shards that are missing here: %s.", missing->str));
+}
+
+GPtrArray *warnings_in_sum(const struct warnings *warnings, const json_t *record) {
+    GPtrArray *sentences = g_ptr_array_new_with_free_func(g_free);
+    add_missing_shards(sentences, json_object_get(record, "shards"));
+    for (int trouble = 0; trouble < TROUBLES; trouble++) {
+        bool all = warnings->counts[trouble] == warnings->experiments && warnings->experiments > 1;
+        if (warnings->counts[trouble])
+            g_ptr_array_add(sentences, g_strdup_printf("%s: %s.", openings[trouble],
+                                                       all ? "all experiments"
+                                                           : warnings->names[trouble]->str));
+    }
+    return sentences;
+}

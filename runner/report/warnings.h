@@ -1,0 +1,16 @@
+/* What the report warns of: for each experiment, and in sum. */
+#ifndef CONTEND_RUNNER_REPORT_WARNINGS_H
+#define CONTEND_RUNNER_REPORT_WARNINGS_H
+
+#include "runner/analysis/exhibit.h"
+
+struct warnings *warnings_new(void);
+void warnings_free(struct warnings *warnings);
+
+/* Notes the experiment's troubles, and returns sentences on those that are not among its caveats.
+ */
+GPtrArray *warnings_add(struct warnings *warnings, const struct exhibit *exhibit);
+/* A sentence for each kind of trouble. `record` is machine.json, or NULL. */
+GPtrArray *warnings_in_sum(const struct warnings *warnings, const json_t *record);
+
+#endif

@@ -1,0 +1,126 @@
+#include "runner/run/resume.h"
+
+#include "runner/analysis/sheet.h"
+#include "runner/run/result_file.h"
+#include "runner/text/text_file.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+static char *name_of_row(const struct experiment *experiment, const struct sheet *sheet,
+                         unsigned row) {
+    return g_strjoin("\n", experiment->name, sheet_text(sheet, row, "case"),
+                     sheet_text(sheet, row, "structure"), sheet_text(sheet, row, "threads"),
+                     sheet_text(sheet, row, "size"), sheet_text(sheet, row, "repeat"), NULL);
+}
+
+bool sweep_lacks(const struct sweep *sweep, const struct planned_trial *trial,
+                 const struct finished_trials *finished) {
+    const struct settings *settings = &trial->contestant->point->settings;
+    g_autofree char *name =
+        g_strdup_printf("%s\n%s\n%s\n%" PRIu64 "\n%" PRIu64 "\n%" PRIu64, sweep->experiment->name,
+                        sweep->case_name, trial->contestant->plugin->descriptor->name,
+                        settings->threads, settings->size, trial->repeat);
+    return trial->repeat <= sweep->repeats &&
+           !(finished->names && g_hash_table_contains(finished->names, name));
+}
+
+static void find_whole_trials(struct finished_trials *finished, const struct experiment *experiment,
+                              const struct sheet *sheet) {
+    g_autoptr(GHashTable) counts = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    for (unsigned row = 0; row < sheet->rows; row++) {
+        char *name = name_of_row(experiment, sheet, row);
+        unsigned count = GPOINTER_TO_UINT(g_hash_table_lookup(counts, name)) + 1;
+        if (count == g_ascii_strtoull(sheet_text(sheet, row, "trial_rows"), NULL, 10)) {
+            const char *status = sheet_text(sheet, row, "status");
+            g_hash_table_add(finished->names, g_strdup(name));
+            finished->failed += strcmp(status, trial_status_name(TRIAL_OK)) != 0 &&
+                                strcmp(status, trial_status_name(TRIAL_SKIPPED)) != 0;
+        }
+        g_hash_table_insert(counts, name, GUINT_TO_POINTER(count));
+    }
+}
+
+/* The heading and the rows of whole trials. The runner writes each row as one line. */
+static GString *whole_trials(const struct finished_trials *finished,
+                             const struct experiment *experiment, const struct sheet *sheet,
+                             const char *text) {
+    g_autofree char *heading = result_file_heading(experiment);
+    GString *kept = g_string_new(heading);
+    for (unsigned row = 0, line = 1; row < sheet->rows; row++) {
+        for (; line < g_array_index(sheet->lines, unsigned, row + 1); line++)
+            text += strcspn(text, "\n") + 1;
+        g_autofree char *name = name_of_row(experiment, sheet, row);
+        if (g_hash_table_contains(finished->names, name))
+            g_string_append(g_string_append_len(kept, text, (gssize)strcspn(text, "\n")), "\r\n");
+    }
+    return kept;
+}
+
+/* The lines that were written to their end, each ending in "\n" alone. */
+static GString *ended_lines(const char *bytes) {
+    GString *text = g_string_new("");
+    for (size_t length; bytes[length = strcspn(bytes, "\n")]; bytes += length + 1) {
+        g_string_append_len(text, bytes, (gssize)(length - (length && bytes[length - 1] == '\r')));
+        g_string_append_c(text, '\n');
+    }
+    return text;
+}
+
+static bool read_file(struct finished_trials *finished, const char *folder,
+                      const struct experiment *experiment, bool mend, struct error *error) {
+    g_autofree char *path = result_file_path(folder, experiment);
+    g_autofree char *bytes = NULL;
+    gsize length;
+    g_autoptr(GError) cause = NULL;
+    if (!g_file_get_contents(path, &bytes, &length, &cause))
+        return cause->code == G_FILE_ERROR_NOENT || failure(error, "%s", cause->message);
+
+    g_autofree char *heading = result_file_heading(experiment);
+    g_autoptr(GString) expected = ended_lines(heading);
+    g_autoptr(GString) text = ended_lines(bytes);
+    if (!g_str_has_prefix(text->str, expected->str) && !g_str_has_prefix(heading, bytes))
+        return failure(error,
+                       "%s does not start as the runner wrote it, so rows cannot be added; was it "
+                       "saved from a spreadsheet?",
+                       path);
+    /* A crash can leave zeros in place of the last rows. Text after them would be lost. */
+    for (size_t i = strlen(bytes); i < length; i++)
+        if (bytes[i])
+            return failure(error, "%s is damaged: it holds a zero byte", path);
+    g_autoptr(Sheet) sheet = sheet_parse(path, text->str, error);
+    if (!sheet)
+        return false;
+    find_whole_trials(finished, experiment, sheet);
+    g_autoptr(GString) kept = whole_trials(finished, experiment, sheet, text->str);
+    return !mend || (kept->len == length && strcmp(kept->str, bytes) == 0) ||
+           text_file_write(path, kept->str, error);
+}
+
+bool finished_trials_read(struct finished_trials *finished, const char *folder,
+                          const struct plan *plan, bool mend, struct error *error) {
+    *finished =
+        (struct finished_trials){g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL), 0};
+    for (unsigned i = 0; i < plan->experiments->len; i++)
+        if (!read_file(finished, folder, plan->experiments->pdata[i], mend, error))
+            return false;
+    return true;
+}
+
+void finished_trials_clear(struct finished_trials *finished) {
+    g_clear_pointer(&finished->names, g_hash_table_unref);
+}
+
+void plan_keep_lacking(struct plan *plan, const struct finished_trials *finished) {
+    struct planned_trial *trials = (struct planned_trial *)plan->trials->data;
+    unsigned kept = 0;
+    for (unsigned i = 0; i < plan->trials->len; i++) {
+        const GPtrArray *sweeps = trials[i].contestant->sweeps;
+        bool lacking = false;
+        for (unsigned j = 0; j < sweeps->len; j++)
+            lacking |= sweep_lacks(sweeps->pdata[j], &trials[i], finished);
+        if (lacking)
+            trials[kept++] = trials[i];
+    }
+    g_array_set_size(plan->trials, kept);
+}

@@ -1,0 +1,12 @@
+test(
+  'estimates', executable('estimates', 'estimates.c', dependencies: [claims, cmocka]),
+  suite: 'answers',
+)
+foreach subject : ['verdicts', 'report', 'merging', 'comparing', 'overlays', 'browser']
+  test(
+    subject, python,
+    args: pytest_arguments + files('test_@0@.py'.format(subject)),
+    env: {'CONTEND_BUILD': meson.project_build_root()},
+    depends: runner, suite: 'answers', timeout: 180,
+  )
+endforeach

@@ -1,0 +1,63 @@
+"""--report on several folders."""
+
+import shutil
+
+import pytest
+from conftest import read_rows, run
+
+CLAIM = "[claim it]\nsays = It is so\nis = above 1\n"
+
+
+def merge(output, *sources):
+    return run("--report", *sources, "--output", output, "--no-plots")
+
+
+def test_like_folders_become_one_and_stay_as_they_were(folders, tmp_path):
+    first = folders("a", shards=["1/2"], memory_bytes=2**34).add([1, 2], size=10)
+    second = folders("b", shards=["2/2"], memory_bytes=2**34 - 4096).add([3, 4], size=20, gain=-1)
+    before = sorted(tmp_path.glob("?/*"))
+    said = merge(tmp_path / "out", first, second)
+    rows = read_rows(tmp_path / "out" / "trial.csv")
+    assert sorted((row["size"], row["seconds"], row["gain"]) for row in rows) == [
+        ("10", "1", ""), ("10", "2", ""), ("20", "3", "-1"), ("20", "4", "-1")]
+    assert "missing" not in said and sorted(tmp_path.glob("?/*")) == before
+
+
+def test_a_folder_given_twice_or_copied_counts_once(folders, tmp_path):
+    first = folders("a").add([1, 2])
+    shutil.copytree(first, tmp_path / "copy")
+    merge(tmp_path / "out", first, first, tmp_path / "copy", folders("rerun").add([1, 3]))
+    assert sorted(row["seconds"] for row in read_rows(tmp_path / "out" / "trial.csv")) == list("1123")
+
+
+@pytest.mark.parametrize("record, cells, keys, reason", [
+    (dict(kernel="6.8"), {}, "", "kernel: 6.8 against 6.1"),
+    (dict(cpu=dict(model="Other", allowed=2, quota="none")), {}, "", "cpu.model: Other against"),
+    ({}, dict(scale="quick"), "", "the scale of trial"),
+    ({}, {}, "prefill = 50%\n", "the prefill of trial"),
+])
+def test_unlike_runs_are_kept_apart(folders, tmp_path, record, cells, keys, reason):
+    first, second = folders("a").add([1, 1.01]), folders("b", **record).add([5, 5.01], **cells)
+    first.describe("[experiment]\n" + CLAIM)
+    second.describe("[experiment]\n" + keys + CLAIM)
+    assert reason in merge(tmp_path / "out", first, second)
+    assert reason in (tmp_path / "out" / "report.html").read_text()
+    measured = [float(row["measured"]) for row in read_rows(tmp_path / "out" / "claims.csv")]
+    assert measured == pytest.approx([1e6, 2e5], rel=0.01)
+    assert len(read_rows(tmp_path / "out" / "set-up-2" / "trial.csv")) == 2
+
+
+def test_only_an_earlier_merge_is_overwritten(folders, tmp_path):
+    first, second, third = (folders(name).add([1, 2], name) for name in "abc")
+    assert "never overwritten" in run("--report", first, second, "--output", third, status=2)
+    assert "one of the folders" in run("--report", first, second, "--output", first, status=2)
+    assert (third.path / "c.csv").exists()
+    merge(tmp_path / "out", first, second)
+    merge(tmp_path / "out", first, third)
+    assert {row["experiment"] for row in read_rows(tmp_path / "out" / "summary.csv")} == {"a", "c"}
+
+
+def test_without_output_a_new_folder_is_made(folders, tmp_path):
+    said = run("--report", folders("a").add([1]), folders("b").add([2]), "--no-plots", cwd=tmp_path)
+    [page] = tmp_path.glob("results/*-report/report.html")
+    assert said.endswith(f"Report: {page.relative_to(tmp_path)}\n")

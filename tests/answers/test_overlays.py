@@ -1,0 +1,40 @@
+"""plots/compare.py, on what runner --compare writes."""
+
+import importlib.util
+import pathlib
+
+import pytest
+from conftest import run
+
+pytest.importorskip("matplotlib")
+SOURCE = pathlib.Path(__file__).resolve().parents[2] / "plots" / "compare.py"
+specification = importlib.util.spec_from_file_location("compare", SOURCE)
+compare = importlib.util.module_from_spec(specification)
+specification.loader.exec_module(compare)
+
+ODD = r"_$\frac{$ x"
+
+
+@pytest.fixture
+def output(folders, tmp_path):
+    base = folders("a").add([1, 1.01], structure=["dcveb", ODD], threads=[1, 2])
+    other = folders("$b$").add([0.5, 0.505], structure="dcveb", threads=[1, 2, 4])
+    other.add([1, 1.02], structure=ODD, threads=[1, 2]).add([1], "lonely")
+    run("--compare", base, other, "--output", tmp_path / "out")
+    return tmp_path / "out"
+
+
+def test_each_matched_experiment_gets_both_figures(output):
+    compare.main(output)
+    assert sorted(path.name for path in output.glob("*.png")) == [
+        "trial-overlay.png", "trial-ratios.png"]
+
+
+def test_the_figures_show_the_runners_numbers(output):
+    rows = [row for row in compare.read_table(output / "compare.csv")
+            if row["experiment"] == "trial"]
+    [axes] = compare.overlay("trial", rows).axes
+    lines = [[(x, round(y, -5)) for x, y in bars.lines[0].get_xydata()] for bars in axes.containers]
+    assert [(1, 1e6), (2, 1e6)] in lines and [(1, 2e6), (2, 2e6), (4, 2e6)] in lines
+    [axes] = compare.heat_map("trial", [row for row in rows if row["ratio"]]).axes
+    assert sorted(text.get_text() for text in axes.texts) == ["(1.00)", "(1.00)", "2.00", "2.00"]
