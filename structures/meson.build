@@ -1,14 +1,24 @@
 # Each folder adds its structures to this list, one line each: [name, sources, compiler flags].
 # A structure that calls a library names that dependency in a fourth entry.
 structures = []
-subdir('dcveb')
-subdir('snaptree')
-subdir('rbtree')
-subdir('kary')
-subdir('skiplist')
-subdir('baselines')
-map_count = structures.length()
-subdir('order')
+folders_of = {
+  'map': ['dcveb', 'snaptree', 'rbtree', 'kary', 'skiplist', 'baselines'],
+  'order': ['order'],
+  'pool': ['pool'],
+}
+kind_of = {}
+plugins_of = {}
+foreach kind, folders : folders_of
+  foreach folder : folders
+    subdir(folder)
+  endforeach
+  foreach structure : structures
+    if structure[0] not in kind_of
+      kind_of += {structure[0]: kind}
+    endif
+  endforeach
+  plugins_of += {kind: {}}
+endforeach
 
 public_include = include_directories('include')
 structure_includes = [public_include, include_directories('.')]
@@ -20,7 +30,6 @@ support = static_library(
 
 # One compilation serves both the plugin and the library, so the two cannot differ.
 plugins = {}
-plugins_of = {'map': {}, 'order': {}}
 archives = []
 symbols = []
 all_libraries = [threads]
@@ -42,7 +51,7 @@ foreach structure : structures
       install: true, install_dir: get_option('libdir') / 'contend',
     ),
   }
-  kind = archives.length() < map_count ? 'map' : 'order'
+  kind = kind_of[name]
   plugins_of += {kind: plugins_of[kind] + {name: plugins[name]}}
   archives += archive
   symbols += symbol
