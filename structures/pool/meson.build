@@ -1,1 +1,8 @@
-structures += []
+structures += [
+  ['pool-tree', files('segmented.c'), ['-DPOOL_VARIANT=POOL_TREE']],
+  ['pool-tree4', files('segmented.c'), ['-DPOOL_VARIANT=POOL_TREE4']],
+  ['pool-fifo', files('segmented.c'), ['-DPOOL_VARIANT=POOL_FIFO']],
+  ['pool-linear', files('segmented.c'), ['-DPOOL_VARIANT=POOL_LINEAR']],
+  ['pool-random', files('segmented.c'), ['-DPOOL_VARIANT=POOL_RANDOM']],
+  ['pool-locked', files('locked.c'), []],
+]
