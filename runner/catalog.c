@@ -2,6 +2,7 @@
 
 #include "runner/resources.h"
 #include "runner/text/suggest.h"
+#include "workloads/workload.h"
 
 #include <string.h>
 
@@ -41,7 +42,7 @@ static struct loaded_plugin *load(struct catalog *catalog, const char *path, str
         g_ptr_array_add(catalog->plugins, plugin);
     } else if (strcmp(plugin->path, loaded.path) != 0) {
         error_set(error, "%s calls itself '%s', and so does %s; give it another name", path,
-                  loaded.descriptor->name, plugin->path);
+                  loaded.descriptor->name, *plugin->path ? plugin->path : "a part of the runner");
         return NULL;
     }
     return plugin;
@@ -57,6 +58,11 @@ bool catalog_open(struct catalog *catalog, const GPtrArray *added_paths, struct 
         g_autofree char *path = g_strdup_printf("%s/%s.so", folder, names[i]);
         if (!load(catalog, path, error))
             return false;
+    }
+    for (size_t i = 0; workloads[i]; i++) {
+        struct loaded_plugin baseline = {.descriptor = workloads[i]->baseline};
+        if (baseline.descriptor)
+            g_ptr_array_add(catalog->plugins, g_memdup2(&baseline, sizeof baseline));
     }
     for (unsigned i = 0; i < added_paths->len; i++) {
         struct loaded_plugin *plugin = load(catalog, added_paths->pdata[i], error);

@@ -12,6 +12,8 @@ static void list_structure(const struct contend_plugin *plugin) {
     printf(NAME_COLUMN "%s\n", plugin->name, plugin->summary ? plugin->summary : "");
     if (plugin->paper)
         printf(NAME_COLUMN "%s\n", "", plugin->paper);
+    if (!interface_of(plugin))
+        return;
     printf(NAME_COLUMN "%s:", "", interface_of(plugin)->name);
     for (const struct hook *hook = interface_of(plugin)->operations; hook->name; hook++)
         if (table_has(plugin->operations, hook))

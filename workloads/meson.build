@@ -26,6 +26,7 @@ subdir('check')
 driver_sources = []
 subdir('order')
 subdir('cores')
+subdir('pool')
 
 driver = declare_dependency(
   link_with: static_library(

@@ -10,7 +10,7 @@
 struct loaded_plugin {
     const struct contend_plugin *descriptor;
     void *module;        /* from dlopen; stays open until the process ends */
-    char path[PATH_MAX]; /* absolute */
+    char path[PATH_MAX]; /* absolute; empty for a workload's baseline, which has no module */
 };
 
 bool plugin_load(const char *path, struct loaded_plugin *plugin, struct error *error);

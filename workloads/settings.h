@@ -5,6 +5,7 @@
 
 #include "workloads/cores/settings.h"
 #include "workloads/order/settings.h"
+#include "workloads/pool/settings.h"
 
 #include <contend/map.h>
 
@@ -62,6 +63,7 @@ struct settings {
 
     struct order_settings order;
     struct cores_settings cores;
+    struct pool_settings pool;
 };
 
 enum parameter_type {

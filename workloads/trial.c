@@ -33,8 +33,10 @@ void trial_set_cell(struct trial_row *row, unsigned column, const char *format, 
 void trial_run(const struct trial_request *request, struct trial_report *report) {
     for (unsigned i = 0; i < MOST_COUNTERS; i++)
         report->counters[i] = NAN;
-    struct loaded_plugin plugin;
-    bool valid = plugin_load(request->plugin_path, &plugin, &report->note) &&
-                 workload_find(request->workload)->run(request, plugin.descriptor, report);
+    const struct workload *workload = workload_find(request->workload);
+    struct loaded_plugin plugin = {.descriptor = workload->baseline};
+    bool valid =
+        (!*request->plugin_path || plugin_load(request->plugin_path, &plugin, &report->note)) &&
+        workload->run(request, plugin.descriptor, report);
     report->status = valid ? TRIAL_OK : TRIAL_INVALID;
 }

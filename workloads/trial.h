@@ -14,7 +14,7 @@
 #define NAME_BYTES 64
 
 struct trial_request {
-    char plugin_path[PATH_MAX];
+    char plugin_path[PATH_MAX]; /* empty for the workload's baseline */
     char workload[NAME_BYTES];
     struct settings settings;
     uint64_t seed; /* of this repeat; the same for every structure */

@@ -8,6 +8,9 @@ struct workload {
     const char *name;
     const char *summary;
     enum contend_interface interface;
+    /* A rival that is part of the workload, and so has no interface, operations or file. It is
+     * named like a structure, and `run` gets this descriptor. May be NULL. */
+    const struct contend_plugin *baseline;
     /* Both lists end with NULL. */
     const struct parameter *const *parameters;
     const char *const *columns;
@@ -27,7 +30,7 @@ struct workload {
 };
 
 extern const struct workload groups_workload, mix_workload, fill_workload, order_workload,
-    cores_workload;
+    cores_workload, pool_workload;
 
 /* Ends with NULL. */
 extern const struct workload *const workloads[];

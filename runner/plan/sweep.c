@@ -161,13 +161,32 @@ static bool name_structures(const struct reading *reading, GPtrArray *named, str
 static bool admits(const struct reading *reading, const struct contend_plugin *plugin,
                    struct error *error) {
     const struct workload *workload = reading->keys.workload;
-    if (plugin->interface != workload->interface)
+    if (plugin->interface != workload->interface && plugin != workload->baseline)
         return failure(error, "%s does not have the interface that the workload %s needs",
                        plugin->name, workload->name);
     for (char **counter = reading->sweep->experiment->counters; *counter; counter++)
         if (!plugin_counter(plugin, *counter))
             return failure(error, "%s lacks the counter '%s'", plugin->name, *counter);
     return !workload->admits || workload->admits(&reading->settings, plugin, error);
+}
+
+/* A workload's baseline suits only some settings. Named for the whole experiment, it sits out the
+ * other cases, so that the case it suits needs no list of its own, which plugins would not join. */
+static bool sits_out(const struct reading *reading, const struct contend_plugin *plugin) {
+    if (plugin != reading->keys.workload->baseline ||
+        ini_find_entry(reading->keys.layers[LAYER_CASE], "structures"))
+        return false;
+    const struct experiment *experiment = reading->sweep->experiment;
+    g_autoptr(GPtrArray) cases = experiment_case_names(experiment);
+    for (unsigned i = 0; i < cases->len; i++) {
+        struct reading other = *reading;
+        struct error ignored;
+        other.keys = experiment_case_keys(experiment, cases->pdata[i], reading->context->quick);
+        if (case_keys_read_settings(&other.keys, &other.settings, &ignored) &&
+            admits(&other, plugin, &ignored))
+            return true;
+    }
+    return false;
 }
 
 static bool read_structures(struct reading *reading, struct error *error) {
@@ -178,7 +197,7 @@ static bool read_structures(struct reading *reading, struct error *error) {
         struct loaded_plugin *plugin = named->pdata[i];
         if (admits(reading, plugin->descriptor, error))
             g_ptr_array_add(reading->sweep->structures, plugin);
-        else if (!leave_out(reading, error))
+        else if (!sits_out(reading, plugin->descriptor) && !leave_out(reading, error))
             return false;
     }
     return true;

@@ -1,0 +1,92 @@
+/* An empty remove does not show that the work is done: another thread may be about to add, and a
+ * pool may answer no merely because calls overlap. Nor can the threads wait until the counts of
+ * adds and removes agree, for with a pool that loses an element they never would.
+ *
+ * So a thread whose removes keep failing says that it is hungry, and goes on trying. When it sees
+ * all threads hungry it rests: it stops calling the pool. The last to rest has the pool to itself,
+ * and no thread holds work, so under every guarantee the answer to its remove is exact. If that is
+ * no, the run is over. Hunger is only a hint, and a rest that began on a stale one ends as soon as
+ * some thread is seen fed.
+ *
+ * A busy thread reads and writes none of this. The one shared counter moves only when all threads
+ * look idle.
+ */
+#include "workloads/pool/idle.h"
+
+#include "structures/support/backoff.h"
+
+/* Empty removes in a row that make a thread hungry. */
+#define PATIENCE 4
+
+void idle_abandon_run(struct crew *crew) {
+    atomic_store(&crew->over, true);
+}
+
+/* The thread rests for good. It counts as resting before it looks hungry: no other thread rests
+ * until then, so the last to rest is never one that has left. */
+void idle_retire(struct worker *worker) {
+    atomic_fetch_add(&worker->crew->resting, 1);
+    atomic_store(&worker->hungry, true);
+}
+
+static bool all_hungry(const struct crew *crew) {
+    for (unsigned thread = 0; thread < crew->threads; thread++)
+        if (!atomic_load(&crew->workers[thread].hungry))
+            return false;
+    return true;
+}
+
+static bool try_remove(struct worker *worker, uint64_t *element) {
+    if (worker->crew->operations->remove(worker->handle, element) == CONTEND_YES)
+        return true;
+    worker->empty_removes++;
+    return false;
+}
+
+/* No thread may get up while all rest, because the last one then counts on being alone. */
+static bool try_to_get_up(struct crew *crew) {
+    unsigned resting = atomic_load(&crew->resting);
+    return resting < crew->threads &&
+           atomic_compare_exchange_strong(&crew->resting, &resting, resting - 1);
+}
+
+/* Returns whether the thread has an element. */
+static bool rest(struct worker *worker, uint64_t *element) {
+    struct crew *crew = worker->crew;
+    if (atomic_fetch_add(&crew->resting, 1) + 1 < crew->threads) {
+        struct backoff backoff = {0};
+        while (!atomic_load(&crew->over) && (all_hungry(crew) || !try_to_get_up(crew)))
+            backoff_wait(&backoff);
+        return false;
+    }
+    if (!try_remove(worker, element)) {
+        atomic_store(&crew->over, true);
+        return false;
+    }
+    atomic_fetch_sub(&crew->resting, 1);
+    return true;
+}
+
+bool idle_until_element(struct worker *worker, uint64_t *element) {
+    struct crew *crew = worker->crew;
+    struct backoff backoff = {0};
+    worker->empty_removes++;
+    atomic_store_explicit(&worker->shown_taken, worker->taken.count, memory_order_relaxed);
+    for (uint64_t failures = 1; !atomic_load(&crew->over); failures++) {
+        bool hungry = failures >= PATIENCE;
+        if (failures == PATIENCE)
+            atomic_store_explicit(&worker->hungry, true, memory_order_relaxed);
+        if (hungry)
+            atomic_store_explicit(&worker->shown_empty_removes, worker->empty_removes,
+                                  memory_order_relaxed);
+        backoff_wait(&backoff);
+        if (hungry && all_hungry(crew) ? rest(worker, element) : try_remove(worker, element)) {
+            if (hungry)
+                atomic_store_explicit(&worker->hungry, false, memory_order_relaxed);
+            /* A lone thread has added nothing since its empty remove. */
+            worker->misled |= crew->threads == 1;
+            return true;
+        }
+    }
+    return false;
+}

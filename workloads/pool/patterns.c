@@ -1,0 +1,235 @@
+#include "workloads/pool/patterns.h"
+
+#include "structures/support/backoff.h"
+#include "workloads/clock.h"
+#include "workloads/pool/idle.h"
+#include "workloads/team.h"
+
+#include <glib.h>
+
+/* Calls between two looks at the clock or at other threads. */
+#define BATCH 512
+/* A producer at its limit stops waiting once the consumers have found nothing this often. */
+#define EMPTY_REMOVES_THAT_LIFT_THE_LIMIT 64
+
+static unsigned count_producers(const struct crew *crew) {
+    switch (crew->settings->pool.pattern) {
+    case PATTERN_ONE_PRODUCER:
+        return 1;
+    case PATTERN_HALF_PRODUCERS:
+        return MAX(crew->threads / 2, 1);
+    default:
+        return 0;
+    }
+}
+
+static uint64_t share_of(uint64_t items, unsigned thread, unsigned threads) {
+    return team_first_item(items, thread + 1, threads) - team_first_item(items, thread, threads);
+}
+
+uint64_t pattern_prefilled(const struct settings *settings) {
+    unsigned pattern = settings->pool.pattern;
+    return pattern == PATTERN_BALANCED || pattern == PATTERN_DRAIN ? settings->size : 0;
+}
+
+void pattern_prepare(struct crew *crew) {
+    unsigned producers = count_producers(crew);
+    atomic_init(&crew->producing, producers);
+    atomic_init(&crew->supply, producers ? 0 : crew->settings->size);
+    /* Each element of a producer takes two calls. */
+    uint64_t calls = producers ? (crew->settings->operations + 1) / 2 : crew->settings->operations;
+    unsigned callers = producers ? producers : crew->threads;
+    for (unsigned thread = 0; thread < callers; thread++)
+        crew->workers[thread].calls_left = share_of(calls, thread, callers);
+}
+
+/* Up to `most` calls, or 0 when the thread has made all of its own. */
+static uint64_t next_batch(struct worker *worker, uint64_t most) {
+    if (worker->lacked_memory)
+        return 0;
+    if (worker->crew->settings->duration > 0)
+        return clock_seconds() < worker->deadline ? most : 0;
+    uint64_t calls = MIN(most, worker->calls_left);
+    worker->calls_left -= calls;
+    return calls;
+}
+
+static void add_elements(struct worker *worker, uint64_t count) {
+    const struct contend_pool *operations = worker->crew->operations;
+    void *handle = worker->handle;
+    uint64_t element = worker_element(worker, worker->added);
+    uint64_t step = worker_element(worker, 1) - worker_element(worker, 0);
+    uint64_t added = 0;
+    for (; added < count && operations->add(handle, element) == CONTEND_YES; added++)
+        element += step;
+    worker->added += added;
+    worker->lacked_memory |= added < count;
+}
+
+void pattern_prefill(struct worker *worker) {
+    const struct crew *crew = worker->crew;
+    uint64_t elements = pattern_prefilled(crew->settings);
+    if (crew->settings->pool.pattern == PATTERN_BALANCED)
+        add_elements(worker, share_of(elements, worker->thread, crew->threads));
+    else if (worker->thread == 0)
+        add_elements(worker, elements);
+}
+
+static void note_empty_remove(struct worker *worker) {
+    worker->empty_removes++;
+    worker->misled |= worker->crew->threads == 1 && worker->added > worker->taken.count;
+}
+
+static void remove_elements(struct worker *worker, uint64_t calls) {
+    const struct contend_pool *operations = worker->crew->operations;
+    for (uint64_t element; calls > 0; calls--)
+        if (operations->remove(worker->handle, &element) == CONTEND_YES)
+            digest_note(&worker->taken, element);
+        else
+            note_empty_remove(worker);
+}
+
+/* One call for each bit from the lowest: an add for a 1, a remove for a 0. */
+static void call_by_bits(struct worker *worker, uint64_t bits, uint64_t calls) {
+    const struct contend_pool *operations = worker->crew->operations;
+    void *handle = worker->handle;
+    uint64_t next = worker_element(worker, worker->added), element;
+    uint64_t step = worker_element(worker, 1) - worker_element(worker, 0);
+    for (; calls > 0; calls--, bits >>= 1) {
+        if (bits & 1) {
+            if (operations->add(handle, next) != CONTEND_YES) {
+                worker->lacked_memory = true;
+                return;
+            }
+            next += step;
+            worker->added++;
+        } else if (operations->remove(handle, &element) == CONTEND_YES) {
+            digest_note(&worker->taken, element);
+        } else {
+            note_empty_remove(worker);
+        }
+    }
+}
+
+/* Half of the calls are adds, or a quarter if `sparse`. Each draw decides `burst` calls. */
+static void mix(struct worker *worker, bool sparse) {
+    struct random random = random_seeded(random_derive(worker->crew->seed, worker->thread));
+    uint64_t burst = worker->crew->settings->pool.burst;
+    uint64_t run = UINT64_MAX >> (64 - burst), first_bits = UINT64_MAX / run;
+    for (uint64_t calls; (calls = next_batch(worker, BATCH)) > 0;) {
+        for (uint64_t made = 0; made < calls; made += 64) {
+            uint64_t bits = random_next(&random);
+            if (sparse)
+                bits &= random_next(&random);
+            call_by_bits(worker, (bits & first_bits) * run, MIN(calls - made, 64));
+        }
+    }
+}
+
+struct demand {
+    uint64_t taken, empty_removes;
+};
+
+static struct demand read_demand(const struct crew *crew) {
+    struct demand demand = {0};
+    for (unsigned thread = count_producers(crew); thread < crew->threads; thread++) {
+        const struct worker *consumer = &crew->workers[thread];
+        demand.taken += atomic_load_explicit(&consumer->shown_taken, memory_order_relaxed);
+        demand.empty_removes +=
+            atomic_load_explicit(&consumer->shown_empty_removes, memory_order_relaxed);
+    }
+    return demand;
+}
+
+/* How many more elements the producer may add, so that all together stay within `size` of the
+ * consumers. What a pool has lost is never taken, so starving consumers also end the wait. */
+static uint64_t await_room(const struct worker *worker) {
+    const struct crew *crew = worker->crew;
+    unsigned producers = count_producers(crew);
+    struct backoff backoff = {0};
+    for (struct demand first = read_demand(crew), now = first;; now = read_demand(crew)) {
+        uint64_t limit = (crew->settings->size + now.taken + producers - 1) / producers;
+        if (limit > worker->added)
+            return limit - worker->added;
+        if (now.empty_removes - first.empty_removes >= EMPTY_REMOVES_THAT_LIFT_THE_LIMIT)
+            return MIN(crew->settings->size, BATCH);
+        backoff_wait(&backoff);
+    }
+}
+
+static void produce(struct worker *worker) {
+    for (uint64_t room = 0, calls = 1; calls > 0; room -= calls) {
+        if (room == 0)
+            room = await_room(worker);
+        calls = next_batch(worker, MIN(room, BATCH));
+        add_elements(worker, calls);
+    }
+    atomic_fetch_add(&worker->crew->supply, worker->added);
+    atomic_fetch_sub(&worker->crew->producing, 1);
+    idle_retire(worker);
+}
+
+/* A lone thread is producer and consumer by turns. */
+static void produce_and_consume(struct worker *worker) {
+    uint64_t turn = MIN(worker->crew->settings->size, BATCH);
+    for (uint64_t calls; (calls = next_batch(worker, turn)) > 0;) {
+        add_elements(worker, calls);
+        remove_elements(worker, calls);
+    }
+}
+
+/* Keeps a pool that makes elements up from feeding a thread for ever. */
+static bool took_too_many(struct worker *worker) {
+    struct crew *crew = worker->crew;
+    return atomic_load(&crew->producing) == 0 && worker->taken.count > atomic_load(&crew->supply);
+}
+
+static inline bool take(struct worker *worker, const struct contend_pool *operations,
+                        uint64_t *element) {
+    return operations->remove(worker->handle, element) == CONTEND_YES ||
+           idle_until_element(worker, element);
+}
+
+static void consume(struct worker *worker) {
+    const struct contend_pool *operations = worker->crew->operations;
+    while (!took_too_many(worker)) {
+        for (uint64_t calls = 0, element; calls < BATCH; calls++) {
+            if (!take(worker, operations, &element))
+                return;
+            digest_note(&worker->taken, element);
+        }
+        atomic_store_explicit(&worker->shown_taken, worker->taken.count, memory_order_relaxed);
+    }
+    idle_abandon_run(worker->crew);
+}
+
+static void run_tasks(struct worker *worker) {
+    const struct contend_pool *operations = worker->crew->operations;
+    const struct task_tree tree = worker->crew->tree;
+    uint64_t task, children[MOST_CHILDREN] = {task_tree_root(&tree)};
+    unsigned count = worker->thread == 0;
+    while (worker->taken.count <= tree.size && !worker->lacked_memory) {
+        for (unsigned child = 0; child < count; child++)
+            if (operations->add(worker->handle, children[child]) != CONTEND_YES)
+                worker->lacked_memory = true;
+        if (!take(worker, operations, &task))
+            return;
+        count = task_run(&tree, task, &worker->taken, children);
+    }
+    idle_abandon_run(worker->crew);
+}
+
+void pattern_run(struct worker *worker) {
+    const struct crew *crew = worker->crew;
+    unsigned pattern = crew->settings->pool.pattern;
+    if (pattern == PATTERN_BALANCED || pattern == PATTERN_NEARLY_EMPTY)
+        mix(worker, pattern == PATTERN_NEARLY_EMPTY);
+    else if (pattern == PATTERN_TASK_TREE)
+        run_tasks(worker);
+    else if (worker->thread >= count_producers(crew))
+        consume(worker);
+    else if (crew->threads > 1)
+        produce(worker);
+    else
+        produce_and_consume(worker);
+}

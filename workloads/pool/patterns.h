@@ -1,0 +1,17 @@
+/* The calls that each thread makes in each pattern. */
+#ifndef CONTEND_WORKLOADS_POOL_PATTERNS_H
+#define CONTEND_WORKLOADS_POOL_PATTERNS_H
+
+#include "workloads/pool/crew.h"
+
+/* Once, when the crew has its workers. */
+void pattern_prepare(struct crew *crew);
+/* By each thread, before the clock starts. */
+void pattern_prefill(struct worker *worker);
+/* By each thread, on the clock. */
+void pattern_run(struct worker *worker);
+
+/* How many elements are added before the clock starts. */
+uint64_t pattern_prefilled(const struct settings *settings);
+
+#endif

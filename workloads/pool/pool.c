@@ -1,0 +1,241 @@
+/* Threads that add to and remove from one pool, in the patterns that Manber's "On Maintaining
+ * Dynamic Information in a Concurrent Environment" argues about. */
+#include "workloads/clock.h"
+#include "workloads/map/timed_run.h"
+#include "workloads/plugin_loader.h"
+#include "workloads/pool/openmp_tasks.h"
+#include "workloads/pool/patterns.h"
+#include "workloads/pool/validation.h"
+#include "workloads/span.h"
+#include "workloads/team.h"
+#include "workloads/workload.h"
+
+#include <glib.h>
+#include <inttypes.h>
+#include <math.h>
+
+#define MOST_ELEMENTS UINT64_C(1000000000000)
+/* An array that has just doubled, with the one that it replaces. */
+#define BYTES_PER_ELEMENT 24
+
+static const char *const patterns[] = {[PATTERN_BALANCED] = "balanced",
+                                       [PATTERN_ONE_PRODUCER] = "one-producer",
+                                       [PATTERN_HALF_PRODUCERS] = "half-producers",
+                                       [PATTERN_DRAIN] = "drain",
+                                       [PATTERN_NEARLY_EMPTY] = "nearly-empty",
+                                       [PATTERN_TASK_TREE] = "task-tree",
+                                       NULL};
+
+static const struct parameter *const parameters[] = {
+    &(const struct parameter){"pattern", PARAMETER_CHOICE, SETTING(pool.pattern), "balanced",
+                              "who adds and who removes", .choices = patterns},
+    &operations_parameter,
+    &duration_parameter,
+    &(const struct parameter){
+        "burst", PARAMETER_COUNT, SETTING(pool.burst), "1",
+        "like calls for each draw of balanced and nearly-empty: 1, 2, 4 to 64", .least = 1,
+        .most = 64},
+    &(const struct parameter){"work", PARAMETER_COUNT, SETTING(pool.work), "0",
+                              "rounds of hashing in each task of task-tree", .most = 1000000000},
+    NULL,
+};
+
+enum column {
+    STEALS,
+    STOLEN,
+    SEARCH_STEPS,
+    ELEMENTS_PER_STEAL,
+    OVERLAP,
+    FINAL_ELEMENTS
+};
+
+/* The columns before this one are the pool's counters of the same names. */
+#define COUNTED ELEMENTS_PER_STEAL
+
+static const char *const columns[] = {[STEALS] = "steals",
+                                      [STOLEN] = "stolen",
+                                      [SEARCH_STEPS] = "search_steps",
+                                      [ELEMENTS_PER_STEAL] = "elements_per_steal",
+                                      [OVERLAP] = "overlap",
+                                      [FINAL_ELEMENTS] = "final_elements",
+                                      NULL};
+
+enum stream {
+    STREAM_OF_POOL,
+    STREAM_OF_CALLS,
+    STREAM_OF_TREE
+};
+
+static bool verify(const struct settings *settings, struct error *error) {
+    unsigned pattern = settings->pool.pattern;
+    uint64_t most = pattern == PATTERN_TASK_TREE ? MOST_TASKS : MOST_ELEMENTS;
+    if (settings->size > most)
+        return failure(error, "the size of the pattern %s can be at most %" PRIu64,
+                       patterns[pattern], most);
+    return 64 % settings->pool.burst == 0 ||
+           failure(error, "burst must be a power of two, and %" PRIu64 " is not",
+                   settings->pool.burst);
+}
+
+static bool admits(const struct settings *settings, const struct contend_plugin *plugin,
+                   struct error *error) {
+    return plugin != &openmp_tasks || settings->pool.pattern == PATTERN_TASK_TREE ||
+           failure(error, "%s is not a pool: it runs only the pattern %s, not %s", plugin->name,
+                   patterns[PATTERN_TASK_TREE], patterns[settings->pool.pattern]);
+}
+
+/* A pool that acts as a queue holds a whole level of the task tree, which is under a quarter of
+ * its tasks. */
+static uint64_t bytes_needed(const struct settings *settings, const struct contend_plugin *plugin) {
+    if (plugin == &openmp_tasks || settings->pool.pattern == PATTERN_NEARLY_EMPTY)
+        return 0;
+    return settings->size * BYTES_PER_ELEMENT /
+           (settings->pool.pattern == PATTERN_TASK_TREE ? 4 : 1);
+}
+
+struct run {
+    struct crew crew;
+    const struct trial_request *request;
+    const struct contend_plugin *plugin;
+    struct trial_report *report;
+    struct span *spans;
+    bool lacks_handle;
+    double counts[COUNTED]; /* on the clock; NAN for a counter that the pool lacks */
+};
+
+static double read_counter(const struct run *run, const char *name) {
+    const struct contend_counter *counter = plugin_counter(run->plugin, name);
+    return counter ? counter->read(run->crew.pool) : NAN;
+}
+
+/* Each reading takes away the one before, so the second leaves what the timed calls counted. */
+static void read_counters(struct team *team, unsigned thread, struct run *run) {
+    team_meet(team);
+    if (thread == 0) {
+        for (unsigned column = 0; column < COUNTED; column++)
+            run->counts[column] = read_counter(run, columns[column]) - run->counts[column];
+        for (unsigned i = 0; i < run->request->counter_count; i++)
+            run->report->counters[i] = read_counter(run, run->request->counters[i]);
+    }
+    team_meet(team);
+}
+
+/* One thread after another, so that each has the same place in the pool in every trial. */
+static void attach_and_prefill(struct run *run) {
+    struct crew *crew = &run->crew;
+#pragma omp for ordered schedule(static, 1) nowait
+    for (unsigned thread = 0; thread < crew->threads; thread++) {
+#pragma omp ordered
+        {
+            struct worker *worker = &crew->workers[thread];
+            worker->handle = contend_pool_attach(crew->operations, crew->pool);
+            if (worker->handle)
+                pattern_prefill(worker);
+            else
+                run->lacks_handle = worker->lacked_memory = true;
+        }
+    }
+}
+
+static void work(struct team *team, unsigned thread, void *context) {
+    struct run *run = context;
+    struct crew *crew = &run->crew;
+    struct worker *worker = &crew->workers[thread];
+    if (crew->pool)
+        attach_and_prefill(run);
+    read_counters(team, thread, run);
+
+    worker->deadline = team_start(team) + crew->settings->duration;
+    double start = clock_seconds();
+    if (!crew->pool)
+        openmp_tasks_run(worker);
+    else if (!run->lacks_handle)
+        pattern_run(worker);
+    run->spans[thread] = (struct span){start, clock_seconds()};
+
+    read_counters(team, thread, run);
+    if (worker->handle)
+        contend_pool_detach(crew->operations, worker->handle);
+}
+
+static void add_row(const struct run *run) {
+    const struct crew *crew = &run->crew;
+    uint64_t added = 0, taken = 0, empty_removes = 0;
+    for (unsigned thread = 0; thread < crew->threads; thread++) {
+        added += crew->workers[thread].added;
+        taken += crew->workers[thread].taken.count;
+        empty_removes += crew->workers[thread].empty_removes;
+    }
+    struct trial_row *row = trial_add_row(run->report, "all");
+    row->succeeded = added - MIN(added, pattern_prefilled(crew->settings)) + taken;
+    row->operations = row->succeeded + empty_removes;
+    row->seconds = spans_wall_seconds(run->spans, crew->threads);
+    for (unsigned column = 0; column < COUNTED; column++)
+        if (!isnan(run->counts[column]))
+            trial_set_cell(row, column, "%.0f", run->counts[column]);
+    double per_steal = run->counts[STOLEN] / run->counts[STEALS];
+    if (isfinite(per_steal))
+        trial_set_cell(row, ELEMENTS_PER_STEAL, "%.3f", per_steal);
+    trial_set_cell(row, OVERLAP, "%.3f", spans_overlap(run->spans, crew->threads));
+    trial_set_cell(row, FINAL_ELEMENTS, "%" PRIu64, added - MIN(added, taken));
+}
+
+static bool run_crew(struct run *run) {
+    struct crew *crew = &run->crew;
+    struct trial_report *report = run->report;
+    for (unsigned thread = 0; thread < crew->threads; thread++)
+        crew->workers[thread] = (struct worker){.crew = crew, .thread = thread};
+    pattern_prepare(crew);
+    if (crew->operations) {
+        crew->pool = crew->operations->create(&(struct contend_pool_options){
+            .threads = crew->threads, .seed = random_derive(run->request->seed, STREAM_OF_POOL)});
+        if (!crew->pool)
+            return failure(&report->note, "there is no memory to create the pool");
+    }
+    if (team_run(run->request, work, run, report)) {
+        /* The row comes first, so that its peak memory is not the validation's. */
+        add_row(run);
+        report->validated = crew_validate(crew, &report->note);
+    }
+    if (crew->operations)
+        crew->operations->destroy(crew->pool);
+    return report->validated;
+}
+
+static bool run_trial(const struct trial_request *request, const struct contend_plugin *plugin,
+                      struct trial_report *report) {
+    const struct settings *settings = &request->settings;
+    g_autofree struct span *spans = g_new0(struct span, settings->threads);
+    struct worker *workers = aligned_alloc(APART, settings->threads * sizeof *workers);
+    if (!workers)
+        return failure(&report->note, "there is no memory for the threads");
+    struct run run = {
+        .crew = {.settings = settings,
+                 .operations = plugin->operations,
+                 .seed = random_derive(request->seed, STREAM_OF_CALLS),
+                 .tree = {random_derive(request->seed, STREAM_OF_TREE), settings->size,
+                          settings->pool.work},
+                 .threads = (unsigned)settings->threads,
+                 .workers = workers},
+        .request = request,
+        .plugin = plugin,
+        .report = report,
+        .spans = spans,
+    };
+    bool valid = run_crew(&run);
+    free(workers);
+    return valid;
+}
+
+const struct workload pool_workload = {
+    .name = "pool",
+    .summary = "adds to and removes from a pool, whose size is its elements, backlog or tasks",
+    .interface = CONTEND_POOL,
+    .baseline = &openmp_tasks,
+    .parameters = parameters,
+    .columns = columns,
+    .verify = verify,
+    .admits = admits,
+    .bytes_needed = bytes_needed,
+    .run = run_trial,
+};

@@ -1,0 +1,22 @@
+/* What an experiment file can say about the workload `pool`. */
+#ifndef CONTEND_WORKLOADS_POOL_SETTINGS_H
+#define CONTEND_WORKLOADS_POOL_SETTINGS_H
+
+#include <stdint.h>
+
+enum pool_pattern {
+    PATTERN_BALANCED,
+    PATTERN_ONE_PRODUCER,
+    PATTERN_HALF_PRODUCERS,
+    PATTERN_DRAIN,
+    PATTERN_NEARLY_EMPTY,
+    PATTERN_TASK_TREE
+};
+
+struct pool_settings {
+    unsigned pattern;
+    uint64_t burst;
+    uint64_t work;
+};
+
+#endif
