@@ -11,6 +11,7 @@
 #ifndef BLOCK_ELEMENTS
 #define BLOCK_ELEMENTS 255
 #endif
+_Static_assert(BLOCK_ELEMENTS >= 2, "a full block must have only one holder");
 
 struct block {
     atomic_size_t holders; /* the spans in it; 1 for a block in a tree */

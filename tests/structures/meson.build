@@ -26,5 +26,6 @@ test(
 subdir('dcveb')
 subdir('kary')
 subdir('order')
+subdir('pool')
 subdir('skiplist')
 subdir('trees')
