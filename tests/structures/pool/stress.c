@@ -1,14 +1,17 @@
 /* Real threads, which join and leave as they work. */
 #include "tests/structures/pool/suite.h"
+#include "tests/structures/preemption.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
 
 #define MOST_THREADS 16
-#define ELEMENTS 48000
+#define ELEMENTS 120000
 
 struct worker {
     pthread_t thread;
+    void (*work)(struct worker *worker);
+    pthread_barrier_t *start;
     void *pool;
     unsigned number, threads;
     unsigned faults;
@@ -16,17 +19,31 @@ struct worker {
 
 static atomic_uchar times_removed[ELEMENTS];
 
-static void run_workers(void *pool, unsigned threads, void *(*work)(void *)) {
+static void *start_working(void *argument) {
+    struct worker *worker = argument;
+    pthread_barrier_wait(worker->start);
+    preemption_accept();
+    worker->work(worker);
+    return NULL;
+}
+
+static void run_workers(void *pool, unsigned threads, void (*work)(struct worker *worker)) {
     struct worker workers[MOST_THREADS];
+    pthread_barrier_t start;
+    require(pthread_barrier_init(&start, NULL, threads) == 0);
+    preemption_start();
     for (unsigned i = 0; i < threads; i++) {
-        workers[i] = (struct worker){.pool = pool, .number = i, .threads = threads};
-        require(pthread_create(&workers[i].thread, NULL, work, &workers[i]) == 0);
+        workers[i] = (struct worker){
+            .work = work, .start = &start, .pool = pool, .number = i, .threads = threads};
+        require(pthread_create(&workers[i].thread, NULL, start_working, &workers[i]) == 0);
     }
     unsigned faults = 0;
     for (unsigned i = 0; i < threads; i++) {
         require(pthread_join(workers[i].thread, NULL) == 0);
         faults += workers[i].faults;
     }
+    preemption_stop();
+    pthread_barrier_destroy(&start);
     assert_int_equal(faults, 0);
 }
 
@@ -39,8 +56,7 @@ static bool remove_and_record(void *handle) {
     return true;
 }
 
-static void *add_and_remove(void *argument) {
-    struct worker *worker = argument;
+static void add_and_remove(struct worker *worker) {
     uint64_t dice = (uint64_t)worker->number << 32, next = worker->number;
     while (next < ELEMENTS) {
         void *handle = pool_join(worker->pool);
@@ -55,15 +71,13 @@ static void *add_and_remove(void *argument) {
         }
         contend_pool_detach(operations, handle);
     }
-    return NULL;
 }
 
-static void *drain(void *argument) {
-    void *handle = pool_join(((struct worker *)argument)->pool);
+static void drain(struct worker *worker) {
+    void *handle = pool_join(worker->pool);
     while (remove_and_record(handle))
         continue;
     contend_pool_detach(operations, handle);
-    return NULL;
 }
 
 void elements_come_out_exactly_once(void **state) {
@@ -81,8 +95,7 @@ void elements_come_out_exactly_once(void **state) {
     }
 }
 
-static void *take_a_share(void *argument) {
-    struct worker *worker = argument;
+static void take_a_share(struct worker *worker) {
     for (unsigned visit = 0; visit < 8; visit++) {
         void *handle = pool_join(worker->pool);
         for (unsigned i = 0; i < 8; i++) {
@@ -91,7 +104,6 @@ static void *take_a_share(void *argument) {
         }
         contend_pool_detach(operations, handle);
     }
-    return NULL;
 }
 
 /* Nothing is added and one element is left over, so that one is in the pool throughout every call,
