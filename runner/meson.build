@@ -42,7 +42,7 @@ build_facts = static_library(
     # Naming the folder keeps an unpacked copy from taking the commit of a repository around it.
     command: [
       git.found() ? git.full_path() : 'false', '--git-dir', meson.project_source_root() / '.git',
-      'describe', '--always', '--abbrev=12', '--dirty',
+      '--work-tree', meson.project_source_root(), 'describe', '--always', '--abbrev=12', '--dirty',
     ],
     input: 'build_facts.c.in', output: 'build_facts.c', fallback: 'unknown',
   ),

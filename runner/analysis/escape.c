@@ -27,7 +27,13 @@ void escape_csv(GString *out, const char *text) {
 
 void escape_csv_number(GString *out, double number) {
     char text[G_ASCII_DTOSTR_BUF_SIZE];
-    if (isfinite(number))
+    /* Most are counts, which printf takes ten times as long over. */
+    if (0 <= number && number < 1e10 && number == floor(number)) {
+        char *end = text + sizeof text, *start = end;
+        for (guint64 rest = (guint64)number; rest > 0 || start == end; rest /= 10)
+            *--start = (char)('0' + rest % 10);
+        g_string_append_len(out, start, end - start);
+    } else if (isfinite(number))
         g_string_append(out, g_ascii_formatd(text, sizeof text, "%.10g", number));
 }
 

@@ -43,6 +43,8 @@ const struct cell *grid_any_cell(const struct grid *grid, unsigned position) {
 }
 
 bool grid_has_published(const struct grid *grid, unsigned structure) {
+    if (!grid->view->published)
+        return false;
     for (unsigned position = 0; position < grid->positions->len; position++) {
         struct published_value published = grid_cell(grid, structure, position)->published;
         if (!isnan(published.value) || !isnan(published.low))

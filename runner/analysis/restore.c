@@ -132,29 +132,42 @@ static struct marking marking_of(const char *cell) {
                             whole <= 3 && *cell != '0' && rest - fraction == 3 && !*rest};
 }
 
-/* The marks that some cell can only mean as decimal. Semicolons between cells speak for a comma. */
-static void find_decimal_marks(const struct sheet *sheet, const char *const *columns, bool *point,
-                               bool *comma) {
-    *point = *comma = false;
+struct restorer {
+    struct sheet *sheet;
+    const char *const *columns;
+    bool mark_is_known;
+    char decimal_mark; /* none if the file has both */
+};
+
+/* By the cells that can mean a mark only as decimal. Semicolons between cells speak for a comma. */
+static char find_decimal_mark(const struct sheet *sheet, const char *const *columns) {
+    bool point = false, comma = false;
     for (; *columns; columns++) {
         int column = sheet_column(sheet, *columns);
         for (unsigned row = 0; column >= 0 && row < sheet->rows; row++) {
             struct marking marking = marking_of(sheet_cell(sheet, row, column));
-            *point |= marking.mark == '.' && !marking.may_group;
-            *comma |= marking.mark == ',' && !marking.may_group;
+            point |= marking.mark == '.' && !marking.may_group;
+            comma |= marking.mark == ',' && !marking.may_group;
         }
     }
-    *comma |= !*point && sheet->delimiter == ';';
-    *point |= !*comma;
+    if (point)
+        return comma ? '\0' : '.';
+    return comma || sheet->delimiter == ';' ? ',' : '.';
 }
 
-static bool restore_number(struct sheet *sheet, unsigned row, int column, bool is_count,
-                           char decimal_mark, struct error *error) {
+static bool restore_number(struct restorer *restorer, unsigned row, int column, bool is_count,
+                           struct error *error) {
+    struct sheet *sheet = restorer->sheet;
     const char *cell = sheet_cell(sheet, row, column);
     if (!cell[strspn(cell, DIGITS)])
         return true;
     struct marking marking = marking_of(cell);
-    if (marking.may_group && (is_count || marking.mark != decimal_mark)) {
+    /* Before the first comma is replaced. A file as the runner wrote it is spared the search. */
+    if (!restorer->mark_is_known && (marking.may_group || marking.mark == ',')) {
+        restorer->decimal_mark = find_decimal_mark(sheet, restorer->columns);
+        restorer->mark_is_known = true;
+    }
+    if (marking.may_group && (is_count || marking.mark != restorer->decimal_mark)) {
         error_set(error, "'%s' is ambiguous, as '%c' may group thousands; save numbers ungrouped",
                   cell, marking.mark);
         return sheet_blame(sheet, row, column, error);
@@ -173,15 +186,21 @@ static bool restore_number(struct sheet *sheet, unsigned row, int column, bool i
 
 bool restore_numbers(struct sheet *sheet, const char *const *columns, const char *const *counts,
                      struct error *error) {
-    bool point, comma;
-    find_decimal_marks(sheet, columns, &point, &comma);
-    char decimal_mark = point && comma ? '\0' : point ? '.' : ',';
-    for (; *columns; columns++) {
-        int column = sheet_column(sheet, *columns);
-        bool is_count = g_strv_contains(counts, *columns);
-        for (unsigned row = 0; column >= 0 && row < sheet->rows; row++)
-            if (!restore_number(sheet, row, column, is_count, decimal_mark, error))
+    struct restorer restorer = {.sheet = sheet, .columns = columns};
+    enum {
+        TEXT,
+        NUMBER,
+        COUNT
+    };
+    g_autofree char *kinds = g_malloc(sheet->columns + 1);
+    for (unsigned i = 0; i < sheet->columns; i++)
+        kinds[i] = (char)(g_strv_contains(counts, sheet->names[i])    ? COUNT
+                          : g_strv_contains(columns, sheet->names[i]) ? NUMBER
+                                                                      : TEXT);
+    for (unsigned row = 0; row < sheet->rows; row++)
+        for (unsigned i = 0; i < sheet->columns; i++)
+            if (kinds[i] != TEXT &&
+                !restore_number(&restorer, row, (int)i, kinds[i] == COUNT, error))
                 return false;
-    }
     return true;
 }

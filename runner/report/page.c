@@ -95,6 +95,19 @@ bool page_add_chapter(struct part *part, const struct exhibit *exhibit, const GP
     return true;
 }
 
+/* "caches.l2_bytes" becomes "caches l2", with a unit. */
+static void put_fact(GString *out, const char *name, const char *value) {
+    g_autofree char *words = g_strdelimit(g_strdup(name), "._", ' ');
+    g_autofree char *size = NULL;
+    guint64 bytes;
+    if (g_str_has_suffix(words, " bytes") &&
+        g_ascii_string_to_unsigned(value, 10, 0, G_MAXUINT64, &bytes, NULL)) {
+        *strrchr(words, ' ') = '\0';
+        size = g_format_size_full(bytes, G_FORMAT_SIZE_IEC_UNITS);
+    }
+    put(out, "<div><dt>$</dt><dd>$</dd></div>\n", words, size ? size : value);
+}
+
 static void put_machine(GString *out, const struct part *part) {
     put(out, "<p class=\"machine\">$</p>\n", part->machine);
     if (part->apart)
@@ -105,7 +118,7 @@ static void put_machine(GString *out, const struct part *part) {
     json_t *value;
     json_object_foreach(facts, name, value) {
         if (strcmp(name, "name") != 0 && strcmp(name, "cpu.model") != 0)
-            put(out, "<div><dt>$</dt><dd>$</dd></div>\n", name, json_string_value(value));
+            put_fact(out, name, json_string_value(value));
     }
     put(out, "</dl>\n");
     g_autoptr(GPtrArray) warnings = warnings_in_sum(part->warnings, part->record);
@@ -125,7 +138,7 @@ static void put_measured(GString *out, const struct verdict *verdict) {
         g_autofree char *counts =
             g_strdup_printf("Of %u values from %s to %s, %u agree and %u differ.",
                             verdict->findings, least, most, verdict->inside, verdict->outside);
-        put(out, "<span class=\"small\">At $. $</span>", verdict->where, counts);
+        put(out, "<span class=\"small\">Shown: $. $</span>", verdict->where, counts);
     }
     put(out, "</td>");
 }
@@ -145,26 +158,46 @@ static void put_verdict(GString *out, const struct verdict *verdict) {
     put(out, "</tr>\n");
 }
 
+/* A line for each experiment, with a sign for each of its claims. */
+static void put_overview(GString *out, const struct part *part) {
+    const struct verdict *const *all = (const struct verdict *const *)part->verdicts->pdata;
+    unsigned count = part->verdicts->len;
+    if (strcmp(all[0]->experiment, all[count - 1]->experiment) == 0)
+        return;
+    put(out, "<ul class=\"overview\">\n");
+    for (unsigned i = 0; i < count; i++) {
+        g_autofree char *anchor = anchor_of(part, all[i]->experiment);
+        if (i == 0 || strcmp(all[i]->experiment, all[i - 1]->experiment) != 0)
+            put(out, "<li><a href=\"#claims-$\">$</a>", anchor, all[i]->experiment);
+        put(out, "<span class=\"$\" title=\"$: $\"></span>", ruling_classes[all[i]->ruling],
+            ruling_names[all[i]->ruling], all[i]->says);
+    }
+    put(out, "</ul>\n");
+}
+
 static void put_verdicts(GString *out, const struct part *part) {
     if (part->verdicts->len == 0) {
         put(out, "<p>These experiments state no claims.</p>\n");
         return;
     }
     g_autofree char *tally = report_tally(part->verdicts);
+    put(out, "<p class=\"tally\">$</p>\n", tally);
+    put_overview(out, part);
     put(out,
-        "<p class=\"tally\">$</p>\n<p class=\"small\">A claim holds if the 95% interval lies "
+        "<p class=\"small\">A claim holds if the 95% interval lies "
         "within what it allows, and differs if it lies outside. Of several values, the one that "
         "comes nearest to overturning or settling the claim is shown.</p>\n"
         "<table class=\"verdicts\">\n<thead><tr><th>Verdict</th><th>Claim</th><th>Published</th>"
-        "<th>Measured (95% interval)</th></tr></thead>\n<tbody>\n",
-        tally);
+        "<th>Measured (95% interval)</th></tr></thead>\n<tbody>\n");
     const char *experiment = "";
     for (unsigned i = 0; i < part->verdicts->len; i++) {
         const struct verdict *verdict = part->verdicts->pdata[i];
         g_autofree char *anchor = anchor_of(part, verdict->experiment);
         if (strcmp(verdict->experiment, experiment) != 0)
-            put(out, "<tr class=\"group\"><th colspan=\"4\"><a href=\"#$\">$</a></th></tr>\n",
-                anchor, verdict->title);
+            put(out,
+                "<tr class=\"group\" id=\"claims-$\"><th colspan=\"4\"><a href=\"#$\">$</a>"
+                "</th></tr>\n",
+                anchor, anchor, verdict->title);
         experiment = verdict->experiment;
         put_verdict(out, verdict);
     }

@@ -12,13 +12,14 @@
 #include <string.h>
 
 static void print_verdict(const struct verdict *verdict, bool first_of_experiment) {
-    g_autofree char *measured = verdict_measured(verdict);
+    g_autofree char *value = verdict_measured(verdict);
+    g_autofree char *measured =
+        *verdict->where ? g_strdup_printf("%s [%s]", value, verdict->where) : g_strdup(value);
     if (first_of_experiment)
         print_line("\n%s%s", verdict->experiment, verdict->quick ? " (quick run)" : "");
-    print_line("  %-12s  %s", ruling_names[verdict->ruling], verdict->says);
-    print_line("  %-12s  Published: %s. Measured: %s%s%s.%s%s", "", verdict->published,
-               isnan(verdict->value) ? "nothing" : measured, *verdict->where ? " at " : "",
-               verdict->where, *verdict->note ? " " : "", verdict->note);
+    print_line("  %s: %s", ruling_names[verdict->ruling], verdict->says);
+    print_line("      Published: %s. Measured: %s. %s", verdict->published,
+               isnan(verdict->value) ? "nothing" : measured, verdict->note);
 }
 
 static void print_part(const struct part *part) {

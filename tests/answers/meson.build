@@ -2,7 +2,7 @@ test(
   'estimates', executable('estimates', 'estimates.c', dependencies: [claims, cmocka]),
   suite: 'answers',
 )
-foreach subject : ['verdicts', 'report', 'merging', 'comparing', 'overlays', 'browser']
+foreach subject : ['verdicts', 'report', 'merging', 'comparing', 'overlays', 'browser', 'stored']
   test(
     subject, python,
     args: pytest_arguments + files('test_@0@.py'.format(subject)),

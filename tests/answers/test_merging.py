@@ -27,7 +27,8 @@ def test_a_folder_given_twice_or_copied_counts_once(folders, tmp_path):
     first = folders("a").add([1, 2])
     shutil.copytree(first, tmp_path / "copy")
     merge(tmp_path / "out", first, first, tmp_path / "copy", folders("rerun").add([1, 3]))
-    assert sorted(row["seconds"] for row in read_rows(tmp_path / "out" / "trial.csv")) == list("1123")
+    rows = read_rows(tmp_path / "out" / "trial.csv")
+    assert sorted(row["seconds"] for row in rows) == list("1123")
 
 
 @pytest.mark.parametrize("record, cells, keys, reason", [

@@ -1,0 +1,28 @@
+"""Results that an earlier release stored open whole. format-1/ is as that release wrote it."""
+
+import pathlib
+import shutil
+
+from conftest import read_rows, run
+
+STORED = pathlib.Path(__file__).resolve().parent / "format-1"
+
+
+def cells(rows):
+    return sorted(tuple(row.items()) for row in rows)
+
+
+def test_the_first_format(tmp_path):
+    folder = shutil.copytree(STORED, tmp_path / "run")
+    run("--report", folder)
+    assert cells(read_rows(folder / "summary.csv")) == cells(read_rows(STORED / "summary.csv"))
+    experiments = {path.stem for path in STORED.glob("*.ini")}
+    assert {row["experiment"] for row in read_rows(folder / "claims.csv")} == experiments
+    assert (folder / "report.html").read_text().count("<img") == len(experiments)
+
+    run("--report", STORED, "--output", tmp_path / "merged", "--no-plots")
+    for name in experiments:
+        original = read_rows(STORED / f"{name}.csv")
+        assert read_rows(folder / f"{name}.csv") == original
+        assert read_rows(tmp_path / "merged" / f"{name}.csv") == original
+    assert "0 of 18 matched cells are different" in run("--compare", STORED, tmp_path / "merged")
