@@ -9,6 +9,8 @@
 
 /* Calls between two looks at the clock or at other threads. */
 #define BATCH 512
+/* Of 64 calls each. A power of two. */
+#define WORDS_IN_STRETCH UINT64_C(128)
 /* A producer at its limit stops waiting once the consumers have found nothing this often. */
 #define EMPTY_REMOVES_THAT_LIFT_THE_LIMIT 64
 
@@ -27,9 +29,14 @@ static uint64_t share_of(uint64_t items, unsigned thread, unsigned threads) {
     return team_first_item(items, thread + 1, threads) - team_first_item(items, thread, threads);
 }
 
+bool pattern_is_mix(const struct settings *settings) {
+    unsigned pattern = settings->pool.pattern;
+    return pattern == PATTERN_BALANCED || pattern == PATTERN_NEARLY_EMPTY;
+}
+
 uint64_t pattern_prefilled(const struct settings *settings) {
     unsigned pattern = settings->pool.pattern;
-    return pattern == PATTERN_BALANCED || pattern == PATTERN_DRAIN ? settings->size : 0;
+    return pattern == PATTERN_DRAIN || pattern_is_mix(settings) ? settings->size : 0;
 }
 
 void pattern_prepare(struct crew *crew) {
@@ -69,7 +76,7 @@ static void add_elements(struct worker *worker, uint64_t count) {
 void pattern_prefill(struct worker *worker) {
     const struct crew *crew = worker->crew;
     uint64_t elements = pattern_prefilled(crew->settings);
-    if (crew->settings->pool.pattern == PATTERN_BALANCED)
+    if (pattern_is_mix(crew->settings))
         add_elements(worker, share_of(elements, worker->thread, crew->threads));
     else if (worker->thread == 0)
         add_elements(worker, elements);
@@ -111,17 +118,27 @@ static void call_by_bits(struct worker *worker, uint64_t bits, uint64_t calls) {
     }
 }
 
-/* Half of the calls are adds, or a quarter if `sparse`. Each draw decides `burst` calls. */
+/* A quarter of the calls are adds. */
+static uint64_t sparse_bits(uint64_t seed, uint64_t word) {
+    return random_hash(seed + 2 * word) & random_hash(seed + 2 * word + 1);
+}
+
+/* Half of the calls are adds. Every other stretch is the one before with its adds and removes
+ * exchanged, or the pool would wander from its size by the square root of the number of calls. */
+static uint64_t balanced_bits(uint64_t seed, uint64_t word) {
+    uint64_t bits = random_hash(seed + (word & ~WORDS_IN_STRETCH));
+    return word & WORDS_IN_STRETCH ? ~bits : bits;
+}
+
 static void mix(struct worker *worker, bool sparse) {
-    struct random random = random_seeded(random_derive(worker->crew->seed, worker->thread));
-    uint64_t burst = worker->crew->settings->pool.burst;
-    uint64_t run = UINT64_MAX >> (64 - burst), first_bits = UINT64_MAX / run;
+    uint64_t seed = random_derive(worker->crew->seed, worker->thread), word = 0;
+    /* The first bit of each burst is spread over the rest. */
+    uint64_t burst = UINT64_MAX >> (64 - worker->crew->settings->pool.burst);
+    uint64_t first_bits = UINT64_MAX / burst;
     for (uint64_t calls; (calls = next_batch(worker, BATCH)) > 0;) {
-        for (uint64_t made = 0; made < calls; made += 64) {
-            uint64_t bits = random_next(&random);
-            if (sparse)
-                bits &= random_next(&random);
-            call_by_bits(worker, (bits & first_bits) * run, MIN(calls - made, 64));
+        for (uint64_t made = 0; made < calls; made += 64, word++) {
+            uint64_t bits = sparse ? sparse_bits(seed, word) : balanced_bits(seed, word);
+            call_by_bits(worker, (bits & first_bits) * burst, MIN(calls - made, 64));
         }
     }
 }
@@ -222,7 +239,7 @@ static void run_tasks(struct worker *worker) {
 void pattern_run(struct worker *worker) {
     const struct crew *crew = worker->crew;
     unsigned pattern = crew->settings->pool.pattern;
-    if (pattern == PATTERN_BALANCED || pattern == PATTERN_NEARLY_EMPTY)
+    if (pattern_is_mix(crew->settings))
         mix(worker, pattern == PATTERN_NEARLY_EMPTY);
     else if (pattern == PATTERN_TASK_TREE)
         run_tasks(worker);

@@ -11,6 +11,8 @@ void pattern_prefill(struct worker *worker);
 /* By each thread, on the clock. */
 void pattern_run(struct worker *worker);
 
+/* A mix stops with elements in the pool. Other patterns go on until it is empty at rest. */
+bool pattern_is_mix(const struct settings *settings);
 /* How many elements are added before the clock starts. */
 uint64_t pattern_prefilled(const struct settings *settings);
 

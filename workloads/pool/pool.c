@@ -15,7 +15,7 @@
 #include <math.h>
 
 #define MOST_ELEMENTS UINT64_C(1000000000000)
-/* An array that has just doubled, with the one that it replaces. */
+/* Our pools take 8. Another may be an array that has just doubled, beside the one it replaces. */
 #define BYTES_PER_ELEMENT 24
 
 static const char *const patterns[] = {[PATTERN_BALANCED] = "balanced",
@@ -84,13 +84,12 @@ static bool admits(const struct settings *settings, const struct contend_plugin 
                    patterns[PATTERN_TASK_TREE], patterns[settings->pool.pattern]);
 }
 
-/* A pool that acts as a queue holds a whole level of the task tree, which is under a quarter of
- * its tasks. */
+/* A pool that acts as a queue holds the widest level of the task tree, about 7% of its tasks. */
 static uint64_t bytes_needed(const struct settings *settings, const struct contend_plugin *plugin) {
-    if (plugin == &openmp_tasks || settings->pool.pattern == PATTERN_NEARLY_EMPTY)
+    if (plugin == &openmp_tasks)
         return 0;
     return settings->size * BYTES_PER_ELEMENT /
-           (settings->pool.pattern == PATTERN_TASK_TREE ? 4 : 1);
+           (settings->pool.pattern == PATTERN_TASK_TREE ? 10 : 1);
 }
 
 struct run {

@@ -1,5 +1,7 @@
 #include "workloads/pool/validation.h"
 
+#include "workloads/pool/patterns.h"
+
 #include <inttypes.h>
 
 static bool runs_tasks(const struct crew *crew) {
@@ -84,9 +86,7 @@ bool crew_validate(const struct crew *crew, struct error *error) {
     struct digest due = runs_tasks(crew) ? task_tree_walk(&crew->tree) : digest_of_adds(crew);
     if (crew->pool && !take_leftovers(crew, due.count, &left, error))
         return false;
-    /* The mixes stop with elements in the pool. The others go on until it is empty at rest. */
-    unsigned pattern = crew->settings->pool.pattern;
-    if (pattern != PATTERN_BALANCED && pattern != PATTERN_NEARLY_EMPTY)
+    if (!pattern_is_mix(crew->settings))
         misled |= left.count > 0 && seen.count < due.count;
     digest_merge(&seen, left);
     if (misled && (runs_tasks(crew) ? seen.count <= due.count : digests_equal(due, seen)))
