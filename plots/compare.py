@@ -107,13 +107,13 @@ def draw_panel(axes: Axes, rows: list[Row], axis: str, runs: list[str],
             axes.errorbar(
                 [x for x, _ in points], [mean for _, (mean, _) in points],
                 [margin for _, (_, margin) in points], color=colours[structure], marker=marker,
-                linestyle="none" if axis == "case" else dashes, markersize=4, elinewidth=0.6,
+                linestyle="none" if axis == "case" else dashes, markersize=4, elinewidth=0.4,
                 markerfacecolor="white" if index else colours[structure])
     if axis == "case":
         axes.set_xticks(range(len(ticks)), map(plain, ticks), rotation=30, ha="right")
     elif all(number(tick) > 0 for tick in ticks):
         axes.set_xscale("log")
-        if len(ticks) <= 8:
+        if len(ticks) <= 5:
             axes.set_xticks([number(tick) for tick in ticks])
         axes.xaxis.set_major_formatter(EngFormatter(sep=""))
         axes.xaxis.set_minor_formatter(NullFormatter())

@@ -6,8 +6,12 @@
 #include <ctype.h>
 #include <dlfcn.h>
 #include <errno.h>
+#include <fcntl.h>
+#include <link.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #define LONGEST_NAME 63
 
@@ -62,10 +66,31 @@ static bool verify(const struct contend_plugin *plugin, struct error *error) {
     return verify_table(interface_of(plugin), plugin->operations, error);
 }
 
+/* dlopen would wait for ever on a pipe, and die of SIGBUS on a module that was copied in part. It
+ * names all other faults itself. */
+static const char *find_fault_of_file(const char *path) {
+    struct stat status;
+    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode))
+        return "it is not a regular file";
+    ElfW(Ehdr) header;
+    int file = open(path, O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return NULL;
+    /* Linkers put the table of sections last. */
+    bool is_cut = read(file, &header, sizeof header) == sizeof header &&
+                  memcmp(header.e_ident, ELFMAG, SELFMAG) == 0 &&
+                  header.e_ehsize == sizeof header && header.e_shoff > (size_t)status.st_size;
+    close(file);
+    return is_cut ? "the file is cut short" : NULL;
+}
+
 bool plugin_load(const char *path, struct loaded_plugin *plugin, struct error *error) {
     /* Also keeps dlopen from searching the library path for a name without a slash. */
     if (!realpath(path, plugin->path))
         return failure(error, "cannot open the plugin %s: %s", path, strerror(errno));
+    const char *fault = find_fault_of_file(plugin->path);
+    if (fault)
+        return failure(error, "%s is not a usable plugin: %s", path, fault);
     plugin->module = dlopen(plugin->path, RTLD_NOW | RTLD_LOCAL);
     if (!plugin->module)
         return failure(error, "%s is not a usable plugin: %s", path, dlerror());

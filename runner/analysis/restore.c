@@ -52,7 +52,7 @@ static bool restore_heading(struct results *results, struct error *error) {
     for (char **name = sheet->names; *name; name++) {
         const char *spelling = find_spelling(known, *name);
         g_autofree char *given = *name;
-        *name = spelling ? g_strdup(spelling) : g_ascii_strdown(given, -1);
+        *name = spelling ? g_strdup(spelling) : g_strdelimit(g_ascii_strdown(given, -1), " ", '_');
         if (**name && !g_hash_table_add(seen, *name))
             return failure(error, "%s:1: two columns are called '%s'", sheet->path, *name);
     }

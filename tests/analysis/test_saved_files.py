@@ -34,6 +34,7 @@ def answers(folder):
 @pytest.mark.parametrize("way", [
     dict(encoding="utf-8-sig"), dict(encoding="utf-16", delimiter="\t"), dict(lineterminator="\r"),
     dict(cell=str.upper), dict(cell=str.lower), dict(cell=str.title),
+    dict(cell=lambda cell: cell.replace("_", " ")),
     dict(cell=" {}\xa0\t".format), dict(cell=" {} ".format, quoting=csv.QUOTE_ALL),
     dict(lineterminator="\r\n\r\n , ,,\n", before="\n,,\n"),
     dict(delimiter=";"), dict(delimiter=";", cell=decimal_commas), dict(cell=decimal_commas),

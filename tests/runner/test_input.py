@@ -145,6 +145,9 @@ def test_incomplete_plugins(runner, fault, message):
 
 
 def test_files_that_are_no_plugins(runner):
+    (runner.folder / "cut.so").write_bytes(runner.puppet.read_bytes()[:5000])
+    assert "cut short" in runner.refusal("--list", "--plugin", "cut.so")
+    assert "not a regular file" in runner.refusal("--list", "--plugin", ".")
     assert "absent.so: No such file" in runner.refusal("--list", "--plugin", "absent.so")
     assert "mine.ini is not a usable plugin" in runner.refusal("--list", "--plugin", runner.write())
     shutil.copy(runner.puppet, runner.folder)
