@@ -204,10 +204,10 @@ static bool run_crew(struct run *run) {
 static bool run_trial(const struct trial_request *request, const struct contend_plugin *plugin,
                       struct trial_report *report) {
     const struct settings *settings = &request->settings;
-    g_autofree struct span *spans = g_new0(struct span, settings->threads);
     struct worker *workers = aligned_alloc(APART, settings->threads * sizeof *workers);
     if (!workers)
         return failure(&report->note, "there is no memory for the threads");
+    struct span *spans = g_new0(struct span, settings->threads);
     struct run run = {
         .crew = {.settings = settings,
                  .operations = plugin->operations,
@@ -222,6 +222,7 @@ static bool run_trial(const struct trial_request *request, const struct contend_
         .spans = spans,
     };
     bool valid = run_crew(&run);
+    g_free(spans);
     free(workers);
     return valid;
 }
