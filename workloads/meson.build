@@ -27,6 +27,7 @@ driver_sources = []
 subdir('order')
 subdir('cores')
 subdir('pool')
+subdir('simulation')
 
 driver = declare_dependency(
   link_with: static_library(

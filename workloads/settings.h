@@ -6,6 +6,7 @@
 #include "workloads/cores/settings.h"
 #include "workloads/order/settings.h"
 #include "workloads/pool/settings.h"
+#include "workloads/simulation/settings.h"
 
 #include <contend/map.h>
 
@@ -64,6 +65,7 @@ struct settings {
     struct order_settings order;
     struct cores_settings cores;
     struct pool_settings pool;
+    struct simulation_settings simulation;
 };
 
 enum parameter_type {

@@ -30,7 +30,7 @@ struct workload {
 };
 
 extern const struct workload groups_workload, mix_workload, fill_workload, order_workload,
-    cores_workload, pool_workload;
+    cores_workload, pool_workload, simulation_workload;
 
 /* Ends with NULL. */
 extern const struct workload *const workloads[];

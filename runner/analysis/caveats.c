@@ -101,6 +101,9 @@ static void add_oversubscription(GPtrArray *caveats, const struct results *resul
 }
 
 static void add_workload_caveats(GPtrArray *caveats, const struct results *results) {
+    if (sheet_column(results->sheet, "simulated") >= 0)
+        add(caveats, "The schedules are simulated: the structures' own code took turns on one "
+                     "processor. These are counts, not speeds.");
     struct tally overlap = count_trials(results, "overlap", overlaps_little, NULL);
     g_autoptr(GString) apart = overlap.structures;
     if (overlap.trials)

@@ -1,6 +1,7 @@
 #include "runner/analysis/chart.h"
 
 #include "runner/analysis/axis.h"
+#include "runner/analysis/chart_key.h"
 #include "runner/analysis/labels.h"
 
 #include <math.h>
@@ -15,7 +16,8 @@
 #define STEP_ASIDE 4
 #define MOST_ASIDE 20 /* for all lines together */
 #define MOST_LOG_THREAD_TICKS 12
-#define MOST_MARKERS 40 /* on one line */
+#define MOST_MARKERS 40          /* on one line */
+#define LEAST_ROOM_BELOW_KEY 0.5 /* as a share of the frame */
 
 struct chart {
     struct script *script;
@@ -36,18 +38,32 @@ static void fit_values(struct axis *axis, const struct grid *grid) {
             axis_include(axis, shown[j]);
         for (size_t j = 0; j < G_N_ELEMENTS(around); j++)
             axis_make_room(axis, around[j]);
+        for (unsigned j = 0; j < grid->view->curve_count; j++)
+            if (cell->curves[j] > 0 || grid->view->y_scale != SCALE_LOG)
+                axis_include(axis, cell->curves[j]);
     }
 }
 
+static double x_at(const struct axis *axis, double fraction) {
+    return axis->logarithmic ? axis->low * pow(axis->high / axis->low, fraction)
+                             : axis->low + (axis->high - axis->low) * fraction;
+}
+
 /* The panels of one view share their y axis, so that heights compare across them. */
-static struct axis fit_y(const struct exhibit *exhibit, const struct grid *grid) {
+static struct axis fit_y(const struct exhibit *exhibit, const struct grid *grid, double height) {
     struct axis axis = axis_empty();
+    double below_key = NAN;
     for (unsigned i = 0; i < exhibit->panels->len; i++) {
         const struct grid *sibling = exhibit->panels->pdata[i];
-        if (grid->view->own_axes ? sibling == grid : sibling->view == grid->view)
-            fit_values(&axis, sibling);
+        if (grid->view->own_axes ? sibling != grid : sibling->view != grid->view)
+            continue;
+        fit_values(&axis, sibling);
+        below_key = fmax(below_key, chart_key_greatest_below(sibling));
     }
     axis_settle(&axis, grid->view->y_scale, grid->kind == KIND_BARS || !grid->view->expected);
+    double room = fmax(1 - chart_key_height(grid) / height, LEAST_ROOM_BELOW_KEY);
+    if (room < 1 && axis_fraction(&axis, below_key) > room)
+        axis.high = x_at(&axis, axis_fraction(&axis, below_key) / room);
     return axis;
 }
 
@@ -180,11 +196,6 @@ static void draw_published_strip(const struct chart *chart, unsigned structure, 
                      chart->script->styles[style - 1].colour);
 }
 
-static double x_at(const struct axis *axis, double fraction) {
-    return axis->logarithmic ? axis->low * pow(axis->high / axis->low, fraction)
-                             : axis->low + (axis->high - axis->low) * fraction;
-}
-
 /* Whether the paper gives each structure one value for all positions, or a value for each. */
 static bool published_without_x(const struct grid *grid) {
     bool any = false;
@@ -224,7 +235,8 @@ static bool has_long_whiskers(const struct grid *grid) {
 /* Long whiskers would hide each other, so their lines step a little aside; the data keep their x.
  */
 static char *drawn_x(const struct chart *chart, unsigned structure) {
-    if (!has_long_whiskers(chart->grid))
+    /* Beside a curve, a step aside would read as a distance from it. */
+    if (!has_long_whiskers(chart->grid) || chart->grid->view->curve_count > 0)
         return g_strdup("1");
     double count = chart->grid->structures->len;
     /* Never so far that a point could be taken for its neighbour's x. */
@@ -268,6 +280,8 @@ static void draw_lines(struct chart *chart) {
         shade_oversubscription(chart);
     if (grid->view->expected)
         draw_theory(chart);
+    chart_key_draw_curves(chart->script, grid);
+    chart_key_draw(chart->script, grid, chart->frame);
     bool strip = published_without_x(grid);
     if (strip)
         add_published_strip(chart);
@@ -371,7 +385,7 @@ void chart_draw(struct script *script, const struct grid *grid, struct box box) 
                           {box.left + LEFT_MARGIN, box.top, box.width - LEFT_MARGIN - RIGHT_MARGIN,
                            box.height - below},
                           .x = axis_empty(),
-                          .y = fit_y(script->exhibit, grid)};
+                          .y = fit_y(script->exhibit, grid, box.height - below)};
     g_autoptr(GArray) ticks = axis_ticks(&chart.y, (unsigned)(chart.frame.height / 32));
     script_say(script, "eval chart_frame\n");
     set_axis(script, 'y', &chart.y, ticks);

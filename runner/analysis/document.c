@@ -89,6 +89,8 @@ static GPtrArray *heading_cells(const struct exhibit *exhibit, const struct grid
     }
     if (grid->view->expected)
         g_ptr_array_add(cells, g_strdup("theory"));
+    for (unsigned i = 0; i < grid->view->curve_count; i++)
+        g_ptr_array_add(cells, g_strdup(grid->view->curves[i].name));
     return cells;
 }
 
@@ -114,6 +116,23 @@ static GPtrArray *row_cells(const struct exhibit *exhibit, const struct grid *gr
     }
     if (grid->view->expected)
         g_ptr_array_add(cells, expected_text(grid_any_cell(grid, position)));
+    for (unsigned i = 0; i < grid->view->curve_count; i++)
+        g_ptr_array_add(cells, label_number(grid_any_cell(grid, position)->curves[i]));
+    return cells;
+}
+
+static GPtrArray *exponent_cells(const struct grid *grid, unsigned columns) {
+    GPtrArray *cells = g_ptr_array_new_with_free_func(g_free);
+    g_ptr_array_add(cells, label_fit(grid));
+    if (shows_x(grid))
+        g_ptr_array_add(cells, g_strdup(""));
+    for (unsigned structure = 0; structure < grid->structures->len; structure++) {
+        g_ptr_array_add(cells, label_exponent(grid, structure));
+        if (shows_published(grid, structure))
+            g_ptr_array_add(cells, g_strdup(""));
+    }
+    while (cells->len < columns)
+        g_ptr_array_add(cells, g_strdup(""));
     return cells;
 }
 
@@ -135,6 +154,10 @@ static void put_table(GString *out, const struct markup *markup, const struct ex
     g_string_append(out, markup->after_heading);
     for (unsigned position = 0; position < grid->positions->len; position++) {
         g_autoptr(GPtrArray) cells = row_cells(exhibit, grid, position);
+        put_row(out, markup, markup->row, cells);
+    }
+    if (grid->view->fit_from) {
+        g_autoptr(GPtrArray) cells = exponent_cells(grid, heading->len);
         put_row(out, markup, markup->row, cells);
     }
     g_string_append(out, markup->after_table);

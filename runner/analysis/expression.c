@@ -67,12 +67,9 @@ static bool parse_name(struct parser *parser) {
     return fail_unknown(parser->error, call ? "function" : "numeric column", name, known);
 }
 
-static bool parse_factor(struct parser *parser) {
+static bool parse_primary(struct parser *parser) {
     if (take(parser, "("))
         return parse_enclosed(parser);
-    if (take(parser, "-"))
-        return emit(parser, (struct step){NUMBER, .number = -1}) && parse_factor(parser) &&
-               emit(parser, (struct step){OPERATOR, .which = '*'});
     if (g_ascii_isalpha(*parser->next) || *parser->next == '_')
         return parse_name(parser);
     char *end;
@@ -81,6 +78,16 @@ static bool parse_factor(struct parser *parser) {
         return expected(parser, "a number or a column");
     parser->next = end;
     return emit(parser, (struct step){NUMBER, .number = number});
+}
+
+/* A power binds tighter than a minus before it, and groups from the right. */
+static bool parse_factor(struct parser *parser) {
+    if (take(parser, "-"))
+        return emit(parser, (struct step){NUMBER, .number = -1}) && parse_factor(parser) &&
+               emit(parser, (struct step){OPERATOR, .which = '*'});
+    return parse_primary(parser) &&
+           (!take(parser, "^") ||
+            (parse_factor(parser) && emit(parser, (struct step){OPERATOR, .which = '^'})));
 }
 
 static bool parse_chain(struct parser *parser, const char *signs,
@@ -109,7 +116,7 @@ struct expression *expression_parse(const char *text, const char *const *columns
     *expression =
         (struct expression){g_strdup(text), g_array_new(false, false, sizeof(struct step))};
     struct parser parser = {text, columns, expression->steps, error};
-    if (parse_sum(&parser) && (!*parser.next || expected(&parser, "+, -, * or /")))
+    if (parse_sum(&parser) && (!*parser.next || expected(&parser, "+, -, *, / or ^")))
         return expression;
     expression_free(expression);
     return NULL;
@@ -141,6 +148,9 @@ static double operate(unsigned sign, double left, double right) {
         return left - right;
     case '*':
         return left * right;
+    case '^':
+        /* pow(1, NAN) and pow(NAN, 0) are 1, but an empty cell must stay empty. */
+        return isnan(left) || isnan(right) ? NAN : pow(left, right);
     default:
         return left / right;
     }

@@ -1,4 +1,4 @@
-/* Arithmetic on the columns of a row, such as "ops / seconds / 1e6": numbers, columns, + - * /,
+/* Arithmetic on the columns of a row, such as "ops / seconds / 1e6": numbers, columns, + - * / ^,
  * parentheses, sqrt() and log2(). */
 #ifndef CONTEND_RUNNER_ANALYSIS_EXPRESSION_H
 #define CONTEND_RUNNER_ANALYSIS_EXPRESSION_H

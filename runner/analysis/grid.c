@@ -42,6 +42,20 @@ const struct cell *grid_any_cell(const struct grid *grid, unsigned position) {
     return grid_cell(grid, structure, position);
 }
 
+struct estimate grid_exponent(const struct grid *grid, unsigned structure) {
+    g_autofree struct statistics *samples = g_new(struct statistics, grid->positions->len);
+    g_autofree double *x = g_new(double, grid->positions->len);
+    size_t count = 0;
+    for (unsigned position = 0; position < grid->positions->len; position++) {
+        const struct cell *cell = grid_cell(grid, structure, position);
+        if (!cell->y.count || !(cell->x >= (double)grid->view->fit_from))
+            continue;
+        samples[count] = cell->y;
+        x[count++] = cell->x;
+    }
+    return estimate_exponent(samples, x, count);
+}
+
 bool grid_has_published(const struct grid *grid, unsigned structure) {
     if (!grid->view->published)
         return false;
@@ -122,12 +136,15 @@ static struct cell make_cell(const struct results *results, const struct grid *g
             x = g_ascii_strtod(configuration->value[by], NULL);
     if (grid->along == DIMENSION_BIT(BY_REPEAT))
         x = (double)member->rank[BY_REPEAT];
-    return (struct cell){
+    struct cell cell = {
         .y = member->y,
         .x = x,
         .expected = members_evaluate(results, configuration, view->expected).mean,
         .expected_margin = members_evaluate(results, configuration, view->expected_margin).mean,
         .published = published_find(view->published, member->formula->text, configuration)};
+    for (unsigned i = 0; i < view->curve_count; i++)
+        cell.curves[i] = members_evaluate(results, configuration, view->curves[i].formula).mean;
+    return cell;
 }
 
 /* A line needs two places on a numeric axis. */
@@ -168,8 +185,8 @@ static struct grid *make_grid(const struct results *results, const struct view *
     size_t cells = (size_t)grid->positions->len * grid->structures->len;
     grid->cells = g_new(struct cell, cells);
     for (size_t i = 0; i < cells; i++)
-        grid->cells[i] =
-            (struct cell){statistics_of(NULL, 0), NAN, NAN, NAN, NAN, NAN, {NAN, NAN, NAN}};
+        grid->cells[i] = (struct cell){
+            statistics_of(NULL, 0), NAN, NAN, NAN, NAN, NAN, {NAN, NAN, NAN}, {NAN, NAN, NAN}};
     for (unsigned i = 0, series = 0; i < count; i++) {
         g_ptr_array_find(grid->structures, members[i].series, &series);
         *grid_cell(grid, series, position_of[i]) = make_cell(results, grid, &members[i]);

@@ -4,6 +4,7 @@
 #ifndef CONTEND_RUNNER_ANALYSIS_GRID_H
 #define CONTEND_RUNNER_ANALYSIS_GRID_H
 
+#include "runner/analysis/estimate.h"
 #include "runner/analysis/presentation.h"
 #include "runner/analysis/published.h"
 #include "runner/analysis/statistics.h"
@@ -14,6 +15,7 @@ struct cell {
     double low, high; /* the interval or the range, as the view asks; NAN for one repeat */
     double expected, expected_margin;
     struct published_value published;
+    double curves[MOST_CURVES]; /* the view's, where something was measured */
 };
 
 struct grid {
@@ -36,6 +38,8 @@ GPtrArray *grids_series(const struct results *results, struct grid *const *grids
 struct cell *grid_cell(const struct grid *grid, unsigned structure, unsigned position);
 /* The first measured cell at a position. */
 const struct cell *grid_any_cell(const struct grid *grid, unsigned position);
+/* Of the power of x that fits a series best, from the view's `fit_from` on. */
+struct estimate grid_exponent(const struct grid *grid, unsigned structure);
 /* Whether the paper gives anything for this structure. */
 bool grid_has_published(const struct grid *grid, unsigned structure);
 

@@ -66,6 +66,18 @@ char *label_estimate(double value, double low, double high) {
     return g_strdup_printf("%s (%s to %s)", centre, from, to);
 }
 
+char *label_exponent(const struct grid *grid, unsigned structure) {
+    struct estimate exponent = grid_exponent(grid, structure);
+    double margin = estimate_interval(exponent, USUAL_CONFIDENCE).high - exponent.value;
+    return margin >= 0.005 ? g_strdup_printf("%.2f ± %.2f", exponent.value, margin)
+                           : with_decimals(exponent.value, 2);
+}
+
+char *label_fit(const struct grid *grid) {
+    g_autofree char *least = with_decimals((double)grid->view->fit_from, 0);
+    return g_strdup_printf("exponent from %s on", least);
+}
+
 char *label_published(struct published_value published) {
     if (isnan(published.low) || isnan(published.high))
         return label_number(published.value);

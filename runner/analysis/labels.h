@@ -16,6 +16,10 @@ char *label_tick(double number, double greatest);
 char *label_cell(const struct grid *grid, const struct cell *cell);
 /* "3.80 (2.91 to 4.96)", or the value alone if the interval is NAN or has no width. */
 char *label_estimate(double value, double low, double high);
+/* "1.59", or "1.59 ± 0.02" if the repeats differ that much. */
+char *label_exponent(const struct grid *grid, unsigned structure);
+/* What those exponents are: "exponent from 16 on". */
+char *label_fit(const struct grid *grid);
 char *label_published(struct published_value published);
 
 const char *label_dimension(const struct exhibit *exhibit, enum dimension by);

@@ -10,7 +10,7 @@ analysis = declare_dependency(
     # Words and tables
     'escape.c', 'labels.c', 'caveats.c', 'terminal_table.c', 'document.c',
     # Figures
-    'styles.c', 'axis.c', 'script.c', 'chart.c', 'heat_map.c', 'figure.c',
+    'styles.c', 'axis.c', 'script.c', 'chart.c', 'chart_key.c', 'heat_map.c', 'figure.c',
     'analysis.c',
     dependencies: analysis_needs,
   ),

@@ -24,7 +24,9 @@ struct key {
         CHOICE,
         FORMULA,
         FORMULA_LIST,
+        CURVE_LIST,
         DIMENSION_LIST,
+        COUNT,
         COLUMN_COUNT
     } type;
     size_t offset; /* into the presentation for IN_FIGURE, and else into the view */
@@ -61,6 +63,8 @@ static const struct key keys[] = {
     {"published", IN_VIEW, TEXT, OF_VIEW(published_name), NULL},
     {"expected", IN_VIEW, FORMULA, OF_VIEW(expected), NULL},
     {"expected_margin", IN_VIEW, FORMULA, OF_VIEW(expected_margin), NULL},
+    {"curves", IN_VIEW, CURVE_LIST, 0, NULL},
+    {"fit_from", IN_VIEW, COUNT, OF_VIEW(fit_from), NULL},
     {"spread", IN_VIEW, CHOICE, OF_VIEW(spread), spreads},
     {"kind", IN_PANEL, CHOICE, OF_VIEW(kind), kinds},
     {"x", IN_PANEL, FORMULA, OF_VIEW(x), NULL},
@@ -113,6 +117,31 @@ static bool parse_formulas(const struct reader *reader, const char *text, GPtrAr
     return items != NULL;
 }
 
+static void clear_curves(struct view *view) {
+    for (; view->curve_count > 0; view->curve_count--) {
+        g_free(view->curves[view->curve_count - 1].name);
+        expression_free(view->curves[view->curve_count - 1].formula);
+    }
+}
+
+/* Each is "NAME: FORMULA", or a formula that is its own name. */
+static bool parse_curves(const struct reader *reader, const char *text, struct view *view) {
+    clear_curves(view);
+    g_auto(GStrv) items = parse_list(text, reader->error);
+    for (size_t i = 0; items && items[i]; i++) {
+        if (i == MOST_CURVES)
+            return failure(reader->error, "there is room for %d curves", MOST_CURVES);
+        const char *colon = strrchr(items[i], ':');
+        struct expression *formula =
+            expression_parse(colon ? colon + 1 : items[i], reader->measures, reader->error);
+        if (!formula)
+            return false;
+        char *name = g_strndup(items[i], colon ? (size_t)(colon - items[i]) : strlen(items[i]));
+        view->curves[view->curve_count++] = (struct curve){g_strstrip(name), formula};
+    }
+    return items != NULL;
+}
+
 static bool store(const struct reader *reader, const struct key *key, const char *text,
                   void *field) {
     struct error *error = reader->error;
@@ -131,6 +160,10 @@ static bool store(const struct reader *reader, const struct key *key, const char
         return *(struct expression **)field != NULL;
     case FORMULA_LIST:
         return parse_formulas(reader, text, field);
+    case CURVE_LIST:
+        return parse_curves(reader, text, field);
+    case COUNT:
+        return parse_count(text, 1, UINT64_MAX, field, error);
     case DIMENSION_LIST:
         return parse_dimensions(text, field, error);
     default: {
@@ -215,6 +248,15 @@ static const char *find_conflict(const struct reader *reader, struct view *view)
         error_set(error, "an expected value cannot be combined with 'relative_to'");
         return "expected";
     }
+    if (view->curve_count && (view->relative_to || view->speed_up_over || view->growth)) {
+        error_set(error, "this excludes 'relative_to', 'speed_up_over' and 'growth'");
+        return "curves";
+    }
+    if ((view->curve_count || view->fit_from) &&
+        (view->kind == KIND_BARS || view->kind == KIND_HEAT || (!numeric && !view->x))) {
+        error_set(error, "this needs lines: 'along = threads', 'along = size', or a formula for x");
+        return view->fit_from ? "fit_from" : "curves";
+    }
     if (view->folded && (view->measures || !view->along || view->along & view->folded)) {
         error_set(error, "a series for each case needs something else 'along', and no 'measures'");
         return "series";
@@ -285,6 +327,7 @@ static void view_free(void *pointer) {
     expression_free(view->y);
     expression_free(view->expected);
     expression_free(view->expected_margin);
+    clear_curves(view);
     sheet_free(view->published);
     g_free(view);
 }

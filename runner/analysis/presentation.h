@@ -6,6 +6,8 @@
 #include "runner/analysis/expression.h"
 #include "runner/analysis/results.h"
 
+#include <stdint.h>
+
 enum view_kind {
     KIND_AUTO,
     KIND_LINES,
@@ -29,12 +31,23 @@ enum better {
 /* Repeats make one configuration, but a view may take them apart. */
 #define BY_REPEAT DIMENSIONS
 
+#define MOST_CURVES 3
+
+/* A named formula to set the measurements against. */
+struct curve {
+    char *name;
+    struct expression *formula;
+};
+
 /* One panel or table. All but `y`, `y_label` and `phases` may be NULL or 0. */
 struct view {
     const char *name, *title;
     char **cases, **phases; /* which rows it shows; phases are patterns */
     unsigned along;         /* the DIMENSION_BITs that vary within it */
     struct expression *x, *y, *expected, *expected_margin;
+    struct curve curves[MOST_CURVES];
+    unsigned curve_count;
+    uint64_t fit_from; /* the least x of the points that each line's exponent is fitted to */
     const char *x_label, *y_label;
     unsigned folded;     /* DIMENSION_BIT(BY_CASE) if each case is a series of its own */
     GPtrArray *measures; /* formulas that stand in for `y`, each a series of its own */

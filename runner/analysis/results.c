@@ -13,10 +13,10 @@ static const char *const required_columns[] = {"structure", "case",    "threads"
                                                "ops",       "seconds", "status",  NULL};
 static const char *const count_columns[] = {"threads",   "size", "repeat",         "ops",
                                             "succeeded", "cpus", "peak_rss_bytes", NULL};
-static const char *const text_columns[] = {"experiment",   "machine",    "structure",  "case",
-                                           "phase",        "seed",       "status",     "scale",
-                                           "pin",          "validated",  "parameters", "note",
-                                           "successor_by", "trial_rows", NULL};
+static const char *const text_columns[] = {"experiment",   "machine",   "structure",  "case",
+                                           "phase",        "seed",      "status",     "scale",
+                                           "pin",          "validated", "parameters", "note",
+                                           "successor_by", "simulated", "trial_rows", NULL};
 static const char *const derived_columns[] = {"ops_per_second", "phase_number", NULL};
 static const char *const derived_files[] = {"summary.csv", "claims.csv", NULL};
 static const char *const statuses[] = {"ok", "invalid", "crashed", "timeout", "skipped", NULL};
@@ -196,7 +196,9 @@ static void gather_repeats(struct results *results, const bool *ok) {
         g_array_append_val(found->rows, row);
         if (cpus && cpus[row] > 0)
             found->processors = fmin(found->processors, cpus[row]);
-        found->oversubscribed |= threads[row] > found->processors;
+        /* Simulated processes need no processors. */
+        found->oversubscribed |=
+            threads[row] > found->processors && sheet_column(sheet, "simulated") < 0;
     }
 }
 

@@ -15,7 +15,7 @@
 
 struct column {
     const struct grid *grid;
-    unsigned position;
+    unsigned position; /* the one after the last stands for the fitted exponent */
 };
 
 /* The consecutive grids of one view, as one table with a row for each structure. */
@@ -48,25 +48,42 @@ static void put_cell(GString *out, const char *text, unsigned width, bool flush_
     g_string_append_printf(out, "%*s", flush_left ? padding : 0, "");
 }
 
+static unsigned columns_of(const struct grid *grid) {
+    return grid->positions->len + (grid->view->fit_from > 0);
+}
+
+static bool is_exponent(struct column column) {
+    return column.position == column.grid->positions->len;
+}
+
+static char *heading_text(struct column column, enum dimension by) {
+    if (is_exponent(column) && column.grid->along & DIMENSION_BIT(by))
+        return g_strdup("exponent");
+    return label_value(column.grid->positions->pdata[column.position - is_exponent(column)], by);
+}
+
 static char *cell_text(struct column column, const char *structure) {
     unsigned index;
     if (!g_ptr_array_find(column.grid->structures, structure, &index))
         return g_strdup(NO_VALUE);
+    if (is_exponent(column))
+        return label_exponent(column.grid, index);
     return label_cell(column.grid, grid_cell(column.grid, index, column.position));
 }
 
 static void measure_point(struct block *block, struct column column) {
     const struct configuration *first = block->grids[0]->positions->pdata[0];
-    const struct configuration *here = column.grid->positions->pdata[column.position];
+    const struct configuration *here =
+        column.grid->positions->pdata[column.position - is_exponent(column)];
     for (int by = 0; by < BY_STRUCTURE; by++) {
         if (here->rank[by] != first->rank[by] && !(column.grid->view->folded & DIMENSION_BIT(by)))
             block->headings |= DIMENSION_BIT(by);
-        g_autofree char *value = label_value(here, by);
+        g_autofree char *value = heading_text(column, by);
         if (block->headings & DIMENSION_BIT(by))
             block->cell_width = MAX(block->cell_width, MIN(width_of(value), MOST_CELL_WIDTH));
     }
     for (unsigned i = 0; i < column.grid->structures->len; i++) {
-        g_autofree char *text = label_cell(column.grid, grid_cell(column.grid, i, column.position));
+        g_autofree char *text = cell_text(column, column.grid->structures->pdata[i]);
         block->cell_width = MAX(block->cell_width, width_of(text));
     }
     block->points++;
@@ -77,7 +94,7 @@ static void measure(struct block *block) {
         block->name_width =
             MAX(block->name_width, MIN(width_of(block->structures->pdata[i]), MOST_NAME_WIDTH));
     for (unsigned i = 0; i < block->grid_count; i++)
-        for (unsigned position = 0; position < block->grids[i]->positions->len; position++)
+        for (unsigned position = 0; position < columns_of(block->grids[i]); position++)
             measure_point(block, (struct column){block->grids[i], position});
 }
 
@@ -94,10 +111,16 @@ static GArray *pick_columns(const struct block *block, unsigned room) {
     unsigned grids = CLAMP(room / least, 1, block->grid_count);
     for (unsigned i = 0; i < grids; i++) {
         const struct grid *grid = block->grids[spread_pick(i, grids, block->grid_count)];
-        unsigned count = grid->positions->len;
+        unsigned count = columns_of(grid);
         unsigned wanted = block->points <= room ? count : MIN(count, room / grids);
-        for (unsigned j = 0; j < wanted; j++)
-            g_array_append_vals(columns, &(struct column){grid, spread_pick(j, wanted, count)}, 1);
+        /* The exponent comes first in rank, and then the last point. */
+        unsigned fitted = count - grid->positions->len;
+        for (unsigned j = 0; j + fitted < wanted; j++)
+            g_array_append_vals(
+                columns, &(struct column){grid, spread_pick(j, wanted - fitted, count - fitted)},
+                1);
+        if (fitted)
+            g_array_append_vals(columns, &(struct column){grid, count - 1}, 1);
     }
     return columns;
 }
@@ -109,8 +132,7 @@ static void put_rows(GString *out, const struct block *block, const struct colum
             continue;
         put_cell(out, label_dimension(block->exhibit, by), block->name_width, true);
         for (unsigned i = 0; i < count; i++) {
-            g_autofree char *value =
-                label_value(columns[i].grid->positions->pdata[columns[i].position], by);
+            g_autofree char *value = heading_text(columns[i], by);
             put_cell(out, value, block->cell_width, false);
         }
         g_string_append_c(out, '\n');
@@ -135,6 +157,8 @@ static void put_caption(GString *out, const struct block *block, unsigned shown)
         block->grid_count == 1 ? label_grid(block->exhibit, first) : g_strdup(first->view->title);
     g_autoptr(GString) caption = g_string_new(place);
     label_join(caption, ". ", quantity);
+    g_autofree char *fit = label_fit(first);
+    label_join(caption, ", with the ", first->view->fit_from ? fit : "");
     if (shown < block->points)
         g_string_append_printf(caption, ", at %u of %u points", shown, block->points);
     put_wrapped(out, g_string_append_c(caption, ':')->str);

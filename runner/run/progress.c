@@ -89,6 +89,9 @@ void progress_end_trial(struct progress *progress, const struct planned_trial *t
         fprintf(stderr, "%s[%u/%u] %s: %s: %s\n", progress->on_terminal ? ERASE_LINE : "",
                 progress->done, progress->total, name, trial_status_name(report->status),
                 report->note.text);
+    else if (!progress->on_terminal && report->rows[0].seconds == 0) /* nothing was timed */
+        fprintf(stderr, "[%u/%u] %s: ok; about %s left\n", progress->done, progress->total, name,
+                left);
     else if (!progress->on_terminal)
         fprintf(stderr, "[%u/%u] %s: ok in %.3f s; about %s left\n", progress->done,
                 progress->total, name, report->rows[0].seconds, left);

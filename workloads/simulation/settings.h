@@ -1,0 +1,22 @@
+/* What an experiment file can say about the workload `simulation`. */
+#ifndef CONTEND_WORKLOADS_SIMULATION_SETTINGS_H
+#define CONTEND_WORKLOADS_SIMULATION_SETTINGS_H
+
+enum simulated_schedule {
+    SCHEDULE_LOCK_STEP,
+    SCHEDULE_RANDOM,
+    SCHEDULE_WORST_CASE,
+    SCHEDULE_AMBUSH
+};
+enum simulated_start {
+    START_SPREAD,
+    START_ONE_SEGMENT,
+    START_EACH_SEGMENT
+};
+
+struct simulation_settings {
+    unsigned schedule;
+    unsigned start;
+};
+
+#endif
