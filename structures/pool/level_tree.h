@@ -60,6 +60,7 @@ static inline size_t width_at(size_t position) {
 }
 
 static inline struct tree_node *row_node(struct row row, size_t index) {
+    // NOLINTNEXTLINE(clang-analyzer-unix.Malloc): a level with a node in use is never the spare
     return &row.level->nodes[row.offset + index * row.stride];
 }
 

@@ -38,6 +38,7 @@ static inline size_t segment_size(const struct segment *segment) {
 }
 
 static inline void limit_spare_level(struct segment *segment) {
+    // NOLINTNEXTLINE(clang-analyzer-unix.Malloc): a level becomes the spare only once
     if (segment->spare_level && segment->spare_level->width > 2 * segment_blocks(segment)) {
         free(segment->spare_level);
         segment->spare_level = NULL;
@@ -134,6 +135,7 @@ static inline struct span *oldest_span(struct segment *segment) {
 /* For a queue that is not empty. */
 static inline uint64_t segment_take_oldest(struct segment *segment) {
     struct span *span = oldest_span(segment);
+    // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): the oldest span has an element
     uint64_t element = *span->low++;
     if (span == &segment->front)
         release_front_if_empty(segment);
@@ -179,8 +181,10 @@ static inline void segment_split(struct segment *donor, struct segment *taker) {
 static inline void segment_trim(struct segment *segment) {
     if (span_size(&segment->back) == 0)
         span_release(&segment->back, &segment->spare_block);
+    // NOLINTBEGIN(clang-analyzer-unix.Malloc): only its last user makes either the spare
     free(segment->spare_block);
     free(segment->spare_level);
+    // NOLINTEND(clang-analyzer-unix.Malloc)
     segment->spare_block = NULL;
     segment->spare_level = NULL;
 }

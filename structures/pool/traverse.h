@@ -58,6 +58,7 @@ static inline struct subtree son_of(struct subtree node, unsigned index, unsigne
 static inline struct subtree matching_descendant(const struct seat *self, struct subtree node,
                                                  unsigned leaves) {
     unsigned offset = self->number & (node.width - 1), present = leaves - node.first;
+    // NOLINTNEXTLINE(clang-analyzer-core.DivideZero): a node's first leaf exists
     return (struct subtree){node.first + (offset < present ? offset : offset % present), 1};
 }
 
