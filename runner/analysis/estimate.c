@@ -49,10 +49,11 @@ struct estimate estimate_exponent(const struct statistics *samples, const double
         squares += pow(log(x[i]) - centre, 2);
     if (!varies || !isfinite(squares))
         return undefined;
-    g_autofree struct factor *factors = g_new(struct factor, count);
+    struct factor *factors = g_new(struct factor, count);
     for (size_t i = 0; i < count; i++)
         factors[i] = (struct factor){samples[i], (log(x[i]) - centre) / squares};
     struct estimate product = estimate_product(factors, count);
+    g_free(factors);
     return (struct estimate){log(product.value), product.error, product.degrees, false};
 }
 

@@ -132,6 +132,11 @@ static struct marking marking_of(const char *cell) {
                             whole <= 3 && *cell != '0' && rest - fraction == 3 && !*rest};
 }
 
+struct numeric_column {
+    int index;
+    bool is_count;
+};
+
 struct restorer {
     struct sheet *sheet;
     const char *const *columns;
@@ -187,20 +192,17 @@ static bool restore_number(struct restorer *restorer, unsigned row, int column, 
 bool restore_numbers(struct sheet *sheet, const char *const *columns, const char *const *counts,
                      struct error *error) {
     struct restorer restorer = {.sheet = sheet, .columns = columns};
-    enum {
-        TEXT,
-        NUMBER,
-        COUNT
-    };
-    g_autofree char *kinds = g_malloc(sheet->columns + 1);
-    for (unsigned i = 0; i < sheet->columns; i++)
-        kinds[i] = (char)(g_strv_contains(counts, sheet->names[i])    ? COUNT
-                          : g_strv_contains(columns, sheet->names[i]) ? NUMBER
-                                                                      : TEXT);
-    for (unsigned row = 0; row < sheet->rows; row++)
-        for (unsigned i = 0; i < sheet->columns; i++)
-            if (kinds[i] != TEXT &&
-                !restore_number(&restorer, row, (int)i, kinds[i] == COUNT, error))
+    g_autoptr(GArray) numeric = g_array_new(false, false, sizeof(struct numeric_column));
+    for (int i = 0; sheet->names[i]; i++) {
+        struct numeric_column column = {i, g_strv_contains(counts, sheet->names[i])};
+        g_array_append_vals(numeric, &column, g_strv_contains(columns, sheet->names[i]));
+    }
+    for (unsigned row = 0; row < sheet->rows; row++) {
+        for (unsigned i = 0; i < numeric->len; i++) {
+            struct numeric_column column = g_array_index(numeric, struct numeric_column, i);
+            if (!restore_number(&restorer, row, column.index, column.is_count, error))
                 return false;
+        }
+    }
     return true;
 }

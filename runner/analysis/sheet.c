@@ -117,7 +117,7 @@ struct sheet *sheet_parse(const char *path, const char *text, struct error *erro
                             .lines = g_array_new(false, false, sizeof(unsigned))};
     /* Excel's own way to name the delimiter. */
     bool declared = g_ascii_strncasecmp(text, "sep=", 4) == 0 && text[4] && text[5] == '\n';
-    sheet->delimiter = declared ? text[4] : find_delimiter(text);
+    sheet->delimiter = (char)(declared ? text[4] : find_delimiter(text));
     struct csv_parser parser;
     csv_init(&parser, CSV_STRICT | CSV_STRICT_FINI);
     csv_set_delim(&parser, (unsigned char)sheet->delimiter);

@@ -31,7 +31,7 @@ struct gatherer {
 };
 
 static struct extremes *find_extremes(const struct results *results) {
-    struct extremes *extremes = g_new(struct extremes, results->values[BY_CASE]->len + 1);
+    struct extremes *extremes = g_new0(struct extremes, results->values[BY_CASE]->len + 1);
     for (unsigned i = 0; i < results->values[BY_CASE]->len; i++)
         for (int by = 0; by < DIMENSIONS; by++)
             extremes[i].least[by] = extremes[i].most[by] = NAN;
@@ -223,8 +223,8 @@ static void gather_values(struct gatherer *gatherer) {
 }
 
 static void fit_exponent(struct gatherer *gatherer, const GPtrArray *line, unsigned dimensions) {
-    g_autofree struct statistics *y = g_new(struct statistics, line->len);
-    g_autofree double *x = g_new(double, line->len);
+    struct statistics *y = g_new(struct statistics, line->len);
+    double *x = g_new(double, line->len);
     size_t count = 0;
     for (unsigned i = 0; i < line->len; i++) {
         const struct sample *sample = line->pdata[i];
@@ -240,6 +240,8 @@ static void fit_exponent(struct gatherer *gatherer, const GPtrArray *line, unsig
     }
     const struct configuration *first = ((const struct sample *)line->pdata[0])->configuration;
     struct finding finding = {estimate_exponent(y, x, count), first, NULL, dimensions};
+    g_free(y);
+    g_free(x);
     if (isnan(finding.estimate.value))
         note_gap(gatherer, "a second value of x beside that of", first);
     else

@@ -88,7 +88,7 @@ static void deal(struct bundle *bundles, unsigned count, unsigned shards) {
         if (!bundles[i].parent)
             g_ptr_array_add(roots, &bundles[i]);
     g_ptr_array_sort(roots, longest_first);
-    g_autofree double *loads = g_new0(double, shards);
+    double *loads = g_new0(double, shards);
     for (unsigned i = 0; i < roots->len; i++) {
         struct bundle *bundle = roots->pdata[i];
         for (unsigned shard = 1; shard < shards; shard++)
@@ -96,6 +96,7 @@ static void deal(struct bundle *bundles, unsigned count, unsigned shards) {
                 bundle->shard = shard;
         loads[bundle->shard] += bundle->seconds;
     }
+    g_free(loads);
 }
 
 void plan_keep_shard(struct plan *plan, unsigned shard, unsigned shards) {

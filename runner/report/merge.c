@@ -209,7 +209,7 @@ static bool write_record(const struct alike *alike, const char *folder, struct e
 
 static void append_rows(GString *text, const struct sheet *sheet, const GPtrArray *names,
                         GHashTable *earlier, bool is_copy) {
-    g_autofree int *columns = g_new(int, names->len + 1);
+    int *columns = g_new(int, names->len + 1);
     for (unsigned i = 0; i < names->len; i++)
         columns[i] = sheet_column(sheet, names->pdata[i]);
     for (unsigned row = 0; row < sheet->rows; row++) {
@@ -229,6 +229,7 @@ static void append_rows(GString *text, const struct sheet *sheet, const GPtrArra
         else
             g_string_append(text, "\r\n");
     }
+    g_free(columns);
 }
 
 static bool write_experiment(const struct alike *alike, const struct results *first,

@@ -154,12 +154,9 @@ bool parse_choices(const char *text, const char *const *choices, unsigned *bits,
     return items != NULL;
 }
 
-static bool append_new(GArray *counts, uint64_t count, struct error *error) {
+static bool append_count(GArray *counts, uint64_t count, struct error *error) {
     if (counts->len == MOST_LIST_ITEMS)
         return failure(error, "the list is longer than the limit of %d items", MOST_LIST_ITEMS);
-    for (unsigned i = 0; i < counts->len; i++)
-        if (g_array_index(counts, uint64_t, i) == count)
-            return failure(error, "%" PRIu64 " is listed twice", count);
     g_array_append_val(counts, count);
     return true;
 }
@@ -172,10 +169,25 @@ static bool append_range(const char *item, uint64_t least, uint64_t most, GArray
         !parse_count(range ? range[2] : item, first, most, &last, error) ||
         (range && range[3] && !parse_count(range[3], 1, most, &step, error)))
         return false;
-    for (uint64_t count = first; append_new(counts, count, error); count += step)
+    for (uint64_t count = first; append_count(counts, count, error); count += step)
         if (last - count < step)
             return true;
     return false;
+}
+
+static int compare_counts(const void *first, const void *second) {
+    uint64_t left = *(const uint64_t *)first, right = *(const uint64_t *)second;
+    return (left > right) - (left < right);
+}
+
+static bool are_distinct(GArray *counts, struct error *error) {
+    g_autoptr(GArray) sorted = g_array_copy(counts);
+    g_array_sort(sorted, compare_counts);
+    for (unsigned i = 1; i < sorted->len; i++)
+        if (g_array_index(sorted, uint64_t, i) == g_array_index(sorted, uint64_t, i - 1))
+            return failure(error, "%" PRIu64 " is listed twice",
+                           g_array_index(sorted, uint64_t, i));
+    return true;
 }
 
 bool parse_counts(const char *text, uint64_t least, uint64_t most, GArray *counts,
@@ -191,5 +203,5 @@ bool parse_counts(const char *text, uint64_t least, uint64_t most, GArray *count
     for (size_t i = 0; items && items[i]; i++)
         if (!append_range(items[i], least, most, counts, error))
             return false;
-    return items != NULL;
+    return items && are_distinct(counts, error);
 }
