@@ -8,7 +8,7 @@ static const char *const races[] = {
     /* A steal moves elements behind a search, into a segment on either side of it. */
     "a1,a2,a3/r/r/r", "/a1,a2,a3,r/r/r", "/r/r/a1,a2,a3,r", "/r/a1,a2,a3,a4,r,r/r",
     /* Never empty, though no element stays throughout. */
-    "a1/a2,r/r", "/r/a2,r/a1",
+    "a1/a2,r/r", "/a1,r/r/a2", "a1,l/l/r/a2,l,j,r",
     /* Leaving with elements, and joining, while another searches. */
     "/a1,l/r", "/a1,a2,l/r,r", "a1,a2,l/l,j,r/r", "l/a1,l,j,r/l,j,r", "/a1,l/a2,l/r",
     "a1,a2,a3/r,l/r,r", "/r/l,j,a1,l", "l/a1,l/l,j,a2,r,r",

@@ -1,4 +1,5 @@
-/* A small correct pool that the build breaks in one way, chosen with -DFAULT.
+/* A small correct pool that the build breaks in one way, chosen with -DFAULT. Its remove declares
+ * what -DGUARANTEE says.
  *
  * Each thread has a locked stack, and a thief takes half of the first one that is not empty. A scan
  * that finds nothing is believed only if no steal happened meanwhile. */
@@ -161,18 +162,16 @@ static enum contend_result take(void *handle, uint64_t *element) {
         for (unsigned index = STACKS; index-- > 0;)
             if (&pool->stacks[index] != own && steal(&pool->stacks[index], own, element))
                 return CONTEND_YES;
-        if (fault == NAIVE_SCAN || fault == SOUND_AT_REST ||
-            (fault != WAITS_FOR_EVER && steals == atomic_load(&pool->steals)))
+        bool undisturbed = steals == atomic_load(&pool->steals);
+        if ((undisturbed && fault != WAITS_FOR_EVER) || fault == NAIVE_SCAN ||
+            fault == SOUND_AT_REST)
             return CONTEND_NO;
     }
 }
 
 static const struct contend_pool operations = {
     .promises = {[CONTEND_POOL_ADD] = {CONTEND_LINEARIZABLE, CONTEND_BLOCKING},
-                 [CONTEND_POOL_REMOVE] = {FAULT == OVERSTATED      ? CONTEND_LINEARIZABLE
-                                          : FAULT == SOUND_AT_REST ? CONTEND_AT_REST
-                                                                   : CONTEND_PER_KEY,
-                                          CONTEND_BLOCKING}},
+                 [CONTEND_POOL_REMOVE] = {GUARANTEE, CONTEND_BLOCKING}},
     .create = create,
     .destroy = destroy,
     .attach = attach,

@@ -1,18 +1,19 @@
 faulty_pools = []
 faulty_pool_folder = meson.current_build_dir()
+guarantees = {'overstated': 'LINEARIZABLE', 'sound_at_rest': 'AT_REST'}
 foreach fault : [
   'sound', 'sound_at_rest', 'lossy_split', 'taken_twice', 'naive_scan', 'overstated', 'stranded',
   'waits_for_ever', 'merges_copies', 'leaks_at_split', 'drops_without_memory',
 ]
-  flag = '-DFAULT=' + fault.to_upper()
+  flags = ['-DFAULT=' + fault.to_upper(), '-DGUARANTEE=CONTEND_' + guarantees.get(fault, 'PER_KEY')]
   faulty_pools += [
     shared_module(
       fault, 'faulty_pool.c',
-      name_prefix: '', c_args: flag, include_directories: structure_includes,
+      name_prefix: '', c_args: flags, include_directories: structure_includes,
     ),
     shared_module(
       fault + '.check', 'faulty_pool.c',
-      name_prefix: '', c_args: flag, dependencies: checking_runtime,
+      name_prefix: '', c_args: flags, dependencies: checking_runtime,
     ),
   ]
 endforeach
