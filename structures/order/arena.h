@@ -51,8 +51,17 @@ static inline void *slot_at(directory chunks, uint32_t index, size_t slot_bytes)
     return (void *)(chunks[index >> CHUNK_BITS] + index * slot_bytes);
 }
 
-static inline uint32_t *free_link(const struct arena *arena, uint32_t index) {
+static inline void *arena_slot(const struct arena *arena, uint32_t index) {
     return slot_at(arena->chunks, index, arena->slot_bytes);
+}
+
+/* The holder of a stale index may read the link and look it up, so it is stored with release. */
+static inline uint32_t free_link(const struct arena *arena, uint32_t index) {
+    return atomic_load_explicit((_Atomic uint32_t *)arena_slot(arena, index), memory_order_relaxed);
+}
+
+static inline void set_free_link(const struct arena *arena, uint32_t index, uint32_t next) {
+    atomic_store_explicit((_Atomic uint32_t *)arena_slot(arena, index), next, memory_order_release);
 }
 
 static bool arena_extend(struct arena *arena, uint64_t at_least) {
@@ -80,7 +89,7 @@ static bool arena_extend(struct arena *arena, uint64_t at_least) {
 
 /* The slots must lie in one extent. */
 static void arena_prepare(const struct arena *arena, uint32_t first, uint64_t count) {
-    char *slots = memset(free_link(arena, first), 0, count * arena->slot_bytes);
+    char *slots = memset(arena_slot(arena, first), 0, count * arena->slot_bytes);
     for (uint64_t i = 0; arena->prepare && i < count; i++)
         arena->prepare(slots + i * arena->slot_bytes);
 }
@@ -96,7 +105,7 @@ static bool arena_open(struct arena *arena, uint64_t taken, uint64_t spare) {
         return false;
     arena_prepare(arena, 0, taken);
     arena->carved = taken;
-    char *rest = (char *)free_link(arena, 0) + taken * arena->slot_bytes;
+    char *rest = (char *)arena_slot(arena, 0) + taken * arena->slot_bytes;
     for (size_t offset = 0; offset < spare * arena->slot_bytes; offset += SMALL_PAGE)
         rest[offset] = 0;
     return true;
@@ -125,7 +134,7 @@ static bool supply_reuse(struct arena *arena, struct supply *supply) {
     supply->free = arena->free;
     for (; arena->free && supply->free_count < arena->block; supply->free_count++) {
         supply->last_free = arena->free;
-        arena->free = *free_link(arena, arena->free);
+        arena->free = free_link(arena, arena->free);
     }
     spinlock_release(&arena->lock);
     return supply->free_count > 0;
@@ -163,7 +172,7 @@ static inline uint32_t supply_take(const struct arena *arena, struct supply *sup
     if (supply->free_count == 0)
         return supply->fresh++;
     uint32_t index = supply->free;
-    supply->free = *free_link(arena, index);
+    supply->free = free_link(arena, index);
     supply->free_count--;
     return index;
 }
@@ -172,14 +181,14 @@ static __attribute__((noinline)) void supply_hand_over(struct arena *arena, stru
     if (supply->free_count == 0)
         return;
     spinlock_acquire(&arena->lock);
-    *free_link(arena, supply->last_free) = arena->free;
+    set_free_link(arena, supply->last_free, arena->free);
     arena->free = supply->free;
     spinlock_release(&arena->lock);
     supply->free_count = 0;
 }
 
 static inline void supply_give(struct arena *arena, struct supply *supply, uint32_t index) {
-    *free_link(arena, index) = supply->free;
+    set_free_link(arena, index, supply->free);
     supply->free = index;
     if (supply->free_count++ == 0)
         supply->last_free = index;

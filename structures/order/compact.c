@@ -6,7 +6,7 @@
  *     bottom list   head --> a --> b --> (dead) --> c ---> d ------> tail    16 bytes an item
  *
  * An item records how much room follows it, so Insert locks and reads only the item it is given.
- * The list starts with large groups, and items that are still in those compare by one word each.
+ * Items that are still in the groups with which the list started compare by one word each.
  *
  * Invariants. The order snapshot holds at every moment over all linked items, dead or live. A
  * group's items are consecutive, and at rest no group is empty. An item with room r has no
@@ -29,6 +29,8 @@
 
 /* How many calls ahead a batch fetches items. */
 #define LOOKAHEAD 16
+/* More would save memory, but a split moves the rest of its group off the short way of Order. */
+#define INITIAL_GROUP_ITEMS 8
 
 static void destroy(void *instance) {
     struct list *list = instance;
@@ -64,7 +66,7 @@ static void *create(const struct contend_order_options *options) {
     struct list *list = &compact->list;
     list_scale(list, bits);
     bool full = bits == FULL_LABEL_BITS;
-    uint64_t initial_group_items = full ? 2 * bits : bits / 2;
+    uint64_t initial_group_items = full ? INITIAL_GROUP_ITEMS : bits / 2;
     list->group_items = full ? bits : bits / 2;
     list->widest_gap = UINT64_C(1) << (bits + bits / 4);
     list->counts_changes = true;
@@ -190,6 +192,7 @@ insert_slowly(struct handle *handle, contend_item after, contend_item *item) {
 static inline enum contend_result insert(void *attached, contend_item after, contend_item *item) {
     struct handle *handle = attached;
     struct item *left = item_at(handle->items, index_of(after));
+    cache_line_claim(left);
     uint32_t state = observe(left->state);
     if (state_generation(state) != generation_of(after) || state_room(state) == 0 ||
         supply_is_empty(&handle->item_supply) || !try_change(left, state, LOCKED))

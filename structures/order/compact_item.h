@@ -77,6 +77,7 @@ static inline bool change_if_live(struct item *item, contend_item name, uint32_t
 /* Locks an item, live or dead, that the caller knows to be linked. */
 static inline void item_lock(struct item *item) {
     struct backoff backoff = {0};
+    cache_line_claim(item);
     while (!try_change(item, observe(item->state), LOCKED))
         backoff_wait(&backoff);
 }

@@ -41,7 +41,7 @@ static bool rebalance(struct handle *handle, struct node *group, uint64_t wanted
     struct list *list = handle->list;
     directory groups = handle->groups;
     uint64_t base = observe(group->label), window = 1, width;
-    uint32_t end = group->next;
+    uint32_t end = observe(group->next);
     struct node *successor = node_at(groups, end), *last = successor;
     struct walker walker = walker_start(groups);
     bool found;
@@ -50,18 +50,18 @@ static bool rebalance(struct handle *handle, struct node *group, uint64_t wanted
         found = width > window * window && window > wanted;
         if (found || end == TAIL)
             break;
-        end = last->next;
+        end = observe(last->next);
         last = walk_to(&walker, end);
         lock_acquire(&last->lock);
     }
     if (!found) {
-        nodes_unlock(groups, successor->next, window - 1);
+        nodes_unlock(groups, observe(successor->next), window - 1);
         return false;
     }
     if (window <= list->capped_window && list->widest_gap / window > wanted)
         width = lesser(width, list->widest_gap);
     note_change(list);
-    assign_labels(groups, group->next, window - 1,
+    assign_labels(groups, observe(group->next), window - 1,
                   (struct spacing){.base = base, .gap = width / window});
     handle->tallies[TOP_UPDATES] += window - 1;
     lock_release(&last->lock);
@@ -75,7 +75,7 @@ static bool spread_all(struct handle *handle, uint32_t group, uint64_t wanted) {
     directory groups = handle->groups;
     struct spacing spacing = {.skipped = wanted};
     uint64_t rank = 0;
-    for (uint32_t index = HEAD;; index = node_at(groups, index)->next, rank++) {
+    for (uint32_t index = HEAD;; index = observe(node_at(groups, index)->next), rank++) {
         lock_acquire(&node_at(groups, index)->lock);
         if (index == group)
             spacing.skip_after = rank;
@@ -88,7 +88,7 @@ static bool spread_all(struct handle *handle, uint32_t group, uint64_t wanted) {
         return false;
     }
     note_change(handle->list);
-    assign_labels(groups, node_at(groups, HEAD)->next, rank - 1, spacing);
+    assign_labels(groups, observe(node_at(groups, HEAD)->next), rank - 1, spacing);
     handle->tallies[TOP_UPDATES] += rank - 1;
     lock_release(&node_at(groups, TAIL)->lock);
     lock_release(&node_at(groups, HEAD)->lock);
@@ -100,7 +100,7 @@ static bool lock_with_room(struct handle *handle, uint32_t index, uint64_t wante
     struct node *group = node_at(handle->groups, index);
     do {
         lock_acquire(&group->lock);
-        struct node *successor = node_at(handle->groups, group->next);
+        struct node *successor = node_at(handle->groups, observe(group->next));
         lock_acquire(&successor->lock);
         if (observe(successor->label) - observe(group->label) > wanted ||
             rebalance(handle, group, wanted))
@@ -123,20 +123,20 @@ static enum contend_result groups_insert(struct handle *handle, uint32_t group, 
         if (result != CONTEND_YES)
             break;
         uint32_t added = supply_take(arena, &handle->group_supply);
-        node_at(groups, added)->next = chain;
+        publish(node_at(groups, added)->next, chain);
         chain = added;
     }
     if (result == CONTEND_YES && !lock_with_room(handle, group, count))
         result = CONTEND_OUT_OF_RANGE;
     if (result != CONTEND_YES) {
         for (uint32_t rest; chain != HEAD; chain = rest) {
-            rest = node_at(groups, chain)->next;
+            rest = observe(node_at(groups, chain)->next);
             supply_give(arena, &handle->group_supply, chain);
         }
         return result;
     }
 
-    struct node *before = node_at(groups, group), *after = node_at(groups, before->next);
+    struct node *before = node_at(groups, group), *after = node_at(groups, observe(before->next));
     uint64_t base = observe(before->label), width = observe(after->label) - base;
     if (handle->list->widest_gap > count)
         width = lesser(width, handle->list->widest_gap);
@@ -144,7 +144,7 @@ static enum contend_result groups_insert(struct handle *handle, uint32_t group, 
     *last = chain;
     for (uint64_t rank = count; rank > 0; rank--) {
         uint32_t added = chain;
-        chain = node_at(groups, added)->next;
+        chain = observe(node_at(groups, added)->next);
         node_link(groups, group, added, base + rank * gap);
     }
     handle->tallies[TOP_UPDATES] += count;
@@ -208,9 +208,9 @@ static const char *places_fault(const struct list *list, uint64_t place, uint64_
     if (group_of(place) == group_of(next_place))
         return place < next_place ? NULL : "bottom labels do not rise";
     struct node *group = node_at(groups, group_of(place));
-    if (group->next != group_of(next_place))
+    if (observe(group->next) != group_of(next_place))
         return "a group is empty or out of place";
-    if (observe(group->label) >= observe(node_at(groups, group->next)->label))
+    if (observe(group->label) >= observe(node_at(groups, observe(group->next))->label))
         return "top labels do not rise";
     return node_fault(groups, group_of(place));
 }

@@ -17,7 +17,7 @@ enum {
 };
 
 struct node {
-    uint32_t next;
+    _Atomic uint32_t next; /* atomic only so that a prefetch may read it without the lock */
     _Atomic uint32_t previous;
     _Atomic uint64_t label;
     /* The version rises before each change of the label. So whoever reads version, label, label,
@@ -80,7 +80,7 @@ static inline uint32_t initial_index(uint64_t place, uint64_t count) {
 /* Links and labels the node at a place of a new list. */
 static inline void node_start(directory nodes, uint64_t place, uint64_t count, uint64_t label) {
     struct node *node = node_at(nodes, initial_index(place, count));
-    node->next = initial_index(place + 1, count);
+    publish(node->next, initial_index(place + 1, count));
     atomic_init(&node->previous, place ? initial_index(place - 1, count) : HEAD);
     atomic_init(&node->label, label);
 }
@@ -89,11 +89,11 @@ static inline void node_start(directory nodes, uint64_t place, uint64_t count, u
  * last, because a thread that follows it may lock the new node at once. */
 static inline void node_link(directory nodes, uint32_t left, uint32_t added, uint64_t label) {
     struct node *before = node_at(nodes, left), *node = node_at(nodes, added);
-    struct node *after = node_at(nodes, before->next);
+    struct node *after = node_at(nodes, observe(before->next));
     node_set_label(node, label);
-    node->next = before->next;
+    publish(node->next, observe(before->next));
     publish(node->previous, left);
-    before->next = added;
+    publish(before->next, added);
     publish(after->previous, added);
 }
 
@@ -109,11 +109,13 @@ static inline __attribute__((always_inline)) bool neighbourhood_lock(directory n
                                                                      uint32_t generation,
                                                                      struct neighbourhood *around) {
     struct node *node = around->node = node_at(nodes, index);
+    cache_line_claim(node);
     for (;;) {
         around->left = observe(node->previous);
         around->before = node_at(nodes, around->left);
-        /* A locked instruction does not start its cache miss early; this does. */
-        __builtin_prefetch(around->before);
+        /* A locked instruction does not start its cache miss early; these do. */
+        cache_line_claim(around->before);
+        cache_line_claim(node_at(nodes, observe(node->next)));
         lock_acquire(&around->before->lock);
         /* In this order, so that the link cannot be that of a later use of the node. */
         bool adjacent = observe(node->previous) == around->left;
@@ -125,14 +127,14 @@ static inline __attribute__((always_inline)) bool neighbourhood_lock(directory n
             return false;
     }
     lock_acquire(&node->lock);
-    around->after = node_at(nodes, node->next);
+    around->after = node_at(nodes, observe(node->next));
     lock_acquire(&around->after->lock);
     return true;
 }
 
 /* Takes the node out, and unlocks all three. */
 static inline void neighbourhood_unlink(const struct neighbourhood *around) {
-    around->before->next = around->node->next;
+    publish(around->before->next, observe(around->node->next));
     publish(around->after->previous, around->left);
     lock_release(&around->after->lock);
     lock_release(&around->node->lock);
@@ -143,7 +145,7 @@ static inline void neighbourhood_unlink(const struct neighbourhood *around) {
 static inline void nodes_unlock(directory nodes, uint32_t first, uint64_t count) {
     for (struct walker walker = walker_start(nodes); count > 0; count--) {
         struct node *node = walk_to(&walker, first);
-        first = node->next;
+        first = observe(node->next);
         lock_release(&node->lock);
     }
 }
@@ -166,7 +168,7 @@ static void assign_labels(directory nodes, uint32_t first, uint64_t count, struc
     struct walker walker = walker_start(nodes);
     struct node *node = walk_to(&walker, first);
     for (uint64_t rank = 1, done = 0; rank <= count; rank++) {
-        struct node *successor = walk_to(&walker, node->next);
+        struct node *successor = walk_to(&walker, observe(node->next));
         if (spaced_label(spacing, rank) < observe(successor->label)) {
             for (uint64_t waiting = rank; waiting > done; waiting--) {
                 uint32_t earlier = observe(node->previous);
@@ -182,7 +184,7 @@ static void assign_labels(directory nodes, uint32_t first, uint64_t count, struc
 
 /* What is wrong with a node and the link to its successor, at rest; or NULL. */
 static const char *node_fault(directory nodes, uint32_t index) {
-    struct node *node = node_at(nodes, index), *successor = node_at(nodes, node->next);
+    struct node *node = node_at(nodes, index), *successor = node_at(nodes, observe(node->next));
     if (lock_is_held(&node->lock) || lock_is_held(&successor->lock))
         return "a lock is held";
     return observe(successor->previous) == index ? NULL : "a backward link is wrong";

@@ -82,17 +82,17 @@ static inline uint64_t room_after(const struct list *list, uint64_t place, uint6
 static enum contend_result split_after(struct handle *handle, struct node *left) {
     directory items = handle->items;
     uint32_t group = group_of(observe(left->label));
-    struct node *first = node_at(items, left->next), *last = first;
+    struct node *first = node_at(items, observe(left->next)), *last = first;
     uint64_t count = 1;
     /* An item's group changes only while its predecessor is locked, so looking ahead is safe. */
-    for (; group_of(observe(node_at(items, last->next)->label)) == group; count++) {
-        last = node_at(items, last->next);
+    for (; group_of(observe(node_at(items, observe(last->next))->label)) == group; count++) {
+        last = node_at(items, observe(last->next));
         lock_acquire(&last->lock);
     }
     struct split split;
     enum contend_result result = split_begin(handle, group, count, &split);
     if (result != CONTEND_YES) {
-        nodes_unlock(items, first->next, count - 1);
+        nodes_unlock(items, observe(first->next), count - 1);
         return result;
     }
     while (last != first) {
@@ -129,7 +129,7 @@ static enum contend_result insert(void *attached, contend_item after, contend_it
     struct list *list = handle->list;
     directory items = handle->items;
     struct node *left = node_at(items, index_of(after));
-    __builtin_prefetch(left);
+    cache_line_claim(left);
     enum contend_result result = supply_stock(&list->items, &handle->item_supply);
     lock_acquire(&left->lock);
     if (observe(left->generation) != generation_of(after))
@@ -138,7 +138,7 @@ static enum contend_result insert(void *attached, contend_item after, contend_it
         lock_release(&left->lock);
         return result;
     }
-    struct node *right = node_at(items, left->next);
+    struct node *right = node_at(items, observe(left->next));
     lock_acquire(&right->lock);
     uint64_t left_place = observe(left->label);
     uint64_t room = room_after(list, left_place, observe(right->label));
@@ -236,13 +236,13 @@ static const char *inspect(void *instance, contend_item_visitor *visit, void *co
     const struct list *list = instance;
     directory items = list->items.chunks;
     for (uint32_t index = HEAD; index != TAIL;) {
-        struct node *node = node_at(items, index), *successor = node_at(items, node->next);
+        struct node *node = node_at(items, index), *successor = node_at(items, observe(node->next));
         const char *fault = node_fault(items, index);
         if (!fault)
             fault = places_fault(list, observe(node->label), observe(successor->label));
         if (fault)
             return fault;
-        index = node->next;
+        index = observe(node->next);
         if (index != TAIL && visit)
             visit(context, pack(observe(successor->generation), index));
     }

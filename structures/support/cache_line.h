@@ -15,4 +15,14 @@ static inline void *cache_lines_allocate(size_t bytes) {
     return lines ? memset(lines, 0, rounded) : NULL;
 }
 
+/* Starts to fetch a line for writing. A line that comes shared must be asked for a second time, and
+ * a portable x86 build makes __builtin_prefetch do just that. */
+static inline void cache_line_claim(const void *address) {
+#if defined(__x86_64__)
+    __asm__ volatile("prefetchw (%0)" : : "r"(address));
+#else
+    __builtin_prefetch(address, 1);
+#endif
+}
+
 #endif
