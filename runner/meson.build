@@ -66,7 +66,7 @@ runner = executable(
   'compare/compare_command.c', 'compare/comparison.c', 'compare/comparison_text.c',
   'compare/yardstick.c',
   link_with: build_facts,
-  dependencies: [driver, checker, analysis, claims, text, jansson, cc.find_library('csv')],
+  dependencies: [driver, checker, analysis, claims, text, jansson],
   install: true,
 )
 

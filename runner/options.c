@@ -143,6 +143,9 @@ bool options_parse(char **arguments, struct options *options, struct error *erro
             return false;
         given[option - option_table] = true;
     }
+    if (!options->action && options->resume)
+        return failure(error, "--resume needs the run's own --experiment and other options again; "
+                              "its machine.json has the command");
     if (!options->action)
         return failure(error,
                        "nothing to do; try --experiment dcveb-fig4 --quick, --list or --help");

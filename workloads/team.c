@@ -96,11 +96,13 @@ bool team_run(const struct trial_request *request, team_work *work, void *contex
     omp_set_dynamic(false);
 #pragma omp parallel num_threads(threads)
     {
-        if (omp_get_num_threads() == threads)
+        if (omp_get_num_threads() == threads) {
             join(&team, work, context);
-        else if (omp_get_thread_num() == 0)
-            team.failed = !failure(team.error, "OpenMP gave %d of the %d threads asked for",
-                                   omp_get_num_threads(), threads);
+        } else if (omp_get_thread_num() == 0) {
+            team.failed = true;
+            error_set(team.error, "OpenMP gave %d of the %d threads asked for",
+                      omp_get_num_threads(), threads);
+        }
     }
 
     int cpus = hwloc_bitmap_weight(team.cpus_seen);

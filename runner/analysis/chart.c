@@ -5,6 +5,7 @@
 #include "runner/analysis/labels.h"
 
 #include <math.h>
+#include <string.h>
 
 #define LEFT_MARGIN 76
 #define RIGHT_MARGIN 20
@@ -245,6 +246,11 @@ static char *drawn_x(const struct chart *chart, unsigned structure) {
         room = fmin(room, fabs(page_x(chart, grid_any_cell(chart->grid, position)->x) -
                                page_x(chart, grid_any_cell(chart->grid, position - 1)->x)) /
                               2);
+    /* Nor out of the frame. */
+    for (unsigned position = 0; position < chart->grid->positions->len; position++) {
+        double x = page_x(chart, grid_any_cell(chart->grid, position)->x) - chart->frame.left;
+        room = fmin(room, 2 * fmin(x, chart->frame.width - x));
+    }
     double aside = (structure + 0.5 - count / 2) * fmin(STEP_ASIDE, room / count);
     double moved = x_at(&chart->x, aside / chart->frame.width);
     return chart->x.logarithmic ? g_strdup_printf("($1 * %.6g)", moved / chart->x.low)
@@ -299,11 +305,19 @@ static void label_groups(const struct chart *chart) {
     for (unsigned position = 0; position < count; position += stride) {
         g_autofree char *name = label_position(chart->script->exhibit, chart->grid, position);
         bool small = script_text_width(name, TEXT_SIZE) > room - 8;
-        g_autofree char *fitted =
-            label_shorten(name, script_characters_in(room - 8, SMALL_TEXT_SIZE));
-        script_text(chart->script, page_x(chart, position),
-                    chart->frame.top + chart->frame.height + MARKER_ROW + 13, fitted,
-                    small ? "center font small" : "center");
+        unsigned characters = script_characters_in(room - 8, SMALL_TEXT_SIZE);
+        g_autofree char *fitted = label_shorten(name, 2 * characters);
+        g_auto(GStrv) lines = label_wrap(fitted, characters);
+        if (g_strv_length(lines) > 2) {
+            g_free(lines[1]);
+            lines[1] = label_shorten(fitted + strlen(lines[0]), characters);
+        }
+        double y = chart->frame.top + chart->frame.height + MARKER_ROW + 13;
+        if (lines[0] && lines[1])
+            y -= SMALL_TEXT_SIZE / 2.0;
+        for (unsigned line = 0; line < 2 && lines[line]; line++)
+            script_text(chart->script, page_x(chart, position), y + line * SMALL_TEXT_SIZE,
+                        lines[line], small ? "center font small" : "center");
     }
 }
 

@@ -9,12 +9,17 @@ static char printable(char character) {
     return g_ascii_iscntrl(character) ? (char)' ' : character;
 }
 
+static bool is_negative_number(const char *text) {
+    char *end;
+    return *text == '-' && isfinite(g_ascii_strtod(text, &end)) && !*end;
+}
+
 void escape_csv(GString *out, const char *text) {
     bool quoted = strpbrk(text, ",\"\r\n") != NULL;
     if (quoted)
         g_string_append_c(out, '"');
     /* A spreadsheet would run such a cell as a formula. */
-    if (*text && strchr("=+-@\t\r", *text))
+    if (*text && strchr("=+-@\t\r", *text) && !is_negative_number(text))
         g_string_append_c(out, '\'');
     for (; *text; text++) {
         if (*text == '"')

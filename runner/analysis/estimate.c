@@ -67,11 +67,3 @@ struct interval estimate_interval(struct estimate estimate, double confidence) {
                ? (struct interval){estimate.value / exp(margin), estimate.value * exp(margin)}
                : (struct interval){estimate.value - margin, estimate.value + margin};
 }
-
-double estimate_chance(struct estimate estimate, double truth) {
-    if (isnan(estimate.error))
-        return NAN;
-    double distance = estimate.relative ? log(estimate.value / truth) : estimate.value - truth;
-    return distance == 0 ? 1
-                         : 1 - student_weight(fabs(distance) / estimate.error, estimate.degrees);
-}

@@ -31,7 +31,5 @@ struct estimate estimate_product(const struct factor *factors, size_t count);
 struct estimate estimate_exponent(const struct statistics *samples, const double *x, size_t count);
 
 struct interval estimate_interval(struct estimate estimate, double confidence);
-/* The chance of an estimate this far from `truth`, on either side, if that were the value. */
-double estimate_chance(struct estimate estimate, double truth);
 
 #endif

@@ -21,11 +21,6 @@ static double central_weight(double angle, size_t degrees) {
     return odd ? (angle + sin(angle) * sum) / M_PI_2 : sin(angle) * sum;
 }
 
-double student_weight(double t, size_t degrees_of_freedom) {
-    size_t degrees = degrees_of_freedom < MOST_DEGREES ? degrees_of_freedom : MOST_DEGREES;
-    return central_weight(atan(t / sqrt((double)degrees)), degrees);
-}
-
 double student_t(double weight, size_t degrees_of_freedom) {
     size_t degrees = degrees_of_freedom < MOST_DEGREES ? degrees_of_freedom : MOST_DEGREES;
     double low = 0, high = M_PI_2;

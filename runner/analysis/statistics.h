@@ -16,8 +16,7 @@ struct statistics {
 /* Sorts `values`. */
 struct statistics statistics_of(double *values, size_t count);
 
-/* The weight of Student's distribution between -t and t, and the t for a weight. */
-double student_weight(double t, size_t degrees_of_freedom);
+/* The t for which Student's distribution has this weight between -t and t. */
 double student_t(double weight, size_t degrees_of_freedom);
 /* The t for 95%, quickly. */
 double student_t95(size_t degrees_of_freedom);

@@ -214,15 +214,8 @@ static void append_rows(GString *text, const struct sheet *sheet, const GPtrArra
         columns[i] = sheet_column(sheet, names->pdata[i]);
     for (unsigned row = 0; row < sheet->rows; row++) {
         size_t start = text->len;
-        for (unsigned i = 0; i < names->len; i++) {
-            const char *cell = sheet_cell(sheet, row, columns[i]);
-            double number;
-            g_string_append(text, i ? "," : "");
-            if (*cell == '-' && sheet_number(sheet, row, columns[i], &number, NULL))
-                g_string_append(text, cell);
-            else
-                escape_csv(text, cell);
-        }
+        for (unsigned i = 0; i < names->len; i++)
+            escape_csv(g_string_append(text, i ? "," : ""), sheet_cell(sheet, row, columns[i]));
         bool is_new = !earlier || g_hash_table_add(earlier, g_strdup(text->str + start));
         if (is_copy && !is_new)
             g_string_truncate(text, start);

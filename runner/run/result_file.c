@@ -1,6 +1,7 @@
 #include "runner/run/result_file.h"
 
-#include <csv.h>
+#include "runner/analysis/escape.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
@@ -18,13 +19,7 @@ static void add_text(struct line *line, const char *name, const char *text) {
     if (line->names->len > 0)
         g_string_append_c(line->cells, ',');
     g_ptr_array_add(line->names, (char *)name);
-    if (!strpbrk(text, ",\"\r\n")) {
-        g_string_append(line->cells, text);
-        return;
-    }
-    size_t start = line->cells->len, length = csv_write(NULL, 0, text, strlen(text));
-    g_string_set_size(line->cells, start + length);
-    csv_write(line->cells->str + start, length, text, strlen(text));
+    escape_csv(line->cells, text);
 }
 
 /* The runner never calls setlocale, so the decimal mark is always a point. */

@@ -38,8 +38,8 @@ def prefix(tmp_path_factory):
         archive.extractall(work / "unpacked")
     [unpacked] = (work / "unpacked").iterdir()
     shell(f"diff -r -x .git -x build . {work}/clone && "
-          f"meson setup build -Dtests=disabled --prefix={prefix} && meson install -C build",
-          unpacked)
+          "meson setup build -Dtests=disabled -Doptimization=1 -Ddebug=false "
+          f"--prefix={prefix} && meson install -C build", unpacked)
     shutil.rmtree(work)
     return prefix
 
