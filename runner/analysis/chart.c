@@ -5,7 +5,6 @@
 #include "runner/analysis/labels.h"
 
 #include <math.h>
-#include <string.h>
 
 #define LEFT_MARGIN 76
 #define RIGHT_MARGIN 20
@@ -306,16 +305,11 @@ static void label_groups(const struct chart *chart) {
         g_autofree char *name = label_position(chart->script->exhibit, chart->grid, position);
         bool small = script_text_width(name, TEXT_SIZE) > room - 8;
         unsigned characters = script_characters_in(room - 8, SMALL_TEXT_SIZE);
-        g_autofree char *fitted = label_shorten(name, 2 * characters);
-        g_auto(GStrv) lines = label_wrap(fitted, characters);
-        if (g_strv_length(lines) > 2) {
-            g_free(lines[1]);
-            lines[1] = label_shorten(fitted + strlen(lines[0]), characters);
-        }
+        g_auto(GStrv) lines = label_in_two_lines(name, characters);
         double y = chart->frame.top + chart->frame.height + MARKER_ROW + 13;
-        if (lines[0] && lines[1])
+        if (lines[1])
             y -= SMALL_TEXT_SIZE / 2.0;
-        for (unsigned line = 0; line < 2 && lines[line]; line++)
+        for (unsigned line = 0; lines[line]; line++)
             script_text(chart->script, page_x(chart, position), y + line * SMALL_TEXT_SIZE,
                         lines[line], small ? "center font small" : "center");
     }

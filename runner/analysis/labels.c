@@ -310,3 +310,14 @@ char *label_shorten(const char *text, unsigned width) {
     return g_strconcat(start, "…", g_utf8_offset_to_pointer(text, length - (kept - kept / 2)),
                        NULL);
 }
+
+char **label_in_two_lines(const char *text, unsigned width) {
+    const char *rest = NULL, *each = text;
+    for (unsigned count = 0; *each && count < width; count++, each = g_utf8_next_char(each))
+        rest = *each == '-' || *each == ' ' ? each + 1 : rest;
+    char **lines = g_new0(char *, 3);
+    bool breaks = *each && rest;
+    lines[0] = breaks ? g_strndup(text, (size_t)(rest - text)) : label_shorten(text, width);
+    lines[1] = breaks ? label_shorten(rest, width) : NULL;
+    return lines;
+}

@@ -50,6 +50,8 @@ char *label_statistic(const GPtrArray *grids);
 char **label_wrap(const char *text, unsigned width);
 /* At most `width` characters, with an ellipsis in the middle if some had to go. */
 char *label_shorten(const char *text, unsigned width);
+/* One such line, or two if the text can break after a hyphen or a space; for g_strfreev. */
+char **label_in_two_lines(const char *text, unsigned width);
 /* Appends `text`, after `separator` unless either side is empty. */
 void label_join(GString *list, const char *separator, const char *text);
 
