@@ -26,3 +26,12 @@ def test_the_first_format(tmp_path):
         assert read_rows(folder / f"{name}.csv") == original
         assert read_rows(tmp_path / "merged" / f"{name}.csv") == original
     assert "0 of 18 matched cells are different" in run("--compare", STORED, tmp_path / "merged")
+
+
+def test_the_reference_run_opens_and_judges_every_paper(tmp_path):
+    run("--report", "reference", "--no-plots", "--output", "out", cwd=tmp_path)
+    decided = {row["experiment"].split("-")[0] for row in read_rows(tmp_path / "out" / "claims.csv")
+               if row["verdict"] in ("holds", "differs") and row["scale"] == "full"}
+    assert decided == {"dcveb", "skiplist", "kary", "om", "pool"}
+    said = run("--compare", "reference", STORED, cwd=tmp_path)
+    assert "skiplist-table1, by" in said and "scale:" not in said
