@@ -13,7 +13,7 @@ static const char *const curve_styles[MOST_CURVES] = {"linestyle theory dashtype
                                                       "linestyle theory dashtype 4"};
 
 void chart_key_draw_curves(struct script *script, const struct grid *grid) {
-    for (unsigned i = 0; i < grid->view->curve_count; i++) {
+    for (unsigned i = 0; i < MIN(grid->view->curve_count, MOST_CURVES); i++) {
         script_block(script, grid->view->curves[i].name, "x y");
         for (unsigned position = 0; position < grid->positions->len; position++) {
             const struct cell *cell = grid_any_cell(grid, position);
@@ -50,7 +50,7 @@ static void put_entry(struct script *script, double x, double y, const char *sty
 
 void chart_key_draw(struct script *script, const struct grid *grid, struct box frame) {
     double x = frame.left + INSET, y = frame.top + INSET;
-    for (unsigned i = 0; i < grid->view->curve_count; i++) {
+    for (unsigned i = 0; i < MIN(grid->view->curve_count, MOST_CURVES); i++) {
         put_entry(script, x, y, curve_styles[i], grid->view->curves[i].name);
         y += ROW;
     }

@@ -43,8 +43,8 @@ const struct cell *grid_any_cell(const struct grid *grid, unsigned position) {
 }
 
 struct estimate grid_exponent(const struct grid *grid, unsigned structure) {
-    g_autofree struct statistics *samples = g_new(struct statistics, grid->positions->len);
-    g_autofree double *x = g_new(double, grid->positions->len);
+    struct statistics *samples = g_new(struct statistics, grid->positions->len);
+    double *x = g_new(double, grid->positions->len);
     size_t count = 0;
     for (unsigned position = 0; position < grid->positions->len; position++) {
         const struct cell *cell = grid_cell(grid, structure, position);
@@ -53,7 +53,10 @@ struct estimate grid_exponent(const struct grid *grid, unsigned structure) {
         samples[count] = cell->y;
         x[count++] = cell->x;
     }
-    return estimate_exponent(samples, x, count);
+    struct estimate exponent = estimate_exponent(samples, x, count);
+    g_free(samples);
+    g_free(x);
+    return exponent;
 }
 
 bool grid_has_published(const struct grid *grid, unsigned structure) {

@@ -79,7 +79,7 @@ def test_the_skeleton_is_built_checked_and_measured(user, tmp_path):
 
 def test_the_skeleton_gets_a_checking_build_as_the_manual_says(user, prefix, tmp_path):
     manual = (prefix / "share/doc/contend/docs/checking.md").read_text()
-    recipe = manual.split("## Checking your own plugin")[1].split("```")[1].removeprefix("sh")
+    recipe = manual.split("with Contend [installed]")[1].split("```")[1].removeprefix("sh")
     user(commands_in(tmp_path / "skeleton.c")[0])
     plain = user("runner --check skeleton.so --quick")
     user(recipe.replace("mine", "skeleton"))

@@ -186,16 +186,18 @@ static bool may_say_empty(struct ledger *ledger, const struct stay *longest,
 }
 
 static bool stays_explain_the_rest(struct ledger *ledger, enum contend_guarantee guarantee) {
-    g_autofree struct stay *stays = find_stays(ledger);
-    g_autofree struct stay *longest = find_longest(ledger, stays);
-    for (size_t index = 0; index < ledger->history->count; index++) {
+    struct stay *stays = find_stays(ledger);
+    struct stay *longest = find_longest(ledger, stays);
+    bool explained = true;
+    for (size_t index = 0; explained && index < ledger->history->count; index++) {
         const struct event *event = &ledger->history->events[index];
-        if (event->call.operation == POOL_INSPECT && !lists_the_stays(ledger, stays, event))
-            return false;
-        if (event->result == CONTEND_NO && !may_say_empty(ledger, longest, guarantee, event))
-            return false;
+        explained =
+            (event->call.operation != POOL_INSPECT || lists_the_stays(ledger, stays, event)) &&
+            (event->result != CONTEND_NO || may_say_empty(ledger, longest, guarantee, event));
     }
-    return true;
+    g_free(stays);
+    g_free(longest);
+    return explained;
 }
 
 enum verdict pool_judge(const struct contend_plugin *plugin, const struct history *history,
