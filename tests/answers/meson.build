@@ -2,9 +2,13 @@ test(
   'estimates', executable('estimates', 'estimates.c', dependencies: [claims, cmocka]),
   suite: 'answers',
 )
+# The system's Python may have matplotlib where the first on the path does not.
+drawing_python = import('python').find_installation(
+  '/usr/bin/python3', modules: ['pytest', 'matplotlib'], required: false,
+)
 foreach subject : ['verdicts', 'report', 'merging', 'comparing', 'overlays', 'browser', 'stored']
   test(
-    subject, python,
+    subject, subject == 'overlays' and drawing_python.found() ? drawing_python : python,
     args: pytest_arguments + files('test_@0@.py'.format(subject)),
     env: {'CONTEND_BUILD': meson.project_build_root()},
     depends: runner, timeout: 180,

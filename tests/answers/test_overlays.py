@@ -6,13 +6,17 @@ import pathlib
 import pytest
 from conftest import run
 
-pytest.importorskip("matplotlib")
 SOURCE = pathlib.Path(__file__).resolve().parents[2] / "plots" / "compare.py"
-specification = importlib.util.spec_from_file_location("compare", SOURCE)
-compare = importlib.util.module_from_spec(specification)
-specification.loader.exec_module(compare)
-
 ODD = r"_$\frac{$ x"
+
+
+@pytest.fixture
+def compare():
+    pytest.importorskip("matplotlib")
+    specification = importlib.util.spec_from_file_location("compare", SOURCE)
+    module = importlib.util.module_from_spec(specification)
+    specification.loader.exec_module(module)
+    return module
 
 
 @pytest.fixture
@@ -24,13 +28,13 @@ def output(folders, tmp_path):
     return tmp_path / "out"
 
 
-def test_each_matched_experiment_gets_both_figures(output):
+def test_each_matched_experiment_gets_both_figures(compare, output):
     compare.main(output)
     assert sorted(path.name for path in output.glob("*.png")) == [
         "trial-overlay.png", "trial-ratios.png"]
 
 
-def test_the_figures_show_the_runners_numbers(output):
+def test_the_figures_show_the_runners_numbers(compare, output):
     rows = [row for row in compare.read_table(output / "compare.csv")
             if row["experiment"] == "trial"]
     [axes] = compare.overlay("trial", rows).axes
