@@ -148,8 +148,7 @@ static enum exit_status present(const struct run *run, struct error *error) {
     g_autoptr(GPtrArray) names = g_ptr_array_new();
     for (unsigned i = 0; i < run->plan.experiments->len; i++) {
         const struct experiment *experiment = run->plan.experiments->pdata[i];
-        g_autofree char *results = result_file_path(run->folder.path, experiment);
-        if (g_file_test(results, G_FILE_TEST_EXISTS))
+        if (result_file_exists(run->folder.path, experiment))
             g_ptr_array_add(names, experiment->name);
     }
     g_ptr_array_add(names, NULL);

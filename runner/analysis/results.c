@@ -174,6 +174,7 @@ static void gather_repeats(struct results *results, const bool *ok) {
     const struct sheet *sheet = results->sheet;
     const double *threads = results_numbers(results, "threads");
     const double *cpus = results_numbers(results, "cpus");
+    bool need_processors = sheet_column(sheet, "simulated") < 0;
     int columns[DIMENSIONS];
     for (int by = 0; by < DIMENSIONS; by++)
         columns[by] = sheet_column(sheet, dimension_names[by]);
@@ -196,9 +197,7 @@ static void gather_repeats(struct results *results, const bool *ok) {
         g_array_append_val(found->rows, row);
         if (cpus && cpus[row] > 0)
             found->processors = fmin(found->processors, cpus[row]);
-        /* Simulated processes need no processors. */
-        found->oversubscribed |=
-            threads[row] > found->processors && sheet_column(sheet, "simulated") < 0;
+        found->oversubscribed |= need_processors && threads[row] > found->processors;
     }
 }
 

@@ -62,14 +62,6 @@ static bool report_merged(const GPtrArray *sets, const char *output, struct show
     return conclude(report, output, error);
 }
 
-static bool is_same_folder(const char *first, const char *second) {
-    char *one = realpath(first, NULL), *other = realpath(second, NULL);
-    bool same = one && other && strcmp(one, other) == 0;
-    free(one);
-    free(other);
-    return same;
-}
-
 bool report_command(const struct options *options, struct error *error) {
     struct showing showing = {.draw = !options->no_plots};
     g_autoptr(GPtrArray) folders = g_ptr_array_new_with_free_func(g_free);
@@ -77,12 +69,12 @@ bool report_command(const struct options *options, struct error *error) {
         g_ptr_array_add(folders, resource_result_folder(options->subjects->pdata[i], false));
     const char *first = options->subjects->pdata[0];
     if (folders->len == 1 && strcmp(folders->pdata[0], first) == 0 &&
-        (!options->output || is_same_folder(first, options->output))) {
+        (!options->output || is_same_file(first, options->output))) {
         g_autoptr(GPtrArray) report = report_new();
         return report_add(report, first, NULL, showing, error) && conclude(report, first, error);
     }
     for (unsigned i = 0; options->output && i < folders->len; i++)
-        if (is_same_folder(folders->pdata[i], options->output))
+        if (is_same_file(folders->pdata[i], options->output))
             return failure(error, "%s is one of the folders to merge; choose another --output",
                            options->output);
     g_autoptr(GPtrArray) sets = merge_sort_out(folders, error);

@@ -58,15 +58,10 @@ static char *copy_path(const char *folder, const struct experiment *experiment) 
     return g_strdup_printf("%s/%s.ini", folder, experiment->name);
 }
 
-static bool is_same_file(const char *first, const char *second) {
+bool is_same_file(const char *first, const char *second) {
     struct stat one, other;
     return stat(first, &one) == 0 && stat(second, &other) == 0 && one.st_dev == other.st_dev &&
            one.st_ino == other.st_ino;
-}
-
-static bool has_begun(const char *folder, const struct experiment *experiment) {
-    g_autofree char *results = result_file_path(folder, experiment);
-    return g_file_test(results, G_FILE_TEST_EXISTS);
 }
 
 /* The record's checksum would refuse other keys too, but cannot name them. */
@@ -87,7 +82,7 @@ static bool may_go_on(const char *folder, const struct experiment *experiment,
 
 static bool has_room_for(const char *folder, const struct experiment *experiment, bool resume,
                          struct error *error) {
-    if (has_begun(folder, experiment))
+    if (result_file_exists(folder, experiment))
         return resume ? may_go_on(folder, experiment, error)
                       : failure(error,
                                 "%s/%s.csv exists, and results are never overwritten; choose "
@@ -136,7 +131,8 @@ bool output_folder_prepare(struct output_folder *folder, const struct options *o
         return false;
     for (unsigned i = 0; i < plan->experiments->len; i++) {
         const struct experiment *experiment = plan->experiments->pdata[i];
-        if (!has_begun(folder->path, experiment) && plan_count_trials(plan, experiment) > 0 &&
+        if (!result_file_exists(folder->path, experiment) &&
+            plan_count_trials(plan, experiment) > 0 &&
             !start_experiment(folder->path, experiment, error))
             return false;
     }

@@ -19,6 +19,9 @@ bool output_folder_open(struct output_folder *folder, const char *given, const c
                         struct error *error);
 void output_folder_close(struct output_folder *folder);
 
+/* Whether both paths lead to one file or folder. */
+bool is_same_file(const char *first, const char *second);
+
 /* Makes all files that the trials will need, overwriting no result. */
 bool output_folder_prepare(struct output_folder *folder, const struct options *options,
                            const struct plan *plan, const struct machine *machine,

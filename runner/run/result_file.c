@@ -96,6 +96,11 @@ char *result_file_path(const char *folder, const struct experiment *experiment) 
     return g_strdup_printf("%s/%s.csv", folder, experiment->name);
 }
 
+bool result_file_exists(const char *folder, const struct experiment *experiment) {
+    g_autofree char *path = result_file_path(folder, experiment);
+    return g_file_test(path, G_FILE_TEST_EXISTS);
+}
+
 static bool write_all(int file, const char *text) {
     for (size_t left = strlen(text); left > 0;) {
         ssize_t written = write(file, text, left);

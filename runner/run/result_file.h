@@ -18,6 +18,7 @@ GPtrArray *result_columns(const struct experiment *experiment);
 char *result_file_heading(const struct experiment *experiment);
 char *result_file_path(const char *folder, const struct experiment *experiment);
 
+bool result_file_exists(const char *folder, const struct experiment *experiment);
 /* Refuses a file that exists. */
 bool result_file_create(const char *folder, const struct experiment *experiment,
                         struct error *error);

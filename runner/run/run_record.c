@@ -69,8 +69,7 @@ static bool add_experiments(const char *folder, json_t *record, const struct opt
     for (unsigned i = 0; i < plan->experiments->len; i++) {
         const struct experiment *experiment = plan->experiments->pdata[i];
         g_autoptr(json_t) present = describe_experiment(experiment, options, plan);
-        g_autofree char *results = result_file_path(folder, experiment);
-        if (g_file_test(results, G_FILE_TEST_EXISTS) &&
+        if (result_file_exists(folder, experiment) &&
             !must_agree(folder, json_object_get(experiments, experiment->name), present, error))
             return failure_within(error, "%s", experiment->name);
         json_object_set(experiments, experiment->name, present);
