@@ -57,6 +57,23 @@ foreach structure : structures
   symbols += symbol
 endforeach
 
+# The peers are plugins only: the library and the checking builds stay free of C++.
+subdir('peers')
+peer_plugins = {}
+foreach name, peer : peers
+  if peer['package'] in peer_libraries
+    peer_plugins += {
+      name: shared_module(
+        name, peer['source'],
+        name_prefix: '', cpp_args: peer_flags, override_options: 'cpp_std=c++17',
+        dependencies: [threads, peer_libraries[peer['package']]],
+        include_directories: structure_includes, gnu_symbol_visibility: 'inlineshidden',
+        install: true, install_dir: get_option('libdir') / 'contend',
+      ),
+    }
+  endif
+endforeach
+
 library_index = configure_file(
   input: 'library.c.in', output: 'library.c',
   configuration: {'SYMBOLS': ', '.join(symbols), 'ADDRESSES': '&' + ', &'.join(symbols)},

@@ -1,0 +1,55 @@
+/* libcds's SkipListMap, the lock-free skip list, with get, insert and remove.
+ *
+ * Departures from the library's defaults: towers have at most 24 levels, since every update starts
+ * at the greatest possible one, and each thread draws heights from its own generator, where the
+ * library's all write one shared seed. See libcds_map.hpp for reclamation and promises.
+ */
+#include "peers/libcds_map.hpp"
+
+#include <cds/container/skip_list_map_rcu.h>
+
+namespace {
+
+struct level_generator {
+    static constexpr unsigned c_nUpperBound = 24;
+
+    unsigned operator()() {
+        static thread_local uint64_t state;
+        if (state == 0)
+            state = reinterpret_cast<uintptr_t>(&state);
+        state = state * 6364136223846793005U + 1442695040888963407U;
+        return __builtin_clzll(state | uint64_t{1} << (64 - c_nUpperBound));
+    }
+};
+
+struct settings : cds::container::skip_list::traits {
+    using less = std::less<uint64_t>;
+    using allocator = peers::allocator<int>;
+    using random_level_generator = level_generator;
+    using rcu_check_deadlock = cds::opt::v::rcu_no_check_deadlock;
+};
+
+struct skip_list
+    : peers::map_of_pairs<
+          cds::container::SkipListMap<peers::reclamation, uint64_t, uint64_t, settings>> {
+    template <typename Visit> void walk(Visit visit) {
+        rcu_lock reading;
+        for (const value_type &entry : *this)
+            visit(entry.first, entry.second);
+    }
+};
+
+constexpr contend_map operations = peers::libcds_map<skip_list>::operations();
+
+} // namespace
+
+CONTEND_PLUGIN = {
+    .version = CONTEND_PLUGIN_VERSION,
+    .interface = CONTEND_MAP,
+    .name = "peer-libcds-skiplist",
+    .summary = "libcds's lock-free skip list",
+    .paper = "Herlihy and Shavit, The Art of Multiprocessor Programming",
+    .traits = 0,
+    .operations = &operations,
+    .counters = nullptr,
+};
