@@ -97,6 +97,16 @@ static inline bool read_value(struct node *bottom, unsigned digit, uint64_t *val
     return has_bit(bottom, digit);
 }
 
+static inline __attribute__((always_inline)) bool search_bottom(struct node *bottom, uint64_t key,
+                                                                enum direction direction,
+                                                                struct contend_entry *found) {
+    unsigned digit = digit_at(key, 0);
+    /* In a dense map the answer is on this line: fetch it along with the summary, not after. */
+    __builtin_prefetch(&bottom->children[digit]);
+    return read_nearest(bottom, summary_of(bottom) & bits_from(digit, direction), key, direction,
+                        found);
+}
+
 /* The key's bottom holder if the key is present, or else NULL. */
 static inline struct node *find_present(struct epoch_thread *thread, uint64_t key) {
     struct node *bottom = find_bottom(read_top(thread->domain), key);
@@ -372,12 +382,6 @@ static const char *free_node(void *context, struct node *node, unsigned level, u
         free(child_of(node, digit));
     free(node);
     return NULL;
-}
-
-static void map_destroy(void *map) {
-    walk(read_top(map), free_node, NULL);
-    epoch_finish(map);
-    free(map);
 }
 
 /* Leaves count too, those of removed keys included. */

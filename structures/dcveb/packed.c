@@ -2,15 +2,14 @@
  *
  *   root and level in one word --> [summary | lock | 64 children]        nodes as in tree.h
  *                                     /         \
- *                                  [...]       [summary | lock | 64 values]
+ *                                  [...]       [lock | 64 values]
  *
  * Invariants
  *   - A bottom node holds its keys' values in its slots, as packed_slots.h describes.
  *   - Above the bottom, a bit is set before its child is linked and cleared after it is unlinked,
  *     all under the node's lock. The spine's bits are always set.
- *   - A node opens a slot or gains a child only under its lock, and only if it is not marked
- * `detached`. It is marked and unlinked under that lock, so an insert needs no lock on the way
- * down.
+ *   - A node gains a child only under its lock, and only if it is not marked `detached`; a bottom
+ *     node's slots are all closed before it is marked. So an insert needs no lock on the way down.
  *   - Whoever empties a node prunes and trims. So at rest only the spine's bottom node can be
  *     empty, and the height is the least possible.
  *   - A thread holds at most two locks: a parent's, then its child's.
@@ -19,14 +18,13 @@
  * publishes a new branch that holds the entry.
  *
  * Progress. get is wait-free and the ordered searches (queries.h) are lock-free. An update blocks
- * only to open or close slots, or for an odd value, and one that fails at first sight writes to no
- * node.
+ * only to link or unlink a node, or for an odd value; one that fails at first sight writes nothing.
  *
  * Memory. The thread that marks a node retires it.
  *
  * From the paper it keeps the tree, its growing and trimming, and the search strategy. It has no
- * object per key, read lock, parameter record or lazy removal; and with the spine's bits fixed,
- * growth leaves no residue for a deleteClean.
+ * object per key, bottom summary, read lock, parameter record or lazy removal; and with the spine's
+ * bits fixed, growth leaves no residue for a deleteClean.
  */
 #include "packed_slots.h"
 
@@ -34,7 +32,6 @@ struct map {
     struct epoch_domain domain;
     /* The root's address plus its level, which fits in the bits that alignment leaves zero. */
     _Atomic uintptr_t top;
-    atomic_bool has_had_odd_value;
 };
 
 static inline uintptr_t pack(struct top top) {
@@ -59,25 +56,17 @@ static struct node *create_node(unsigned level) {
     return cache_lines_allocate(sizeof(struct node));
 }
 
-/* Until it is true, a vacant slot means an absent key, and no reader needs a second cache line. */
-static inline bool may_have_odd_values(struct epoch_thread *thread) {
-    struct map *map = (struct map *)thread->domain;
-    return __builtin_expect(atomic_load_explicit(&map->has_had_odd_value, memory_order_seq_cst),
-                            false);
-}
-
 static enum contend_result map_get(void *handle, uint64_t key, uint64_t *value) {
     struct epoch_thread *thread = handle;
-    bool present = false;
     epoch_enter(thread);
     struct node *bottom = find_bottom(read_top(thread->domain), key);
-    /* No branch on the slot, which no predictor could guess: the cache miss then overlaps with that
-     * of the caller's next operation. */
-    if (bottom)
-        present = may_have_odd_values(thread) ? read_value(bottom, digit_at(key, 0), value)
-                                              : read_plain_value(bottom, digit_at(key, 0), value);
+    bool present = bottom && read_value(bottom, digit_at(key, 0), value);
     epoch_leave_reader(thread);
     return present ? CONTEND_YES : CONTEND_NO;
+}
+
+static bool is_empty(struct node *node, unsigned level) {
+    return level == 0 ? holds_nothing(node) : summary_of(node) == 0;
 }
 
 static void retire(struct epoch_thread *thread, struct node *locked) {
@@ -87,10 +76,10 @@ static void retire(struct epoch_thread *thread, struct node *locked) {
 
 /* A node off the spine has one parent for life, so if it is not detached it is still that child. */
 static void unlink_if_empty(struct epoch_thread *thread, struct node *parent, unsigned digit,
-                            struct node *child) {
+                            struct node *child, unsigned level) {
     spinlock_acquire(&parent->spinlock);
     spinlock_acquire(&child->spinlock);
-    if (!child->detached && summary_of(child) == 0) {
+    if (!child->detached && (level == 0 ? close_if_empty(child) : summary_of(child) == 0)) {
         set_child(parent, digit, NULL);
         clear_bit(parent, digit);
         retire(thread, child);
@@ -106,8 +95,8 @@ static void prune(struct epoch_thread *thread, uint64_t key) {
         return;
     struct node *path[MAX_HEIGHT];
     unsigned level = make_path(top, key, path);
-    for (; level < top.level && key > last_key(level) && summary_of(path[level]) == 0; level++)
-        unlink_if_empty(thread, path[level + 1], digit_at(key, level + 1), path[level]);
+    for (; level < top.level && key > last_key(level) && is_empty(path[level], level); level++)
+        unlink_if_empty(thread, path[level + 1], digit_at(key, level + 1), path[level], level);
 }
 
 static void trim(struct epoch_thread *thread) {
@@ -123,17 +112,16 @@ static void trim(struct epoch_thread *thread) {
     }
 }
 
-/* Ends the operation that map_remove began, by closing the line that it has vacated or else by
- * removing an odd value. Out of line, to keep its registers and stack out of the common case. */
+/* Ends the operation that map_remove began, which has vacated a line or else met a closed slot. Out
+ * of line, to keep its registers and stack out of the common case. */
 static __attribute__((noinline)) enum contend_result
-finish_remove(struct epoch_thread *thread, uint64_t key, struct node *bottom, bool vacated) {
-    spinlock_acquire(&bottom->spinlock);
-    if (vacated)
-        close_line(bottom, digit_at(key, 0));
-    bool removed = vacated || erase_odd_entry(bottom, digit_at(key, 0));
-    bool emptied = removed && summary_of(bottom) == 0;
-    spinlock_release(&bottom->spinlock);
-    if (emptied) {
+finish_remove(struct epoch_thread *thread, uint64_t key, struct node *bottom, bool removed) {
+    if (!removed && read_odd_value(bottom, digit_at(key, 0), &(uint64_t){0})) {
+        spinlock_acquire(&bottom->spinlock);
+        removed = erase_odd_entry(bottom, digit_at(key, 0));
+        spinlock_release(&bottom->spinlock);
+    }
+    if (removed && holds_nothing(bottom)) {
         prune(thread, key);
         trim(thread);
     }
@@ -146,11 +134,10 @@ static enum contend_result map_remove(void *handle, uint64_t key) {
     unsigned digit = digit_at(key, 0);
     epoch_enter(thread);
     struct node *bottom = find_bottom(read_top(thread->domain), key);
-    uint64_t slot = bottom ? slot_of(bottom, digit) : CLOSED;
+    uint64_t slot = bottom ? slot_of(bottom, digit) : OPEN;
     /* If the swap fails, another remove has come first, and the key was absent just after it. */
-    bool removed = slot > OPEN && swap_slot(bottom, digit, slot, OPEN) == slot;
-    if (removed ? line_is_vacant(bottom, digit)
-                : bottom && may_have_odd_values(thread) && read_odd_value(bottom, digit, &slot))
+    bool removed = slot > CLOSED && swap_slot(bottom, digit, slot, OPEN) == slot;
+    if (removed ? line_is_vacant(bottom, digit) : slot == CLOSED)
         return finish_remove(thread, key, bottom, removed);
     epoch_leave_reader(thread);
     return removed ? CONTEND_YES : CONTEND_NO;
@@ -227,9 +214,6 @@ static bool add_branch(struct epoch_domain *domain, uint64_t key, uint64_t value
 /* Ends the operation that map_insert began. Out of line for the same reason as finish_remove. */
 static __attribute__((noinline)) enum contend_result
 finish_insert(struct epoch_thread *thread, uint64_t key, uint64_t value, struct node *bottom) {
-    struct map *map = (struct map *)thread->domain;
-    if (is_odd(value) && !may_have_odd_values(thread))
-        atomic_store_explicit(&map->has_had_odd_value, true, memory_order_seq_cst);
     enum contend_result result = CONTEND_NO;
     while (bottom ? !fill_slot(bottom, digit_at(key, 0), value, &result)
                   : !add_branch(thread->domain, key, value, &result))
@@ -269,12 +253,6 @@ static const char *free_node(void *context, struct node *node, unsigned level, u
     return NULL;
 }
 
-static void map_destroy(void *map) {
-    walk(read_top(map), free_node, NULL);
-    epoch_finish(map);
-    free(map);
-}
-
 static const char *count_node(void *count, struct node *node, unsigned level, uint64_t first_key) {
     (void)node, (void)level, (void)first_key;
     ++*(size_t *)count;
@@ -286,7 +264,7 @@ static const char *check_node(struct node *node, unsigned level, uint64_t first_
         return "a node is locked";
     if (node->detached)
         return "a node in the tree is marked as detached";
-    if (summary_of(node) == 0 && first_key != 0)
+    if (is_empty(node, level) && first_key != 0)
         return "an empty node has stayed in the tree";
     if (level == 0)
         return check_slots(node);

@@ -5,28 +5,25 @@
  *              under the lock           by compare-and-swap
  *     CLOSED <================> OPEN <=====================> ~value
  *
- * A slot's summary bit is set before it opens and cleared after it closes. So a search can trust a
- * clear bit, and a node whose summary is 0 can be unlinked under its lock, since nothing gets into
- * it without that lock. The first insert on a cache line opens all its slots. A remove that leaves
- * the line without a value closes them: of two such removes, sequential consistency lets at least
- * one see that.
+ * The node has no summary, which every update would have to write: a search scans the slots. To
+ * unlink the node, a thread closes all its slots, so that no insert can get in any more. A remove
+ * asks for that if it then finds no value in the node. By sequential consistency the last one does.
  *
- * Two values have CLOSED and OPEN as their complements. These odd values are kept under the lock,
- * as a bit of `odd` beside a closed slot whose summary bit is set. A read that finds the slot
- * vacant and then no such bit may have missed an odd value that has gone, but then the key was
- * absent in between.
+ * Two values have OPEN and CLOSED as their complements. These odd values are kept under the lock,
+ * as a bit of `odd` beside a closed slot. A read that finds the slot closed and then no such bit
+ * may have missed an odd value that has gone, but then the key was absent in between.
  */
 #ifndef CONTEND_DCVEB_PACKED_SLOTS_H
 #define CONTEND_DCVEB_PACKED_SLOTS_H
 
 #include "queries.h"
 
-#define CLOSED 0
-#define OPEN 1
+#define OPEN 0
+#define CLOSED 1
 #define LINE_SLOTS ((unsigned)(CACHE_LINE / sizeof(uint64_t)))
 
 static inline bool is_odd(uint64_t value) {
-    return ~value <= OPEN;
+    return ~value <= CLOSED;
 }
 
 static inline unsigned line_start(unsigned digit) {
@@ -44,64 +41,92 @@ static inline uint64_t swap_slot(struct node *bottom, unsigned digit, uint64_t f
     return from;
 }
 
+static inline uint64_t odd_bits(struct node *bottom, uint64_t complement) {
+    return atomic_load_explicit(&bottom->odd[complement], memory_order_seq_cst);
+}
+
 static inline bool read_odd_value(struct node *bottom, unsigned digit, uint64_t *value) {
-    for (uint64_t complement = CLOSED; complement <= OPEN; complement++) {
+    for (uint64_t complement = OPEN; complement <= CLOSED; complement++) {
         *value = ~complement;
-        if (atomic_load_explicit(&bottom->odd[complement], memory_order_seq_cst) & bit(digit))
+        if (odd_bits(bottom, complement) & bit(digit))
             return true;
     }
     return false;
 }
 
-static inline bool read_plain_value(struct node *bottom, unsigned digit, uint64_t *value) {
-    *value = ~slot_of(bottom, digit);
-    return !is_odd(*value);
-}
-
+/* No branch on presence, which no predictor could guess: the cache miss then overlaps with that of
+ * the caller's next operation. */
 static inline bool read_value(struct node *bottom, unsigned digit, uint64_t *value) {
-    return read_plain_value(bottom, digit, value) || read_odd_value(bottom, digit, value);
+    uint64_t slot = slot_of(bottom, digit);
+    if (__builtin_expect(slot == CLOSED, false))
+        return read_odd_value(bottom, digit, value);
+    *value = ~slot;
+    return slot != OPEN;
 }
 
+/* A bit for each slot on the digit's cache line that is not open, placed as in a summary. */
+static inline uint64_t taken_on_line(struct node *bottom, unsigned digit) {
+    _Atomic uint64_t *line = &bottom->slots[line_start(digit)];
+    uint64_t taken = 0;
+#pragma GCC unroll 8
+    for (size_t i = LINE_SLOTS; i-- > 0;)
+        taken = 2 * taken + (atomic_load_explicit(&line[i], memory_order_seq_cst) != OPEN);
+    return taken << line_start(digit);
+}
+
+static inline __attribute__((always_inline)) bool search_bottom(struct node *bottom, uint64_t key,
+                                                                enum direction direction,
+                                                                struct contend_entry *found) {
+    unsigned digit = digit_at(key, 0);
+    uint64_t wanted = bits_from(digit, direction);
+    for (; digit < FANOUT; digit += direction == RISING ? LINE_SLOTS : -LINE_SLOTS)
+        if (read_nearest(bottom, taken_on_line(bottom, digit) & wanted, key, direction, found))
+            return true;
+    return false;
+}
+
+/* Whether no slot on the digit's cache line holds a value. Odd values do not count. */
 static inline bool line_is_vacant(struct node *bottom, unsigned digit) {
+    _Atomic uint64_t *line = &bottom->slots[line_start(digit)];
     uint64_t slots = 0;
-    for (unsigned i = 0; i < LINE_SLOTS; i++)
-        slots |= slot_of(bottom, line_start(digit) + i);
-    return slots <= OPEN;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < LINE_SLOTS; i++)
+        slots |= atomic_load_explicit(&line[i], memory_order_seq_cst);
+    return slots <= CLOSED;
 }
 
-/* The rest is for a node that is locked, or not yet published. */
-
-static void open_line(struct node *locked, unsigned digit) {
-    uint64_t line = (bit(LINE_SLOTS) - 1) << line_start(digit);
-    uint64_t closed =
-        line & ~atomic_fetch_or_explicit(&locked->summary, line, memory_order_seq_cst);
-    /* Release pairs with an insert's swap, which must not precede the summary bit. */
-    for (; closed; closed &= closed - 1)
-        atomic_store_explicit(&locked->slots[nearest_bit(closed, RISING)], OPEN,
-                              memory_order_release);
+static bool holds_nothing(struct node *bottom) {
+    for (unsigned digit = 0; digit < FANOUT; digit += LINE_SLOTS)
+        if (!line_is_vacant(bottom, digit))
+            return false;
+    return !odd_bits(bottom, OPEN) && !odd_bits(bottom, CLOSED);
 }
 
-/* A slot that has been filled meanwhile stays, and its own remove will close the line. */
-static void close_line(struct node *locked, unsigned digit) {
-    uint64_t closed = 0;
-    for (unsigned each = line_start(digit); each < line_start(digit) + LINE_SLOTS; each++)
-        if (swap_slot(locked, each, OPEN, CLOSED) == OPEN)
-            closed |= bit(each);
-    atomic_fetch_and_explicit(&locked->summary, ~closed, memory_order_seq_cst);
+/* The rest is for a node that is locked and in the tree, or not yet published. */
+
+/* Release keeps the change that the slot was closed for before the insert that finds it open. */
+static void open_slot(struct node *locked, unsigned digit) {
+    atomic_store_explicit(&locked->slots[digit], OPEN, memory_order_release);
+}
+
+/* Closes all slots for good, or else none: the remove of the entry in the way will ask again. */
+static bool close_if_empty(struct node *locked) {
+    unsigned closed = 0;
+    while (closed < FANOUT && swap_slot(locked, closed, OPEN, CLOSED) == OPEN)
+        closed++;
+    if (closed == FANOUT)
+        return true;
+    while (closed > 0)
+        open_slot(locked, --closed);
+    return false;
 }
 
 /* False if the key is present. */
 static bool store_entry(struct node *locked, unsigned digit, uint64_t value) {
-    if (read_odd_value(locked, digit, &(uint64_t){0}))
+    if (swap_slot(locked, digit, OPEN, is_odd(value) ? CLOSED : ~value) != OPEN)
         return false;
-    if (!is_odd(value)) {
-        open_line(locked, digit);
-        return swap_slot(locked, digit, OPEN, ~value) == OPEN;
-    }
-    if (swap_slot(locked, digit, OPEN, CLOSED) > OPEN)
-        return false;
-    set_bit(locked, digit);
-    atomic_fetch_or_explicit(&locked->odd[~value], bit(digit), memory_order_seq_cst);
+    if (is_odd(value))
+        atomic_fetch_or_explicit(&locked->odd[~value], bit(digit), memory_order_seq_cst);
     return true;
 }
 
@@ -111,19 +136,14 @@ static bool erase_odd_entry(struct node *locked, unsigned digit) {
     if (!read_odd_value(locked, digit, &value))
         return false;
     atomic_fetch_and_explicit(&locked->odd[~value], ~bit(digit), memory_order_seq_cst);
-    clear_bit(locked, digit);
+    open_slot(locked, digit);
     return true;
 }
 
 static const char *check_slots(struct node *bottom) {
-    for (unsigned digit = 0; digit < FANOUT; digit++) {
-        uint64_t slot = slot_of(bottom, digit);
-        if ((slot != CLOSED) + read_odd_value(bottom, digit, &(uint64_t){0}) !=
-            has_bit(bottom, digit))
-            return "a slot disagrees with its summary bit";
-        if (slot == OPEN && line_is_vacant(bottom, digit))
-            return "a line without a value has stayed open";
-    }
+    for (unsigned digit = 0; digit < FANOUT; digit++)
+        if ((slot_of(bottom, digit) == CLOSED) != read_odd_value(bottom, digit, &(uint64_t){0}))
+            return "the closed slots are not those of the odd values";
     return NULL;
 }
 

@@ -1,4 +1,4 @@
-/* What both dcvEB designs do alike: the queries, which take no lock, and the checks at rest.
+/* What both dcvEB designs do alike: the queries, which take no lock, and the walks at rest.
  *
  * get is linearizable. An ordered search moves through the keys in one direction and never looks
  * back, so it meets each key at a moment of its own (CONTEND_PER_KEY).
@@ -14,42 +14,55 @@
 
 #include <contend/map.h>
 
-/* Each design defines these three. read_value completes a read that has found the key's bit set. It
- * never retries, and is false if the key was absent at some moment since. */
-static inline bool read_value(struct node *bottom, unsigned digit, uint64_t *value);
-static const char *check_node(struct node *node, unsigned level, uint64_t first_key);
-static const char *count_node(void *count, struct node *node, unsigned level, uint64_t first_key);
-
 enum direction {
     RISING,
     FALLING
 };
+
+/* Each design defines these. read_value never retries, and is false only if the key was absent at
+ * some moment of the call. search_bottom is a search that stays within one node. */
+static inline bool read_value(struct node *bottom, unsigned digit, uint64_t *value);
+static inline bool search_bottom(struct node *bottom, uint64_t key, enum direction direction,
+                                 struct contend_entry *found);
+static const char *check_node(struct node *node, unsigned level, uint64_t first_key);
+static node_visitor count_node, free_node;
 
 /* The bits that a search meets after this digit's. */
 static inline uint64_t bits_beyond(unsigned digit, enum direction direction) {
     return direction == RISING ? ~UINT64_C(1) << digit : bit(digit) - 1;
 }
 
+static inline uint64_t bits_from(unsigned digit, enum direction direction) {
+    return direction == RISING ? UINT64_MAX << digit : UINT64_MAX >> (FANOUT - 1 - digit);
+}
+
 static inline unsigned nearest_bit(uint64_t bits, enum direction direction) {
     return (unsigned)(direction == RISING ? __builtin_ctzll(bits) : 63 - __builtin_clzll(bits));
 }
 
-/* Inlined by force, so that each direction gets code without tests of the direction. */
-static inline __attribute__((always_inline)) bool
-search(struct top top, uint64_t key, enum direction direction, struct contend_entry *found) {
-    if (key > last_key(top.level)) {
-        if (direction == RISING)
-            return false;
-        key = last_key(top.level);
+/* The first of the candidate slots in the key's bottom node that still has an entry. */
+static inline __attribute__((always_inline)) bool read_nearest(struct node *bottom,
+                                                               uint64_t candidates, uint64_t key,
+                                                               enum direction direction,
+                                                               struct contend_entry *found) {
+    while (candidates) {
+        unsigned digit = nearest_bit(candidates, direction);
+        found->key = key - key % FANOUT + digit;
+        if (__builtin_expect(read_value(bottom, digit, &found->value), true))
+            return true;
+        candidates ^= bit(digit);
     }
+    return false;
+}
+
+/* Searches the bottom nodes after the key's own. Out of line, since a dense map seldom needs it. */
+static __attribute__((noinline)) bool
+search_beyond(struct top top, uint64_t key, enum direction direction, struct contend_entry *found) {
     struct node *path[MAX_HEIGHT];
     unsigned level = make_path(top, key, path);
-    unsigned digit = digit_at(key, level);
-    /* In a dense map the answer is on this line: fetch it along with the summary, not after. */
-    __builtin_prefetch(&path[level]->slots[digit]);
-    uint64_t own_bit = level == 0 ? bit(digit) : 0;
-    uint64_t candidates = summary_of(path[level]) & (own_bit | bits_beyond(digit, direction));
-
+    uint64_t candidates =
+        level > 0 ? summary_of(path[level]) & bits_beyond(digit_at(key, level), direction) : 0;
+    key = with_digit(key, 0, direction == RISING ? 0 : FANOUT - 1);
     for (;;) {
         while (!candidates) {
             if (level++ == top.level)
@@ -57,28 +70,30 @@ search(struct top top, uint64_t key, enum direction direction, struct contend_en
             candidates = summary_of(path[level]) & bits_beyond(digit_at(key, level), direction);
         }
         /* A candidate that has vanished gives way to its siblings, before the search climbs. */
-        digit = nearest_bit(candidates, direction);
+        unsigned digit = nearest_bit(candidates, direction);
         candidates ^= bit(digit);
         key = with_digit(key, level, digit);
-        if (level == 0) {
-            found->key = key;
-            if (read_value(path[0], digit, &found->value))
-                return true;
-            continue;
-        }
         struct node *child = child_of(path[level], digit);
-        if (child) {
+        if (child && level > 1) {
             path[--level] = child;
             candidates = summary_of(child);
+        } else if (child && search_bottom(child, key, direction, found)) {
+            return true;
         }
     }
 }
 
+/* Inlined by force, so that each direction gets code without tests of the direction. */
 static inline __attribute__((always_inline)) enum contend_result
 nearest_entry(struct epoch_thread *thread, uint64_t key, enum direction direction,
               struct contend_entry *found) {
     epoch_enter(thread);
-    bool any = search(read_top(thread->domain), key, direction, found);
+    struct top top = read_top(thread->domain);
+    if (direction == FALLING && key > last_key(top.level))
+        key = last_key(top.level);
+    struct node *bottom = find_bottom(top, key);
+    bool any = (bottom && search_bottom(bottom, key, direction, found)) ||
+               (key <= last_key(top.level) && search_beyond(top, key, direction, found));
     epoch_leave_reader(thread);
     return any ? CONTEND_YES : CONTEND_NO;
 }
@@ -100,6 +115,12 @@ static enum contend_result map_maximum(void *handle, struct contend_entry *found
     return map_predecessor(handle, UINT64_MAX, found);
 }
 
+static void map_destroy(void *map) {
+    walk(read_top(map), free_node, NULL);
+    epoch_finish(map);
+    free(map);
+}
+
 struct inspection {
     contend_visitor *visit;
     void *context;
@@ -110,10 +131,9 @@ static const char *inspect_node(void *context, struct node *node, unsigned level
     const struct inspection *inspection = context;
     if (level > 0 && first_key == 0 && !child_of(node, 0))
         return "the spine is broken";
-    for (uint64_t bits = summary_of(node); bits; bits &= bits - 1) {
-        unsigned digit = nearest_bit(bits, RISING);
+    for (unsigned digit = 0; digit < FANOUT; digit++) {
         uint64_t value;
-        if (level > 0 && !child_of(node, digit))
+        if (level > 0 && has_bit(node, digit) && !child_of(node, digit))
             return "a summary bit is set for a missing child";
         if (level == 0 && read_value(node, digit, &value))
             inspection->visit(inspection->context, first_key + digit, value);

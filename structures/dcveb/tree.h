@@ -22,7 +22,7 @@
 
 struct node {
     struct retired retired;
-    /* Bit i is set if key i is present, or above the bottom if child i holds keys. */
+    /* Bit i is set if child i holds keys; or, at the bottom of dcveb, if key i is present. */
     _Atomic uint64_t summary;
     union {
         struct { /* dcveb */
