@@ -1,2 +1,3 @@
 structures += [['null', files('null.c'), []]]
 structures += [['flat-array', files('flat_array.c'), []]]
+structures += [['fixed-time', files('fixed_time.c'), []]]
