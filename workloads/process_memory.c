@@ -24,6 +24,11 @@ uint64_t process_peak_rss_bytes(void) {
     return read_kilobytes("/proc/self/status", "VmHWM:") * 1024;
 }
 
+uint64_t process_huge_page_bytes(void) {
+    uint64_t transparent = read_kilobytes("/proc/self/smaps_rollup", "AnonHugePages:");
+    return (transparent + read_kilobytes("/proc/self/status", "HugetlbPages:")) * 1024;
+}
+
 uint64_t machine_memory_bytes(void) {
     return read_kilobytes("/proc/meminfo", "MemTotal:") * 1024;
 }

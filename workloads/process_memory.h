@@ -7,6 +7,7 @@
 uint64_t process_rss_bytes(void);
 /* Since the last exec, unlike getrusage, which remembers the parent's size. */
 uint64_t process_peak_rss_bytes(void);
+uint64_t process_huge_page_bytes(void);
 uint64_t machine_memory_bytes(void);
 uint64_t machine_available_bytes(void);
 

@@ -29,6 +29,11 @@ enum loop {
     BARE_LOOP
 };
 
+enum pages {
+    SYSTEM_PAGES,
+    HUGE_PAGES
+};
+
 enum drain {
     KEEP,
     DRAIN_RANDOMLY,
@@ -50,6 +55,7 @@ struct settings {
     unsigned distribution;
     double skew;
     unsigned missing_successor;
+    unsigned pages;
 
     uint64_t group_share[GROUPS];
 

@@ -1,6 +1,7 @@
 #include "runner/run/trial_process.h"
 
 #include "runner/exit_status.h"
+#include "workloads/allocator/allocator.h"
 #include "workloads/clock.h"
 
 #include <errno.h>
@@ -62,7 +63,7 @@ void trial_process_allow_interruptions(void) {
     sigprocmask(SIG_UNBLOCK, &awaited_signals, NULL);
 }
 
-static _Noreturn void become_trial(int mailbox, pid_t runner) {
+static _Noreturn void become_trial(const struct settings *settings, int mailbox, pid_t runner) {
     /* In a group of its own the trial misses the terminal's Ctrl-C, which would look like a crash,
      * and takes along whatever it starts when the group is killed. */
     setpgid(0, 0);
@@ -73,6 +74,8 @@ static _Noreturn void become_trial(int mailbox, pid_t runner) {
     sigprocmask(SIG_UNBLOCK, &awaited_signals, NULL);
     for (size_t i = 0; trial_overruled_variables[i]; i++)
         unsetenv(trial_overruled_variables[i]);
+    if (settings->pages == HUGE_PAGES)
+        allocator_ask_for_huge_pages();
     dup2(mailbox, MAILBOX);
     fcntl(MAILBOX, F_SETFD, 0);
     dup2(STDERR_FILENO, STDOUT_FILENO);
@@ -120,7 +123,7 @@ bool trial_process_run(const struct trial_request *request, double timeout,
     if (mailbox >= 0 && pwrite(mailbox, request, sizeof *request, 0) == sizeof *request)
         trial = fork();
     if (trial == 0)
-        become_trial(mailbox, runner);
+        become_trial(&request->settings, mailbox, runner);
 
     enum ending ending = EXITED;
     if (trial < 0) {

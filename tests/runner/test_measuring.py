@@ -1,5 +1,6 @@
 """What the driver does to a structure, and what it writes down."""
 import collections
+import json
 
 import pytest
 
@@ -66,6 +67,17 @@ def test_streams_depend_on_seed_and_repeat_but_not_on_structure(runner):
     assert first["puppet", "1"] == first["twin", "1"] != first["puppet", "2"] == first["twin", "2"]
     assert streams(1) == first
     assert not set(streams(2).values()) & set(first.values())
+
+
+def test_huge_pages_are_asked_for_only_on_request(runner):
+    experiment = runner.write(size="1M", prefill="20%")
+    [plain] = runner.measure(experiment)
+    [huge] = runner.measure(experiment, "--set", "pages=huge")
+    assert "pages" not in plain["parameters"] and "pages=huge" in huge["parameters"]
+    machine = json.loads((runner.output / "machine.json").read_text())
+    if machine["huge_pages"] != "madvise" or "mimalloc" not in machine["allocator"]:
+        pytest.skip("here the request makes no difference")
+    assert int(plain["huge_page_bytes"]) == 0 < int(huge["huge_page_bytes"])
 
 
 def test_a_duration_replaces_the_count(runner):

@@ -14,6 +14,12 @@ void allocator_describe(char *text, size_t capacity) {
     free(probe);
 }
 
+void allocator_ask_for_huge_pages(void) {
+    setenv("MIMALLOC_LARGE_OS_PAGES", "1", true);
+    /* Or each thread's first segment would still get small ones. */
+    setenv("MIMALLOC_EAGER_COMMIT_DELAY", "0", true);
+}
+
 static bool add_area(const mi_heap_t *heap, const mi_heap_area_t *area, void *block,
                      size_t block_size, void *total) {
     (void)heap, (void)block, (void)block_size;

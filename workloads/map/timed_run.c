@@ -47,18 +47,27 @@ const struct parameter missing_successor_parameter = {
     "refuse",
     "for a map without successor, get calls get on rising keys",
     .choices = (const char *const[]){[REFUSE] = "refuse", [BY_GET] = "get", NULL}};
+const struct parameter pages_parameter = {
+    "pages",
+    PARAMETER_CHOICE,
+    SETTING(pages),
+    "system",
+    "huge has the allocator ask for huge pages",
+    .choices = (const char *const[]){[SYSTEM_PAGES] = "system", [HUGE_PAGES] = "huge", NULL}};
 
 enum column {
     MEAN_THREAD_SECONDS,
     OVERLAP,
     SUCCESSOR_BY,
-    FINAL_KEYS
+    FINAL_KEYS,
+    HUGE_PAGE_BYTES
 };
 
 const char *const timed_run_columns[] = {[MEAN_THREAD_SECONDS] = "mean_thread_seconds",
                                          [OVERLAP] = "overlap",
                                          [SUCCESSOR_BY] = "successor_by",
                                          [FINAL_KEYS] = "final_keys",
+                                         [HUGE_PAGE_BYTES] = "huge_page_bytes",
                                          NULL};
 
 struct run {
@@ -166,7 +175,9 @@ static bool conclude(const struct run *run, unsigned role_count, struct trial_re
     ledger_add(&whole, &timed);
 
     /* The rows come first, so that their peak memory is not the validation's. */
-    trial_set_cell(add_row(run, "all", 0, threads, report), FINAL_KEYS, "%" PRIu64, whole.entries);
+    struct trial_row *all = add_row(run, "all", 0, threads, report);
+    trial_set_cell(all, FINAL_KEYS, "%" PRIu64, whole.entries);
+    trial_set_cell(all, HUGE_PAGE_BYTES, "%" PRIu64, process_huge_page_bytes());
     for (unsigned i = 0, first = 0; i < role_count; first += run->roles[i++].threads)
         if (run->roles[i].phase && run->roles[i].threads > 0)
             add_row(run, run->roles[i].phase, first, run->roles[i].threads, report);

@@ -7,11 +7,12 @@
 #define MOST_CALLS UINT64_C(1000000000000000)
 
 extern const struct parameter operations_parameter, calls_parameter, duration_parameter,
-    prefill_parameter, distribution_parameter, skew_parameter, missing_successor_parameter;
+    prefill_parameter, distribution_parameter, skew_parameter, missing_successor_parameter,
+    pages_parameter;
 
 #define TIMED_RUN_PARAMETERS                                                                       \
     &operations_parameter, &calls_parameter, &duration_parameter, &prefill_parameter,              \
-        &distribution_parameter, &skew_parameter, &missing_successor_parameter
+        &distribution_parameter, &skew_parameter, &missing_successor_parameter, &pages_parameter
 
 extern const char *const timed_run_columns[];
 
