@@ -7,30 +7,19 @@
 
 #define DIGITS "0123456789"
 
-static void add_listed(GPtrArray *names, const struct ini_file *file, const char *key) {
-    for (unsigned i = 0; file && i < file->sections->len; i++) {
-        const struct ini_entry *entry = ini_find_entry(file->sections->pdata[i], key);
-        g_auto(GStrv) items = g_strsplit(entry ? entry->value : "", ",", -1);
-        for (char **item = items; *item; item++)
-            g_ptr_array_add(names, g_strdup(g_strstrip(*item)));
-    }
-}
-
 /* The known spellings in a column, or with NULL those of the columns themselves. */
 static GPtrArray *known_spellings(const struct results *results, const char *column) {
+    if (!column)
+        return ini_listed_items(results->experiment, "counters");
+    if (strcmp(column, "case") == 0)
+        return ini_section_names(results->experiment, "case");
     GPtrArray *names = g_ptr_array_new_with_free_func(g_free);
-    if (!column) {
-        add_listed(names, results->experiment, "counters");
-    } else if (strcmp(column, "case") == 0) {
-        g_autoptr(GPtrArray) cases = ini_section_names(results->experiment, "case");
-        for (unsigned i = 0; i < cases->len; i++)
-            g_ptr_array_add(names, g_strdup(cases->pdata[i]));
-    } else if (strcmp(column, "structure") == 0) {
+    if (strcmp(column, "structure") == 0) {
         json_t *plans = json_object_get(results->machine->record, "experiments");
         json_t *plugins = json_object_get(json_object_get(plans, results->name), "plugins");
         for (void *at = json_object_iter(plugins); at; at = json_object_iter_next(plugins, at))
             g_ptr_array_add(names, g_strdup(json_object_iter_key(at)));
-        add_listed(names, results->experiment, "structures");
+        g_ptr_array_extend_and_steal(names, ini_listed_items(results->experiment, "structures"));
     }
     return names;
 }

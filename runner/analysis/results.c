@@ -203,20 +203,13 @@ static void gather_repeats(struct results *results, const bool *ok) {
 
 /* The cases or structures in the order in which the experiment file first names them. */
 static GPtrArray *declared_values(const struct ini_file *experiment, enum dimension by) {
-    GPtrArray *names = g_ptr_array_new_with_free_func(g_free);
+    if (by == BY_CASE)
+        return ini_section_names(experiment, "case");
+    if (by == BY_STRUCTURE)
+        return ini_listed_items(experiment, "structures");
+    GPtrArray *names = g_ptr_array_new();
     if (by == BY_PHASE)
-        g_ptr_array_add(names, g_strdup("all"));
-    for (unsigned i = 0; experiment && i < experiment->sections->len; i++) {
-        const struct ini_section *section = experiment->sections->pdata[i];
-        const struct ini_entry *structures = ini_find_entry(section, "structures");
-        if (by == BY_CASE && strcmp(section->kind, "case") == 0)
-            g_ptr_array_add(names, g_strdup(section->name));
-        if (by != BY_STRUCTURE || !structures)
-            continue;
-        g_auto(GStrv) items = g_strsplit(structures->value, ",", -1);
-        for (char **item = items; *item; item++)
-            g_ptr_array_add(names, g_strdup(g_strstrip(*item)));
-    }
+        g_ptr_array_add(names, "all");
     return names;
 }
 

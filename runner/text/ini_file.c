@@ -98,6 +98,17 @@ GPtrArray *ini_section_names(const struct ini_file *file, const char *kind) {
     return names;
 }
 
+GPtrArray *ini_listed_items(const struct ini_file *file, const char *key) {
+    GPtrArray *all = g_ptr_array_new_with_free_func(g_free);
+    for (unsigned i = 0; file && i < file->sections->len; i++) {
+        const struct ini_entry *entry = ini_find_entry(file->sections->pdata[i], key);
+        g_auto(GStrv) items = g_strsplit(entry ? entry->value : "", ",", -1);
+        for (char **item = items; *item; item++)
+            g_ptr_array_add(all, g_strdup(g_strstrip(*item)));
+    }
+    return all;
+}
+
 bool ini_blame(const struct ini_entry *entry, struct error *error) {
     return failure_within(error, "%s: %s", entry->origin, entry->key);
 }

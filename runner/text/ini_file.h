@@ -42,6 +42,8 @@ const struct ini_entry *ini_find_entry(const struct ini_section *section, const 
 
 /* The names of the sections of one kind, which are borrowed. `file` may be NULL. */
 GPtrArray *ini_section_names(const struct ini_file *file, const char *kind);
+/* The items between the commas of one key, in all sections in order. `file` may be NULL. */
+GPtrArray *ini_listed_items(const struct ini_file *file, const char *key);
 
 /* Puts the entry's file, line and key before the error's text, and returns false. */
 bool ini_blame(const struct ini_entry *entry, struct error *error);
