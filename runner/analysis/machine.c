@@ -45,6 +45,10 @@ void recorded_machine_clear(struct recorded_machine *machine) {
     json_decref(g_steal_pointer(&machine->record));
 }
 
+json_t *machine_record_plan(const json_t *record, const char *experiment) {
+    return json_object_get(json_object_get(record, "experiments"), experiment);
+}
+
 bool machine_record_save(const char *folder, const json_t *record, struct error *error) {
     g_autofree char *path = g_build_filename(folder, "machine.json", NULL);
     char *json = json_dumps(record, JSON_INDENT(2));

@@ -21,6 +21,8 @@ bool recorded_machine_read(const char *folder, struct recorded_machine *machine,
                            struct error *error);
 void recorded_machine_clear(struct recorded_machine *machine);
 
+/* The keys, seed, plugins and number of trials that an experiment was run with; NULL if unknown. */
+json_t *machine_record_plan(const json_t *record, const char *experiment);
 bool machine_record_save(const char *folder, const json_t *record, struct error *error);
 
 #endif

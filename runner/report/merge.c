@@ -40,8 +40,8 @@ static struct source *source_read(const char *folder, struct error *error) {
     return source;
 }
 
-static json_t *plan_of(const json_t *record, const char *experiment) {
-    return json_object_get(json_object_get(record, "experiments"), experiment);
+static json_t *plugins_of(const struct results *results) {
+    return json_object_get(machine_record_plan(results->machine->record, results->name), "plugins");
 }
 
 /* What keeps two runs of one experiment from being averaged, or NULL. */
@@ -58,8 +58,7 @@ static const char *find_conflict(const struct results *first, const struct resul
     for (unsigned i = 0; i < changed->len; i++)
         if (!g_strv_contains(sweeping_keys, changed->pdata[i]))
             return changed->pdata[i];
-    json_t *plugins = json_object_get(plan_of(first->machine->record, first->name), "plugins");
-    json_t *others = json_object_get(plan_of(second->machine->record, second->name), "plugins");
+    json_t *plugins = plugins_of(first), *others = plugins_of(second);
     const char *name;
     json_t *checksum;
     json_object_foreach(plugins, name, checksum) {
@@ -183,7 +182,7 @@ static void add_to_record(json_t *record, const json_t *other) {
     const char *name;
     json_t *plan;
     json_object_foreach(json_object_get(other, "experiments"), name, plan) {
-        json_t *sum = plan_of(record, name);
+        json_t *sum = machine_record_plan(record, name);
         if (!sum) {
             json_object_set_new(json_object_get(record, "experiments"), name, json_deep_copy(plan));
             continue;

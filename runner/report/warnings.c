@@ -61,8 +61,7 @@ static void look_at_trials(const struct results *results, bool *has, GPtrArray *
         if (strcmp(outcome, "ok") != 0)
             has[strcmp(outcome, "skipped") == 0 ? SKIPPED : FAILED] = true;
     }
-    const json_t *plan =
-        json_object_get(json_object_get(results->machine->record, "experiments"), results->name);
+    const json_t *plan = machine_record_plan(results->machine->record, results->name);
     double planned = json_number_value(json_object_get(plan, "trials"));
     has[UNFINISHED] = trials < planned;
     if (has[UNFINISHED])
