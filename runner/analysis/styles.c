@@ -49,7 +49,9 @@ static struct style choose_spare(const GArray *spares, const char *name, const s
     return best;
 }
 
-struct style *styles_choose(const GPtrArray *structures, struct error *error) {
+/* A name that the table lacks gets a spare style chosen by its hash, or the next one if that
+ * clashes with another of `structures`. */
+static struct style *styles_of_names(const GPtrArray *structures, struct error *error) {
     static const char *const columns[] = {"structure", "colour", "marker", "dash", NULL};
     g_autoptr(Sheet) sheet = sheet_read_resource("plots", "styles.csv", error);
     if (!sheet || !sheet_require(sheet, columns, error))
@@ -95,7 +97,7 @@ struct style *styles_of_series(const GPtrArray *series, struct error *error) {
         part[i] = halves[0] && halves[1] ? find_or_add(names, halves[1]) : structure[i];
         one_structure &= structure[i] == structure[0];
     }
-    struct style *named = styles_choose(names, error);
+    struct style *named = styles_of_names(names, error);
     struct style *styles = named ? g_new(struct style, series->len + 1) : NULL;
     for (unsigned i = 0; named && i < series->len; i++)
         styles[i] = (struct style){named[part[i]].colour,

@@ -11,11 +11,8 @@ struct style {
     unsigned marker, dash; /* gnuplot's point type and dash type */
 };
 
-/* One style for each name, to be released with g_free. A structure that the table lacks gets a
- * spare style chosen by its name, or the next one if that clashes with another of `structures`. */
-struct style *styles_choose(const GPtrArray *structures, struct error *error);
-/* The same for series. A case or a measure of a structure gives its colour, and its marker too if
- * there is no other structure to tell apart. */
+/* One style for each series, to be released with g_free. A case or a measure of a structure gives
+ * its colour, and its marker too if there is no other structure to tell apart. */
 struct style *styles_of_series(const GPtrArray *series, struct error *error);
 
 #endif
