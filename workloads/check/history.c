@@ -2,6 +2,8 @@
 
 #include "workloads/random.h"
 
+#include <inttypes.h>
+
 _Static_assert(MAX_CALLS < TAGS_PER_THREAD, "tags are unique");
 
 void history_prepare(struct history *history, const struct scenario *scenario, size_t max_items) {
@@ -45,4 +47,17 @@ uint64_t history_hash(const struct history *history, size_t first) {
             hash = random_hash(hash + event->items[item]);
     }
     return hash;
+}
+
+void event_add_item(void *event, uint64_t item) {
+    struct event *own = event;
+    if (own->item_count < own->item_capacity)
+        own->items[own->item_count++] = item;
+}
+
+void event_describe_items(const struct event *event, const char *mark, GString *text) {
+    g_string_append_c(text, '[');
+    for (size_t item = 0; item < event->item_count; item++)
+        g_string_append_printf(text, "%s%s%" PRIu64, item ? ", " : "", mark, event->items[item]);
+    g_string_append_c(text, ']');
 }

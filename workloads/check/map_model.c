@@ -49,8 +49,12 @@ GArray *map_scenario_keys(const struct scenario *scenario, bool with_set_up) {
     return keys;
 }
 
+static const struct contend_map *table(const struct contend_plugin *plugin) {
+    return plugin->operations;
+}
+
 static bool can_inspect(const struct contend_plugin *plugin) {
-    return ((const struct contend_map *)plugin->operations)->inspect != NULL;
+    return table(plugin)->inspect != NULL;
 }
 
 static void closing_script(const struct contend_plugin *plugin, const struct scenario *scenario,
@@ -89,11 +93,11 @@ static void *create(const struct contend_plugin *plugin, const struct scenario *
         options.key_range = keys->len ? g_array_index(keys, uint64_t, keys->len - 1) + 1 : 1;
         g_array_unref(keys);
     }
-    return ((const struct contend_map *)plugin->operations)->create(&options);
+    return table(plugin)->create(&options);
 }
 
 static void destroy(const struct contend_plugin *plugin, void *instance) {
-    ((const struct contend_map *)plugin->operations)->destroy(instance);
+    table(plugin)->destroy(instance);
 }
 
 static void *attach(const struct contend_plugin *plugin, void *instance) {
@@ -198,8 +202,7 @@ static const char *inspect(const struct contend_plugin *plugin, void *instance,
                            struct event *event) {
     event->call.operation = MAP_INSPECT;
     event->result = CONTEND_YES;
-    const char *broken =
-        ((const struct contend_map *)plugin->operations)->inspect(instance, collect, event);
+    const char *broken = table(plugin)->inspect(instance, collect, event);
     for (size_t item = 1; item < event->item_count; item += 2)
         event->items[item] = swap_extremes(plugin, event->items[item]);
     return broken;

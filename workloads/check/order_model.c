@@ -194,13 +194,11 @@ static void perform(const struct contend_plugin *plugin, void *handle, struct ev
 }
 
 /* A name that no insert gave counts as 0. */
-static void collect(void *context, contend_item name) {
-    struct event *event = context;
+static void collect(void *event, contend_item name) {
     size_t number = numbers_in_use - 1;
     while (number > 0 && name_of(number) != name)
         number--;
-    if (event->item_count < event->item_capacity)
-        event->items[event->item_count++] = number;
+    event_add_item(event, number);
 }
 
 static const char *inspect(const struct contend_plugin *plugin, void *instance,
@@ -228,10 +226,7 @@ static void describe_single_call(const struct event *event, GString *text) {
 static void describe_single_answer(const struct event *event, GString *text) {
     static const char *const words[] = {"deleted", "out of range", "no memory", "no", "yes"};
     if (event->call.operation == ORDER_INSPECT) {
-        g_string_append_c(text, '[');
-        for (size_t item = 0; item < event->item_count; item++)
-            g_string_append_printf(text, "%s#%" PRIu64, item ? ", " : "", event->items[item]);
-        g_string_append_c(text, ']');
+        event_describe_items(event, "#", text);
     } else if (event->result >= CONTEND_DELETED && event->result <= CONTEND_YES) {
         g_string_append(text, words[event->result - CONTEND_DELETED]);
     } else if (event->result == ORDER_NOT_MADE) {

@@ -104,19 +104,13 @@ static void detach(const struct contend_plugin *plugin, void *handle) {
     member->handle = NULL;
 }
 
-static void collect(void *context, uint64_t element) {
-    struct event *event = context;
-    if (event->item_count < event->item_capacity)
-        event->items[event->item_count++] = element;
-}
-
 /* Ends with CONTEND_YES only if more came out than can have gone in. */
 static int drain(const struct contend_pool *pool, void *handle, struct event *event) {
     enum contend_result result = CONTEND_YES;
     uint64_t element = 0;
     while (event->item_count < event->item_capacity &&
            (result = pool->remove(handle, &element)) == CONTEND_YES)
-        collect(event, element);
+        event_add_item(event, element);
     return result;
 }
 
@@ -150,7 +144,7 @@ static const char *inspect(const struct contend_plugin *plugin, void *instance,
                            struct event *event) {
     event->call.operation = POOL_INSPECT;
     event->result = CONTEND_YES;
-    return table(plugin)->inspect(instance, collect, event);
+    return table(plugin)->inspect(instance, event_add_item, event);
 }
 
 static void describe_call(const struct event *event, GString *text) {
@@ -170,10 +164,7 @@ static void describe_answer(const struct event *event, GString *text) {
     } else if (event->result != CONTEND_YES && event->result != CONTEND_NO) {
         g_string_append_printf(text, "error %d", event->result);
     } else if (operation >= POOL_DRAIN) {
-        g_string_append_c(text, '[');
-        for (size_t item = 0; item < event->item_count; item++)
-            g_string_append_printf(text, "%s%" PRIu64, item ? ", " : "", event->items[item]);
-        g_string_append_c(text, ']');
+        event_describe_items(event, "", text);
     } else if (operation != CONTEND_POOL_REMOVE) {
         g_string_append(text, event->result == CONTEND_YES ? "yes" : "no");
     } else if (event->result == CONTEND_YES) {
