@@ -6,10 +6,7 @@
 static const struct estimate undefined = {NAN, NAN, 0, false};
 
 struct estimate estimate_mean(struct statistics sample) {
-    if (sample.count == 0)
-        return undefined;
-    return (struct estimate){sample.mean, sample.deviation / sqrt((double)sample.count),
-                             sample.count - 1, false};
+    return sample.estimate;
 }
 
 struct estimate estimate_product(const struct factor *factors, size_t count) {
@@ -19,7 +16,7 @@ struct estimate estimate_product(const struct factor *factors, size_t count) {
         if (!(mean.value > 0))
             return undefined;
         logarithm += factors[i].power * log(mean.value);
-        double part = pow(factors[i].power * mean.error / mean.value, 2);
+        double part = pow(factors[i].power * mean.error / (mean.relative ? 1 : mean.value), 2);
         variance += part;
         spread_of_variance += part * part / (double)mean.degrees;
     }
@@ -66,4 +63,28 @@ struct interval estimate_interval(struct estimate estimate, double confidence) {
     return estimate.relative
                ? (struct interval){estimate.value / exp(margin), estimate.value * exp(margin)}
                : (struct interval){estimate.value - margin, estimate.value + margin};
+}
+
+double estimate_margin(struct estimate estimate) {
+    double margin = estimate.error * student_t95(estimate.degrees);
+    return estimate.relative ? estimate.value * sinh(margin) : margin;
+}
+
+struct statistics statistics_ratio(struct statistics sample, struct statistics baseline) {
+    double unit = baseline.mean;
+    if (sample.count == 0 || !(unit > 0))
+        return statistics_of(NULL, 0);
+    return (struct statistics){.count = sample.count,
+                               .mean = sample.mean / unit,
+                               .median = sample.median / unit,
+                               .least = sample.least / unit,
+                               .most = sample.most / unit,
+                               .deviation = sample.deviation / unit,
+                               .estimate = estimate_ratio(sample, baseline)};
+}
+
+bool statistics_overlap(struct statistics first, struct statistics second) {
+    struct interval one = estimate_interval(first.estimate, USUAL_CONFIDENCE);
+    struct interval other = estimate_interval(second.estimate, USUAL_CONFIDENCE);
+    return one.low <= other.high && other.low <= one.high;
 }

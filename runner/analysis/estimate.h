@@ -1,17 +1,10 @@
-/* A quantity worked out from means, with what the noise between their repeats leaves open. */
+/* Ratios, products and exponents of means, and the intervals of all these. */
 #ifndef CONTEND_RUNNER_ANALYSIS_ESTIMATE_H
 #define CONTEND_RUNNER_ANALYSIS_ESTIMATE_H
 
 #include "runner/analysis/statistics.h"
 
 #define USUAL_CONFIDENCE 0.95
-
-struct estimate {
-    double value;   /* NAN if the means do not define it */
-    double error;   /* the standard error; NAN if a mean has one repeat */
-    size_t degrees; /* of freedom, after Welch and Satterthwaite, rounded down */
-    bool relative;  /* the error is that of the value's logarithm */
-};
 
 struct interval {
     double low, high; /* NAN if there is none */
@@ -31,5 +24,12 @@ struct estimate estimate_product(const struct factor *factors, size_t count);
 struct estimate estimate_exponent(const struct statistics *samples, const double *x, size_t count);
 
 struct interval estimate_interval(struct estimate estimate, double confidence);
+/* Half the width of the 95% interval. */
+double estimate_margin(struct estimate estimate);
+
+/* `sample` in units of the baseline's mean, with the estimate of that ratio. */
+struct statistics statistics_ratio(struct statistics sample, struct statistics baseline);
+/* Whether the 95% intervals meet. False if either has none. */
+bool statistics_overlap(struct statistics first, struct statistics second);
 
 #endif

@@ -51,6 +51,8 @@ struct estimate grid_exponent(const struct grid *grid, unsigned structure) {
         if (!cell->y.count || !(cell->x >= (double)grid->view->fit_from))
             continue;
         samples[count] = cell->y;
+        /* The noise of a unit that all points share does not bear on their slope. */
+        samples[count].estimate = statistics_own_estimate(cell->y);
         x[count++] = cell->x;
     }
     struct estimate exponent = estimate_exponent(samples, x, count);
@@ -101,7 +103,7 @@ static void make_relative(struct grid *grid) {
                 cell->y = statistics_ratio(cell->y, unit.y);
             /* A baseline is exactly 1; its uncertainty is in the others' intervals. */
             if (grid->baseline && structure == baseline)
-                cell->y.margin = NAN;
+                cell->y.estimate.error = NAN;
         }
     }
 }
@@ -116,7 +118,7 @@ static void make_growth(struct grid *grid) {
             cell->expected /= unit.expected;
             cell->expected_margin /= unit.expected;
         }
-        grid_cell(grid, structure, 0)->y.margin = NAN;
+        grid_cell(grid, structure, 0)->y.estimate.error = NAN;
     }
 }
 
@@ -124,8 +126,11 @@ static void set_spreads(struct grid *grid) {
     bool range = grid->view->spread == SPREAD_RANGE;
     for (size_t i = 0; i < (size_t)grid->positions->len * grid->structures->len; i++) {
         struct cell *cell = &grid->cells[i];
-        cell->low = cell->y.count < 2 ? NAN : range ? cell->y.least : cell->y.mean - cell->y.margin;
-        cell->high = cell->y.count < 2 ? NAN : range ? cell->y.most : cell->y.mean + cell->y.margin;
+        struct interval spread = range && cell->y.count > 1
+                                     ? (struct interval){cell->y.least, cell->y.most}
+                                     : estimate_interval(cell->y.estimate, USUAL_CONFIDENCE);
+        cell->low = spread.low;
+        cell->high = spread.high;
     }
 }
 

@@ -53,7 +53,10 @@ char *label_cell(const struct grid *grid, const struct cell *cell) {
         g_autofree char *high = with_decimals(cell->high, whole ? 0 : decimals_for(cell->y.mean));
         return g_strdup_printf("%s (%s–%s)", mean, low, high);
     }
-    g_autofree char *margin = with_decimals(cell->y.margin, decimals_for(cell->y.mean));
+    if (cell->y.estimate.relative)
+        return label_estimate(cell->y.mean, cell->low, cell->high);
+    g_autofree char *margin =
+        with_decimals(estimate_margin(cell->y.estimate), decimals_for(cell->y.mean));
     return g_strdup_printf("%s ± %s", mean, margin);
 }
 
@@ -68,7 +71,7 @@ char *label_estimate(double value, double low, double high) {
 
 char *label_exponent(const struct grid *grid, unsigned structure) {
     struct estimate exponent = grid_exponent(grid, structure);
-    double margin = estimate_interval(exponent, USUAL_CONFIDENCE).high - exponent.value;
+    double margin = estimate_margin(exponent);
     return margin >= 0.005 ? g_strdup_printf("%.2f ± %.2f", exponent.value, margin)
                            : with_decimals(exponent.value, 2);
 }

@@ -12,7 +12,7 @@
 char *label_number(double number);
 /* 0.5 or 2,000; or 2k and 1.5M on an axis whose `greatest` value would be long. */
 char *label_tick(double number, double greatest);
-/* "12.3 ± 0.4", or "12.3 (11.0–14.1)" for a view of ranges. */
+/* "12.3 ± 0.4"; "2.00 (1.59 to 2.51)" for a ratio; "12.3 (11.0–14.1)" for a view of ranges. */
 char *label_cell(const struct grid *grid, const struct cell *cell);
 /* "3.80 (2.91 to 4.96)", or the value alone if the interval is NAN or has no width. */
 char *label_estimate(double value, double low, double high);

@@ -1,5 +1,7 @@
 #include "runner/analysis/members.h"
 
+#include "runner/analysis/estimate.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -117,7 +119,7 @@ static void make_speed_ups(GArray *members, const struct results *results,
             member->y =
                 statistics_ratio(members_evaluate(results, reference, member->formula), member->y);
         if (reference == own)
-            member->y.margin = NAN;
+            member->y.estimate.error = NAN;
         if (!reference || member->y.count == 0 || (reference == own && named && !named_scales))
             g_array_remove_index_fast(members, i);
     }

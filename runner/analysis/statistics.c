@@ -59,8 +59,13 @@ static int compare_values(const void *first, const void *second) {
     return (left > right) - (left < right);
 }
 
+struct estimate statistics_own_estimate(struct statistics sample) {
+    return (struct estimate){sample.mean, sample.deviation / sqrt((double)sample.count),
+                             sample.count - 1, false};
+}
+
 struct statistics statistics_of(double *values, size_t count) {
-    struct statistics result = {count, NAN, NAN, NAN, NAN, NAN, NAN};
+    struct statistics result = {count, NAN, NAN, NAN, NAN, NAN, {NAN, NAN, 0, false}};
     if (count == 0)
         return result;
     qsort(values, count, sizeof *values, compare_values);
@@ -72,12 +77,11 @@ struct statistics statistics_of(double *values, size_t count) {
     for (size_t i = 0; i < count; i++)
         sum += values[i] - result.median;
     result.mean = result.median + sum / (double)count;
-    if (count == 1)
-        return result;
     for (size_t i = 0; i < count; i++)
         squares += (values[i] - result.mean) * (values[i] - result.mean);
-    result.deviation = sqrt(squares / (double)(count - 1));
-    result.margin = student_t95(count - 1) * result.deviation / sqrt((double)count);
+    if (count > 1)
+        result.deviation = sqrt(squares / (double)(count - 1));
+    result.estimate = statistics_own_estimate(result);
     return result;
 }
 
@@ -86,29 +90,7 @@ struct statistics statistics_spread(struct statistics sample) {
     if (!isfinite(spread))
         return statistics_of(NULL, 0);
     double error = spread * sqrt(1 / (2 * (count - 1)) + spread * spread / count);
-    return (struct statistics){sample.count,
-                               spread,
-                               spread,
-                               spread,
-                               spread,
-                               error * sqrt(count),
-                               error * student_t95(sample.count - 1)};
-}
-
-struct statistics statistics_ratio(struct statistics sample, struct statistics baseline) {
-    double unit = baseline.mean;
-    if (sample.count == 0 || !(unit > 0))
-        return statistics_of(NULL, 0);
-    double ratio = sample.mean / unit;
-    return (struct statistics){.count = sample.count,
-                               .mean = ratio,
-                               .median = sample.median / unit,
-                               .least = sample.least / unit,
-                               .most = sample.most / unit,
-                               .deviation = sample.deviation / unit,
-                               .margin = hypot(sample.margin, ratio * baseline.margin) / unit};
-}
-
-bool statistics_overlap(struct statistics first, struct statistics second) {
-    return fabs(first.mean - second.mean) <= first.margin + second.margin;
+    struct estimate estimate = {spread, error, sample.count - 1, false};
+    return (struct statistics){sample.count,        spread,  spread, spread, spread,
+                               error * sqrt(count), estimate};
 }

@@ -1,7 +1,7 @@
 #include "runner/analysis/summary.h"
 
 #include "runner/analysis/escape.h"
-#include "runner/analysis/statistics.h"
+#include "runner/analysis/estimate.h"
 
 #include <math.h>
 #include <string.h>
@@ -27,8 +27,9 @@ static GString *name_configuration(const struct results *results,
 
 static void append_statistics(GString *summary, struct statistics of, unsigned left_out) {
     g_string_append_printf(summary, ",%zu,%u", of.count, left_out);
-    double numbers[] = {of.mean,  of.median, of.mean - of.margin, of.mean + of.margin, of.deviation,
-                        of.least, of.most};
+    struct interval interval = estimate_interval(of.estimate, USUAL_CONFIDENCE);
+    double numbers[] = {of.mean,      of.median, interval.low, interval.high,
+                        of.deviation, of.least,  of.most};
     for (size_t i = 0; i < G_N_ELEMENTS(numbers); i++)
         escape_csv_number(g_string_append_c(summary, ','), numbers[i]);
     g_string_append(summary, "\r\n");

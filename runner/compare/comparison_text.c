@@ -142,9 +142,15 @@ void comparison_csv_add(GString *table, const struct comparison *comparison) {
                                pair->measure,
                                mark_names[pair->mark],
                                pair->reason};
-        double numbers[] = {pair->ratio, pair->interval.low, pair->interval.high,
-                            base->mean,  base->margin,       (double)base->count,
-                            other->mean, other->margin,      (double)other->count};
+        double numbers[] = {pair->ratio,
+                            pair->interval.low,
+                            pair->interval.high,
+                            base->mean,
+                            estimate_margin(base->estimate),
+                            (double)base->count,
+                            other->mean,
+                            estimate_margin(other->estimate),
+                            (double)other->count};
         escape_csv_row(table, cells, G_N_ELEMENTS(cells), numbers, G_N_ELEMENTS(numbers));
     }
 }

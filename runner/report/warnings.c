@@ -76,8 +76,9 @@ static void look_at_noise(const struct exhibit *exhibit, bool *has, GPtrArray *s
         size_t cells =
             grid->view->source ? 0 : (size_t)grid->positions->len * grid->structures->len;
         for (const struct cell *cell = grid->cells; cell < grid->cells + cells; cell++) {
-            points += !isnan(cell->y.margin);
-            wide += cell->y.margin > fabs(cell->y.mean) * WIDE_PERCENT / 100;
+            double margin = estimate_margin(cell->y.estimate);
+            points += !isnan(margin);
+            wide += margin > fabs(cell->y.mean) * WIDE_PERCENT / 100;
         }
     }
     has[NOISY] = wide > 0 && wide >= NOISY_SHARE * points;

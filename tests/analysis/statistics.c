@@ -1,5 +1,5 @@
 /* The statistics against tabulated values and sums done by hand. */
-#include "runner/analysis/statistics.h"
+#include "runner/analysis/estimate.h"
 
 #include "tests/structures/testing.h"
 
@@ -39,31 +39,36 @@ static void describes_a_sample(void **state) {
     assert_near(sample.least, 2);
     assert_near(sample.most, 9);
     assert_near(sample.deviation, sqrt(32.0 / 7));
-    assert_near(sample.margin, 2.364624 * sqrt(32.0 / 7 / 8));
+    assert_near(estimate_margin(sample.estimate), 2.364624 * sqrt(32.0 / 7 / 8));
     assert_near(statistics_of((double[]){100, 1, 3}, 3).median, 3);
 }
 
 static void keeps_a_small_spread_of_large_values(void **state) {
     (void)state;
     assert_near(statistics_of((double[]){1e15 + 1, 1e15 + 2, 1e15 + 3}, 3).deviation, 1);
-    assert_true(statistics_of((double[]){0.1, 0.1, 0.1}, 3).margin == 0);
+    assert_true(estimate_margin(statistics_of((double[]){0.1, 0.1, 0.1}, 3).estimate) == 0);
 }
 
 static void one_value_has_no_interval(void **state) {
     (void)state;
     struct statistics one = statistics_of((double[]){7}, 1);
     assert_near(one.mean, 7);
-    assert_true(isnan(one.margin));
+    assert_true(isnan(estimate_margin(one.estimate)));
     assert_false(statistics_overlap(one, one));
     assert_true(isnan(statistics_of(NULL, 0).mean));
 }
 
-static void a_ratio_carries_both_margins(void **state) {
+/* Each mean has a squared relative error of 1 / 300, with 2 degrees of freedom. */
+static void a_ratio_carries_both_errors(void **state) {
     (void)state;
-    struct statistics sample = {.count = 5, .mean = 200, .margin = 6};
-    struct statistics baseline = {.count = 5, .mean = 100, .margin = 4};
-    assert_near(statistics_ratio(sample, baseline).mean, 2);
-    assert_near(statistics_ratio(sample, baseline).margin, 2 * 0.05);
+    struct statistics sample = statistics_of((double[]){18, 20, 22}, 3);
+    struct statistics baseline = statistics_of((double[]){9, 10, 11}, 3);
+    struct statistics ratio = statistics_ratio(sample, baseline);
+    assert_near(ratio.mean, 2);
+    assert_near(ratio.estimate.error, sqrt(2.0 / 300));
+    struct estimate of_ratios = statistics_ratio(ratio, ratio).estimate;
+    assert_near(of_ratios.error, sqrt(4.0 / 300));
+    assert_int_equal(of_ratios.degrees, 8);
     baseline.mean = 0;
     assert_int_equal(statistics_ratio(sample, baseline).count, 0);
 }
@@ -75,7 +80,7 @@ int main(void) {
         cmocka_unit_test(describes_a_sample),
         cmocka_unit_test(keeps_a_small_spread_of_large_values),
         cmocka_unit_test(one_value_has_no_interval),
-        cmocka_unit_test(a_ratio_carries_both_margins),
+        cmocka_unit_test(a_ratio_carries_both_errors),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -11,8 +11,19 @@ def test_ratios_stand_beside_the_reports_ratios_to_the_same_column(folder):
     times, ratios = folder.tables()
     assert times[1] == ["category-1", "50.0 ± 0.0", "20.0 ± 0.0"]
     assert ratios == [["Case", "skiplist-coarse", "published", "skiplist-lazy"],
-                      ["category-1", "2.50 ± 0.00", f"{0.853 / 0.982:.3f}", "1.00"]]
-    assert r"category-1 & 2.50 $\pm$ 0.00 & 0.869 & 1.00 \\" in folder.file("tex").read_text()
+                      ["category-1", "2.50", f"{0.853 / 0.982:.3f}", "1.00"]]
+    latex = folder.file("tex").read_text()
+    assert r"category-1 & 50.0 $\pm$ 0.0 & 20.0 $\pm$ 0.0 \\" in latex
+    assert r"category-1 & 2.50 & 0.869 & 1.00 \\" in latex
+
+
+def test_a_ratio_has_the_interval_that_a_verdict_gives_it(folder):
+    """The samples are those of a_ratio_has_welchs_interval in tests/answers/estimates.c."""
+    folder.describe("[panel ratios]\ny = seconds\nrelative_to = fast\n")
+    folder.add(structure="fast", seconds=[9, 10, 11])
+    folder.add(structure="slow", seconds=[18, 20, 22])
+    folder.tabulate()
+    assert folder.tables()[0][1][1:] == ["1.00", "2.00 (1.59 to 2.51)"]
 
 
 def test_the_misprint_and_thread_counts_that_the_report_lacks_have_no_published_value(folder):
