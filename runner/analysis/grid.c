@@ -51,8 +51,9 @@ struct estimate grid_exponent(const struct grid *grid, unsigned structure) {
         if (!cell->y.count || !(cell->x >= (double)grid->view->fit_from))
             continue;
         samples[count] = cell->y;
-        /* The noise of a unit that all points share does not bear on their slope. */
-        samples[count].estimate = statistics_own_estimate(cell->y);
+        /* The noise of the first value, by which all are divided, does not bear on their slope. */
+        if (grid->view->growth)
+            samples[count].estimate = statistics_own_estimate(cell->y);
         x[count++] = cell->x;
     }
     struct estimate exponent = estimate_exponent(samples, x, count);

@@ -100,6 +100,14 @@ bool members_have_reference(const struct results *results, const struct view *vi
     return find_reference(results, view->speed_up_over, NULL) != NULL;
 }
 
+/* Its range is that of the structure's own repeats, each set against the reference's mean. */
+static struct statistics speed_up(struct statistics reference, struct statistics own) {
+    struct statistics ratio = statistics_ratio(reference, own);
+    ratio.least = reference.mean / own.most;
+    ratio.most = reference.mean / own.least;
+    return ratio;
+}
+
 /* A reference's own speed-up of 1 is left out, unless it has others to start a line with. */
 static void make_speed_ups(GArray *members, const struct results *results,
                            const struct view *view) {
@@ -116,8 +124,7 @@ static void make_speed_ups(GArray *members, const struct results *results,
         const struct configuration *reference =
             find_reference(results, named ? named : own->value[BY_STRUCTURE], own);
         if (reference)
-            member->y =
-                statistics_ratio(members_evaluate(results, reference, member->formula), member->y);
+            member->y = speed_up(members_evaluate(results, reference, member->formula), member->y);
         if (reference == own)
             member->y.estimate.error = NAN;
         if (!reference || member->y.count == 0 || (reference == own && named && !named_scales))

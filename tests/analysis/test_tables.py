@@ -1,5 +1,7 @@
 """The terminal's table, the caveats, and the Markdown and LaTeX tables."""
 
+import math
+
 import pytest
 
 
@@ -24,6 +26,23 @@ def test_a_ratio_has_the_interval_that_a_verdict_gives_it(folder):
     folder.add(structure="slow", seconds=[18, 20, 22])
     folder.tabulate()
     assert folder.tables()[0][1][1:] == ["1.00", "2.00 (1.59 to 2.51)"]
+
+
+def test_the_exponent_of_ratios_has_the_baselines_noise(folder):
+    folder.describe("[panel a]\ny = seconds\nalong = size\nrelative_to = noisy\nfit_from = 1\n")
+    folder.add(structure="noisy", size=[1, 4], seconds=[9, 10, 11])
+    for size in [1, 4]:
+        folder.add(structure="steady", size=size, seconds=[size] * 3)
+    folder.tabulate()
+    assert folder.tables()[0][-1][2] == f"1.00 ± {2.776 * math.sqrt(2 / 300) / math.log(4):.2f}"
+
+
+def test_the_range_of_a_speed_up_is_that_of_its_own_repeats(folder):
+    folder.describe("[panel a]\ny = seconds\nspeed_up_over = dcveb\nspread = range\n")
+    folder.add(threads=1, seconds=[6, 6])
+    folder.add(threads=2, seconds=[2, 4])
+    folder.tabulate()
+    assert folder.tables()[0][-1] == ["2", "2.00 (1.50–3.00)"]
 
 
 def test_the_misprint_and_thread_counts_that_the_report_lacks_have_no_published_value(folder):
