@@ -284,7 +284,7 @@ static bool read_view(const struct reader *reader, const struct ini_section *sec
                       enum place place, struct view *view) {
     view->name = section ? section->name : "";
     const struct ini_section *figure =
-        reader->file && place == IN_PANEL ? ini_find_section(reader->file, "figure", "") : NULL;
+        place == IN_PANEL ? ini_find_section(reader->file, "figure", "") : NULL;
     if (!apply(reader, figure, IN_FIGURE | IN_PANEL, view) || !apply(reader, section, place, view))
         return false;
     fill_defaults(reader, view);
@@ -355,7 +355,7 @@ struct presentation *presentation_read(const struct ini_file *experiment, const 
         return NULL;
     }
     const struct ini_entry *title =
-        ini_find_entry(experiment ? ini_find_section(experiment, "experiment", "") : NULL, "title");
+        ini_find_entry(ini_find_section(experiment, "experiment", ""), "title");
     if (!presentation->title && title && *title->value)
         presentation->title = title->value;
     if (!presentation->size_name)

@@ -8,8 +8,7 @@
 struct expression *yardstick_read(const struct ini_file *experiment, const GPtrArray *measures,
                                   struct error *error) {
     const char *const *names = (const char *const *)measures->pdata;
-    const struct ini_section *section =
-        experiment ? ini_find_section(experiment, "compare", "") : NULL;
+    const struct ini_section *section = ini_find_section(experiment, "compare", "");
     for (unsigned i = 0; section && i < section->entries->len; i++) {
         const struct ini_entry *entry = section->entries->pdata[i];
         if (strcmp(entry->key, "y") != 0) {

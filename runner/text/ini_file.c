@@ -71,7 +71,7 @@ bool ini_section_add(struct ini_section *section, const char *key, const char *v
 
 const struct ini_section *ini_find_section(const struct ini_file *file, const char *kind,
                                            const char *name) {
-    for (unsigned i = 0; i < file->sections->len; i++) {
+    for (unsigned i = 0; file && i < file->sections->len; i++) {
         const struct ini_section *section = file->sections->pdata[i];
         if (strcmp(section->kind, kind) == 0 && g_ascii_strcasecmp(section->name, name) == 0)
             return section;

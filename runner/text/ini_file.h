@@ -35,7 +35,7 @@ void ini_section_free(struct ini_section *section);
 bool ini_section_add(struct ini_section *section, const char *key, const char *value,
                      const char *origin, struct error *error);
 
-/* These answer NULL if there is none, and take a NULL section as an empty one. */
+/* These answer NULL if there is none, and take a NULL file or section as an empty one. */
 const struct ini_section *ini_find_section(const struct ini_file *file, const char *kind,
                                            const char *name);
 const struct ini_entry *ini_find_entry(const struct ini_section *section, const char *key);
