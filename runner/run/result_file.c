@@ -130,11 +130,9 @@ static bool append(const char *folder, const struct experiment *experiment, int 
 
 char *result_file_heading(const struct experiment *experiment) {
     g_autoptr(GPtrArray) columns = result_columns(experiment);
-    struct line header = {g_ptr_array_new(), g_string_new("")};
-    for (size_t i = 0; columns->pdata[i]; i++)
-        add_text(&header, "", columns->pdata[i]);
-    g_ptr_array_unref(header.names);
-    return g_string_free(g_string_append(header.cells, "\r\n"), false);
+    GString *heading = g_string_new("");
+    escape_csv_row(heading, (const char *const *)columns->pdata, columns->len - 1, NULL, 0);
+    return g_string_free(heading, false);
 }
 
 bool result_file_create(const char *folder, const struct experiment *experiment,
