@@ -11,7 +11,7 @@
 
 /* The time left is estimated for each contestant: from its last trial, or before its first from a
  * guess that is scaled by how the guesses have fared so far. */
-struct estimate {
+struct forecast {
     uint64_t trials_left;
     double guess, seconds;
 };
@@ -19,7 +19,7 @@ struct estimate {
 struct progress {
     bool on_terminal;
     unsigned done, total;
-    struct estimate *estimates;
+    struct forecast *forecasts;
     double guessed, taken; /* by the first trials of contestants */
     double guessed_left, known_left;
     double trial_began;
@@ -29,27 +29,27 @@ struct progress *progress_new(const struct plan *plan) {
     struct progress *progress = g_new0(struct progress, 1);
     progress->on_terminal = isatty(STDERR_FILENO) && g_strcmp0(g_getenv("TERM"), "dumb") != 0;
     progress->total = plan->trials->len;
-    progress->estimates = g_new0(struct estimate, plan->contestant_count);
+    progress->forecasts = g_new0(struct forecast, plan->contestant_count);
     for (unsigned i = 0; i < plan->trials->len; i++) {
         const struct contestant *contestant =
             g_array_index(plan->trials, struct planned_trial, i).contestant;
-        struct estimate *estimate = &progress->estimates[contestant->number];
-        estimate->trials_left++;
-        estimate->guess = point_guess_seconds(contestant->point);
-        progress->guessed_left += estimate->guess;
+        struct forecast *forecast = &progress->forecasts[contestant->number];
+        forecast->trials_left++;
+        forecast->guess = point_guess_seconds(contestant->point);
+        progress->guessed_left += forecast->guess;
     }
     return progress;
 }
 
-static void learn(struct progress *progress, struct estimate *estimate, double seconds) {
-    double trials_left = (double)estimate->trials_left--;
-    if (estimate->seconds == 0) {
-        progress->guessed += estimate->guess;
+static void learn(struct progress *progress, struct forecast *forecast, double seconds) {
+    double trials_left = (double)forecast->trials_left--;
+    if (forecast->seconds == 0) {
+        progress->guessed += forecast->guess;
         progress->taken += seconds;
-        progress->guessed_left -= trials_left * estimate->guess;
+        progress->guessed_left -= trials_left * forecast->guess;
     }
-    progress->known_left += (trials_left - 1) * seconds - trials_left * estimate->seconds;
-    estimate->seconds = seconds;
+    progress->known_left += (trials_left - 1) * seconds - trials_left * forecast->seconds;
+    forecast->seconds = seconds;
 }
 
 static char *time_left(const struct progress *progress) {
@@ -80,7 +80,7 @@ void progress_begin_trial(struct progress *progress, const struct planned_trial 
 
 void progress_end_trial(struct progress *progress, const struct planned_trial *trial,
                         const struct trial_report *report) {
-    learn(progress, &progress->estimates[trial->contestant->number],
+    learn(progress, &progress->forecasts[trial->contestant->number],
           clock_seconds() - progress->trial_began);
     progress->done++;
     g_autofree char *name = planned_trial_describe(trial);
@@ -100,6 +100,6 @@ void progress_end_trial(struct progress *progress, const struct planned_trial *t
 void progress_free(struct progress *progress) {
     if (progress->on_terminal)
         fputs(ERASE_LINE, stderr);
-    g_free(progress->estimates);
+    g_free(progress->forecasts);
     g_free(progress);
 }
