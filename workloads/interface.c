@@ -19,3 +19,27 @@ bool table_has(const void *table, const struct hook *hook) {
     memcpy(&function, (const char *)table + hook->offset, sizeof function);
     return function != NULL;
 }
+
+const char *guarantee_name(enum contend_guarantee guarantee) {
+    switch (guarantee) {
+    case CONTEND_LINEARIZABLE:
+        return "linearizable";
+    case CONTEND_PER_KEY:
+        return "per key";
+    case CONTEND_AT_REST:
+        return "exact at rest";
+    }
+    return NULL;
+}
+
+const char *progress_name(enum contend_progress progress) {
+    switch (progress) {
+    case CONTEND_BLOCKING:
+        return "blocking";
+    case CONTEND_LOCK_FREE:
+        return "lock-free";
+    case CONTEND_WAIT_FREE:
+        return "wait-free";
+    }
+    return NULL;
+}

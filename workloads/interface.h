@@ -31,4 +31,8 @@ extern const struct interface map_interface, order_interface, pool_interface;
 const struct interface *interface_of(const struct contend_plugin *plugin);
 bool table_has(const void *table, const struct hook *hook);
 
+/* NULL for a value that is not of the enumeration. */
+const char *guarantee_name(enum contend_guarantee guarantee);
+const char *progress_name(enum contend_progress progress);
+
 #endif

@@ -28,27 +28,3 @@ const char *map_operation_name(enum contend_map_operation operation) {
 bool map_has(const struct contend_map *map, enum contend_map_operation operation) {
     return table_has(map, &hooks[operation]);
 }
-
-const char *guarantee_name(enum contend_guarantee guarantee) {
-    switch (guarantee) {
-    case CONTEND_LINEARIZABLE:
-        return "linearizable";
-    case CONTEND_PER_KEY:
-        return "per key";
-    case CONTEND_AT_REST:
-        return "exact at rest";
-    }
-    return NULL;
-}
-
-const char *progress_name(enum contend_progress progress) {
-    switch (progress) {
-    case CONTEND_BLOCKING:
-        return "blocking";
-    case CONTEND_LOCK_FREE:
-        return "lock-free";
-    case CONTEND_WAIT_FREE:
-        return "wait-free";
-    }
-    return NULL;
-}

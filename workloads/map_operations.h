@@ -1,4 +1,4 @@
-/* The map interface's operations and promises, by name. */
+/* The map interface's operations, by name. */
 #ifndef CONTEND_WORKLOADS_MAP_OPERATIONS_H
 #define CONTEND_WORKLOADS_MAP_OPERATIONS_H
 
@@ -8,9 +8,5 @@
 
 const char *map_operation_name(enum contend_map_operation operation);
 bool map_has(const struct contend_map *map, enum contend_map_operation operation);
-
-/* NULL for a value that is not of the enumeration. */
-const char *guarantee_name(enum contend_guarantee guarantee);
-const char *progress_name(enum contend_progress progress);
 
 #endif

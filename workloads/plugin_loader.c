@@ -1,7 +1,6 @@
 #include "workloads/plugin_loader.h"
 
 #include "workloads/interface.h"
-#include "workloads/map_operations.h"
 
 #include <ctype.h>
 #include <dlfcn.h>

@@ -9,6 +9,7 @@
 #include "workloads/check/shrink.h"
 #include "workloads/check/timeline.h"
 #include "workloads/clock.h"
+#include "workloads/interface.h"
 
 #include <inttypes.h>
 #include <stdio.h>
