@@ -24,6 +24,9 @@ bare_frame = 'unset border; unset tics; unset grid'
 set palette defined (0 '#fffff0', 40 '#f0f7d4', 60 '#c4e6c3', 75 '#7fc4c9', 88 '#3585b5', 100 '#1b3a7a')
 set cbrange [0:100]
 share_text(share) = known(share) ? sprintf('%.0f', share) : ''
+# Shares of a baseline may span orders of magnitude.
+wide_text(share) = known(share) ? sprintf(share < 9.95 ? '%.1f' : '%.0f', share) : ''
+wide_shade(share) = !known(share) ? NaN : share < 0.3 ? 0 : 100 + 39.6 * log10(share / 100.)
 share_ink(share) = share > 83 ? 0xffffff : 0x1a1a1a
 
 unset key

@@ -79,10 +79,22 @@ void catalog_close(struct catalog *catalog) {
     g_ptr_array_unref(catalog->added);
 }
 
+bool catalog_lacks_peer(const struct catalog *catalog, const char *name, struct error *why) {
+    static const struct { const char *name, *package; } peers[] = {PEER_PACKAGES};
+    for (size_t i = 0; i < G_N_ELEMENTS(peers); i++) {
+        if (g_ascii_strcasecmp(peers[i].name, name) != 0 || look_up(catalog, name))
+            continue;
+        error_set(why, "%s is not built; it needs a C++ compiler, the package %s and -Dpeers=auto",
+                  peers[i].name, peers[i].package);
+        return true;
+    }
+    return false;
+}
+
 const struct loaded_plugin *catalog_find(const struct catalog *catalog, const char *name,
                                          struct error *error) {
     const struct loaded_plugin *plugin = look_up(catalog, name);
-    if (plugin)
+    if (plugin || catalog_lacks_peer(catalog, name, error))
         return plugin;
     g_autoptr(GPtrArray) names = g_ptr_array_new();
     for (unsigned i = 0; i < catalog->plugins->len; i++) {

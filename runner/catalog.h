@@ -20,6 +20,9 @@ void catalog_close(struct catalog *catalog);
 const struct loaded_plugin *catalog_find(const struct catalog *catalog, const char *name,
                                          struct error *error);
 
+/* Whether this names a peer that was not built. If so, `why` says what building it takes. */
+bool catalog_lacks_peer(const struct catalog *catalog, const char *name, struct error *why);
+
 /* The built-in experiments in order of name; to be released with g_strfreev. */
 char **catalog_experiment_names(void);
 /* The file for a built-in experiment's name or for a path; to be released with g_free. */

@@ -54,6 +54,11 @@ build_facts = static_library(
   include_directories: project_include,
 )
 
+peer_packages = ''
+foreach name, peer : peers
+  peer_packages += '{"@0@","@1@"},'.format(name, peer['package'])
+endforeach
+
 runner = executable(
   'runner',
   'main.c', 'options.c', 'option_table.c', 'catalog.c', 'check_command.c', 'experiment_command.c',
@@ -65,6 +70,7 @@ runner = executable(
   'report/warnings.c',
   'compare/compare_command.c', 'compare/comparison.c', 'compare/comparison_text.c',
   'compare/yardstick.c',
+  c_args: '-DPEER_PACKAGES=' + peer_packages,
   link_with: build_facts,
   dependencies: [driver, checker, analysis, claims, text, jansson],
   install: true,

@@ -3,7 +3,7 @@
 
 # Each row is a purpose, a Debian package, and a command that finds the same thing on any system.
 # The purposes are "run" (to build, measure and draw), "plot" (to draw several runs), "test",
-# "fuzz" and "ci".
+# "fuzz", "peers" (other libraries' structures, which only CI insists on) and "ci".
 package_table() {
     cat <<'END'
 run   gcc                     has_program cc
@@ -27,6 +27,10 @@ test  python3-matplotlib      python_with matplotlib
 fuzz  clang                   has_program clang
 fuzz  libclang-rt-dev         any_will_do
 fuzz  libomp-dev              has_library omp5
+peers g++                     has_program c++
+peers libcds-dev              has_cpp_header cds/version.h
+peers libtbb-dev              has_module tbb
+peers libconcurrentqueue-dev  has_cpp_header concurrentqueue/concurrentqueue.h
 ci    clang                   has_program clang
 ci    libomp-dev              has_library omp5
 ci    clang-format            has_program clang-format
@@ -62,6 +66,10 @@ has_module() {
 
 has_header() {
     cc -E -include "$1" -x c /dev/null
+}
+
+has_cpp_header() {
+    c++ -E -include "$1" -x c++ /dev/null
 }
 
 has_library() {

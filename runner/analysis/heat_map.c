@@ -28,31 +28,46 @@ double heat_map_height(const struct grid *grid) {
     return grid->positions->len * ROW_HEIGHT + names_height(grid);
 }
 
+static bool is_baseline(const struct grid *grid, unsigned structure) {
+    return g_strcmp0(grid->structures->pdata[structure], grid->baseline) == 0;
+}
+
+/* A baseline is the yardstick, and does not compete. */
 static const struct cell *find_best(const struct grid *grid, unsigned position) {
     double sign = grid->view->better == BETTER_LOWER ? -1 : 1;
-    const struct cell *best = grid_any_cell(grid, position);
-    for (unsigned structure = 0; structure < grid->structures->len; structure++)
-        if (sign * grid_cell(grid, structure, position)->y.mean > sign * best->y.mean)
-            best = grid_cell(grid, structure, position);
-    return best;
+    const struct cell *best = NULL;
+    for (unsigned structure = 0; structure < grid->structures->len; structure++) {
+        const struct cell *cell = grid_cell(grid, structure, position);
+        if (!is_baseline(grid, structure) && !isnan(cell->y.mean) &&
+            (!best || sign * cell->y.mean > sign * best->y.mean))
+            best = cell;
+    }
+    return best ? best : grid_any_cell(grid, position);
+}
+
+static double percent_of(const struct grid *grid, double mean, double whole) {
+    if (mean == whole)
+        return 100;
+    return 100 * (grid->view->better == BETTER_LOWER ? whole / mean : mean / whole);
 }
 
 static void write_cells(struct script *script, const struct grid *grid) {
     script_block(script, "heat map",
-                 "column row percent_of_best standing(2=best,1=tied) mean low high");
+                 grid->baseline
+                     ? "column row percent_of_baseline standing(2=best,1=tied) mean low high"
+                     : "column row percent_of_best standing(2=best,1=tied) mean low high");
     for (unsigned position = 0; position < grid->positions->len; position++) {
         const struct cell *best = find_best(grid, position);
         for (unsigned structure = 0; structure < grid->structures->len; structure++) {
             const struct cell *cell = grid_cell(grid, structure, position);
-            bool equal = cell->y.mean == best->y.mean;
-            double share = grid->view->better == BETTER_LOWER ? best->y.mean / cell->y.mean
-                                                              : cell->y.mean / best->y.mean;
-            enum standing standing = equal                                  ? BEST
+            double percent = percent_of(grid, cell->y.mean, grid->baseline ? 1 : best->y.mean);
+            enum standing standing = is_baseline(grid, structure)           ? BEHIND
+                                     : cell->y.mean == best->y.mean         ? BEST
                                      : statistics_overlap(cell->y, best->y) ? TIED
                                                                             : BEHIND;
             script_row(script,
-                       (double[]){structure, position, equal ? 100 : 100 * share, standing,
-                                  cell->y.mean, cell->low, cell->high},
+                       (double[]){structure, position, percent, standing, cell->y.mean, cell->low,
+                                  cell->high},
                        7);
         }
     }
@@ -94,8 +109,11 @@ void heat_map_draw(struct script *script, const struct grid *grid, struct box bo
     script_say(script, "eval bare_frame\nset xrange [-0.5:%u - 0.5]; set yrange [%u - 0.5:-0.5]\n",
                columns, rows);
     write_cells(script, grid);
-    script_layer(script, "using 1:2:(0.5):(0.5):3 with boxxyerror fillcolor palette fillstyle "
-                         "solid border linecolor rgb 'white'");
+    const char *shade = grid->baseline ? "wide_shade($3)" : "$3";
+    script_layer(script,
+                 "using 1:2:(0.5):(0.5):(%s) with boxxyerror fillcolor palette fillstyle "
+                 "solid border linecolor rgb 'white'",
+                 shade);
     script_layer(script,
                  "using 1:($4 == %d ? $2 : NaN):(0.44):(0.42) with boxxyerror linestyle tied "
                  "fillstyle empty",
@@ -104,17 +122,19 @@ void heat_map_draw(struct script *script, const struct grid *grid, struct box bo
                  "using 1:($4 == %d ? $2 : NaN):(0.44):(0.42) with boxxyerror linestyle best "
                  "fillstyle empty",
                  BEST);
-    script_layer(
-        script,
-        "using 1:2:(share_text($3)):(share_ink($3)) with labels font small textcolor rgb variable");
+    script_layer(script,
+                 "using 1:2:(%s($3)):(share_ink(%s)) with labels font small textcolor rgb variable",
+                 grid->baseline ? "wide_text" : "share_text", shade);
     script_plot(script, frame);
 }
 
 char *heat_map_explain(const struct grid *grid) {
     g_autofree char *quantity = label_y(grid);
     return g_strdup_printf(
-        "%s: a cell gives a structure's mean as a percentage of the best in its row%s; darker "
-        "is better. Solid frame: the best mean. Dashed frame: its 95%% interval "
+        "%s: a cell gives a structure's mean as a percentage of %s in its row%s; darker "
+        "is better%s. Solid frame: the best mean%s. Dashed frame: its 95%% interval "
         "overlaps the best one's, so this run does not tell them apart.",
-        quantity, grid->view->better == BETTER_LOWER ? ", inverted" : "");
+        quantity, grid->baseline ? grid->baseline : "the best",
+        grid->view->better == BETTER_LOWER ? ", inverted" : "",
+        grid->baseline ? ", on a logarithmic scale" : "", grid->baseline ? " of the others" : "");
 }

@@ -144,12 +144,14 @@ static bool add_experiment(struct planner *planner, const char *name, bool among
             return failure(error, "two experiments are called '%s'", experiment->name);
 
     uint64_t trials_before = planner->trials_wanted;
-    unsigned sweeps_before = plan->sweeps->len;
+    unsigned sweeps_before = plan->sweeps->len, lines_before = plan->left_out->len;
     if (!add_cases(planner, experiment, error))
         return false;
     if (planner->trials_wanted > trials_before)
         return true;
-    if (!planner->context.left_out)
+    if (!planner->context.lenient && plan->left_out->len > lines_before)
+        return failure(error, "%s", (char *)plan->left_out->pdata[lines_before]);
+    if (!planner->context.lenient)
         return failure(error, "%s has no case for these structures", path);
     g_ptr_array_set_size(plan->sweeps, (int)sweeps_before);
     g_ptr_array_remove(plan->experiments, experiment);
@@ -161,7 +163,7 @@ static bool add_experiments(struct planner *planner, const GPtrArray *subjects,
     for (unsigned i = 0; i < subjects->len; i++) {
         const char *subject = subjects->pdata[i];
         bool is_all = g_ascii_strcasecmp(subject, "all") == 0;
-        planner->context.left_out = is_all ? planner->plan->left_out : NULL;
+        planner->context.lenient = is_all;
         g_auto(GStrv) names = NULL;
         if (is_all)
             names = catalog_experiment_names();
@@ -210,7 +212,10 @@ bool plan_make(struct plan *plan, const struct options *options, const struct ca
     };
     g_autoptr(GHashTable) points = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     struct planner planner = {
-        plan, {catalog, options->overrides, processors, options->quick, NULL}, points, 0};
+        plan,
+        {catalog, options->overrides, processors, options->quick, false, plan->left_out},
+        points,
+        0};
     if (!add_experiments(&planner, options->subjects, error))
         return false;
     order_trials(plan, options->seed);

@@ -38,7 +38,7 @@ struct plan {
     GPtrArray *points;
     unsigned contestant_count;
     GArray *trials;
-    GPtrArray *left_out; /* lines about what `all` could not run */
+    GPtrArray *left_out; /* lines about what the experiments name but cannot run */
 };
 
 /* Call plan_release whether or not this succeeds. */

@@ -34,16 +34,20 @@ static bool blame_case(const struct reading *reading, struct error *error) {
                           reading->keys.layers[LAYER_EXPERIMENT]->origin);
 }
 
-/* Returns whether the run goes on without what the error is about. */
-static bool leave_out(const struct reading *reading, struct error *error) {
+static void note_left_out(const struct reading *reading, const struct error *why) {
     GPtrArray *lines = reading->context->left_out;
-    if (!lines)
-        return blame_case(reading, error);
-    char *line = g_strdup_printf("%s: %s", reading->sweep->experiment->name, error->text);
+    char *line = g_strdup_printf("%s: %s", reading->sweep->experiment->name, why->text);
     if (g_ptr_array_find_with_equal_func(lines, line, g_str_equal, NULL))
         g_free(line);
     else
         g_ptr_array_add(lines, line);
+}
+
+/* Returns whether the run goes on without what the error is about. */
+static bool leave_out(const struct reading *reading, struct error *error) {
+    if (!reading->context->lenient)
+        return blame_case(reading, error);
+    note_left_out(reading, error);
     return true;
 }
 
@@ -123,10 +127,19 @@ static bool lay_out_points(struct reading *reading, struct error *error) {
     return true;
 }
 
-static bool find_structures(const struct catalog *catalog, const struct ini_entry *entry,
+/* A peer that is not built is a mistake only if the command line asks for it. */
+static bool find_structures(const struct reading *reading, const struct ini_entry *entry,
                             GPtrArray *structures, struct error *error) {
+    const struct catalog *catalog = reading->context->catalog;
+    const struct ini_entry *chosen = ini_find_entry(reading->context->overrides, "structures");
     g_auto(GStrv) names = parse_list(entry->value, error);
     for (size_t i = 0; names && names[i]; i++) {
+        struct error why;
+        if (entry != chosen && catalog_lacks_peer(catalog, names[i], &why)) {
+            if (!chosen)
+                note_left_out(reading, &why);
+            continue;
+        }
         const struct loaded_plugin *plugin = catalog_find(catalog, names[i], error);
         if (!plugin)
             return ini_blame(entry, error);
@@ -141,11 +154,11 @@ static bool name_structures(const struct reading *reading, GPtrArray *named, str
     const struct catalog *catalog = reading->context->catalog;
     const struct ini_entry *chosen = ini_find_entry(reading->context->overrides, "structures");
     const struct ini_entry *entry = require(reading, "structures", error);
-    if (entry ? !find_structures(catalog, entry, named, error) : catalog->added->len == 0)
+    if (entry ? !find_structures(reading, entry, named, error) : catalog->added->len == 0)
         return false;
     if (chosen) {
         g_autoptr(GPtrArray) wanted = g_ptr_array_new();
-        if (!find_structures(catalog, chosen, wanted, error))
+        if (!find_structures(reading, chosen, wanted, error))
             return false;
         for (unsigned i = named->len; i-- > 0;)
             if (!g_ptr_array_find(wanted, named->pdata[i], NULL))

@@ -13,9 +13,10 @@ struct sweep_context {
     const struct ini_section *overrides;
     unsigned processors;
     bool quick;
-    /* NULL to refuse a structure or a thread count that an experiment cannot take. Otherwise it is
-     * left out, and a line about it is added here. */
-    GPtrArray *left_out;
+    /* Whether to leave out, and not refuse, a structure or a thread count that an experiment cannot
+     * take. A peer that a file names and that is not built is always left out. */
+    bool lenient;
+    GPtrArray *left_out; /* gets a line about each */
 };
 
 struct sweep {

@@ -1,5 +1,5 @@
 built_plugins = []
-foreach name, plugin : plugins
+foreach name, plugin : plugins + peer_plugins
   built_plugins += plugin
 endforeach
 
@@ -12,7 +12,9 @@ foreach name : ['puppet', 'twin']
   )
 endforeach
 
-foreach name : ['experiments', 'failures', 'input', 'machine', 'measuring', 'resuming', 'shards']
+foreach name : [
+  'experiments', 'failures', 'input', 'machine', 'measuring', 'peers', 'resuming', 'shards',
+]
   test(
     'runner-' + name, python,
     args: pytest_arguments + files('test_@0@.py'.format(name)),

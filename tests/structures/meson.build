@@ -9,6 +9,13 @@ conformance = executable(
 foreach name, plugin : plugins_of['map']
   test('conformance-' + name, conformance, args: plugin, suite: 'structures', timeout: 300)
 endforeach
+foreach name, peer : peers
+  if peer['kind'] == 'map' and name in peer_plugins
+    test('conformance-' + name, conformance, args: peer_plugins[name], suite: 'peers', timeout: 300)
+  elif peer['kind'] == 'map'
+    test('conformance-' + name, find_program('sh'), args: ['-c', 'exit 77'], suite: 'peers')
+  endif
+endforeach
 
 test(
   'library', executable('library', 'library.c', dependencies: [cmocka, contend_library]),

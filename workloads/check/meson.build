@@ -37,4 +37,7 @@ foreach structure : structures
     install: true, install_dir: get_option('libdir') / 'contend' / 'check',
   )
 endforeach
+foreach name, plugin : peer_plugins
+  plugins_to_check += plugin
+endforeach
 install_data('shim.c', 'probe.h', install_dir: get_option('datadir') / 'contend' / 'check')
