@@ -32,7 +32,7 @@ subdir('simulation')
 driver = declare_dependency(
   link_with: static_library(
     'driver',
-    'placement.c', 'process_memory.c', 'span.c', 'team.c', 'trial.c', 'workload.c', 'zipf.c',
+    'placement.c', 'process_memory.c', 'run_length.c', 'span.c', 'team.c', 'trial.c', 'workload.c', 'zipf.c',
     'map/caller.c', 'map/fill.c', 'map/groups.c', 'map/mix.c', 'map/subject.c', 'map/timed_run.c',
     driver_sources, 'allocator' / allocator + '.c',
     dependencies: driver_dependencies,

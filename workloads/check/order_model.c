@@ -121,12 +121,11 @@ static bool reached_hard_paths(const struct contend_plugin *plugin, GString *rem
 }
 
 static void *attach(const struct contend_plugin *plugin, void *instance) {
-    return table(plugin)->attach ? table(plugin)->attach(instance) : instance;
+    return contend_order_attach(table(plugin), instance);
 }
 
 static void detach(const struct contend_plugin *plugin, void *handle) {
-    if (table(plugin)->detach)
-        table(plugin)->detach(handle);
+    contend_order_detach(table(plugin), handle);
 }
 
 /* The acquire pairs with insert's release, as any program's handing over of a name would. */

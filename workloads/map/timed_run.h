@@ -2,13 +2,11 @@
 #ifndef CONTEND_WORKLOADS_MAP_TIMED_RUN_H
 #define CONTEND_WORKLOADS_MAP_TIMED_RUN_H
 
+#include "workloads/run_length.h"
 #include "workloads/trial.h"
 
-#define MOST_CALLS UINT64_C(1000000000000000)
-
-extern const struct parameter operations_parameter, calls_parameter, duration_parameter,
-    prefill_parameter, distribution_parameter, skew_parameter, missing_successor_parameter,
-    pages_parameter;
+extern const struct parameter prefill_parameter, distribution_parameter, skew_parameter,
+    missing_successor_parameter, pages_parameter;
 
 #define TIMED_RUN_PARAMETERS                                                                       \
     &operations_parameter, &calls_parameter, &duration_parameter, &prefill_parameter,              \

@@ -111,10 +111,10 @@ void script_release(struct script *script) {
 }
 
 void *script_attach(const struct script *script) {
-    return script->operations->attach ? script->operations->attach(script->list) : script->list;
+    return contend_order_attach(script->operations, script->list);
 }
 
 void script_detach(const struct script *script, void *handle) {
-    if (handle && script->operations->detach)
-        script->operations->detach(handle);
+    if (handle)
+        contend_order_detach(script->operations, handle);
 }

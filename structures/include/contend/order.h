@@ -71,6 +71,15 @@ struct contend_order {
                         const contend_item *second, enum contend_result *results);
 };
 
+static inline void *contend_order_attach(const struct contend_order *operations, void *list) {
+    return operations->attach ? operations->attach(list) : list;
+}
+
+static inline void contend_order_detach(const struct contend_order *operations, void *handle) {
+    if (operations->detach)
+        operations->detach(handle);
+}
+
 #ifdef __cplusplus
 }
 #endif
