@@ -6,6 +6,14 @@
 
 #include <string.h>
 
+#define TWIN_SUFFIX "-twin"
+
+/* A structure under a second name. Its trials load the original's file. */
+struct twin {
+    struct loaded_plugin plugin;
+    struct contend_plugin descriptor;
+};
+
 static int compare_names(const void *first, const void *second) {
     return strverscmp(*(char *const *)first, *(char *const *)second);
 }
@@ -23,9 +31,9 @@ static char **list_stems(const char *folder, const char *suffix) {
     return (char **)g_ptr_array_free(stems, false);
 }
 
-static struct loaded_plugin *look_up(const struct catalog *catalog, const char *name) {
-    for (unsigned i = 0; i < catalog->plugins->len; i++) {
-        struct loaded_plugin *plugin = catalog->plugins->pdata[i];
+static struct loaded_plugin *look_up(const GPtrArray *plugins, const char *name) {
+    for (unsigned i = 0; i < plugins->len; i++) {
+        struct loaded_plugin *plugin = plugins->pdata[i];
         if (g_ascii_strcasecmp(plugin->descriptor->name, name) == 0)
             return plugin;
     }
@@ -36,7 +44,7 @@ static struct loaded_plugin *load(struct catalog *catalog, const char *path, str
     struct loaded_plugin loaded;
     if (!plugin_load(path, &loaded, error))
         return NULL;
-    struct loaded_plugin *plugin = look_up(catalog, loaded.descriptor->name);
+    struct loaded_plugin *plugin = look_up(catalog->plugins, loaded.descriptor->name);
     if (!plugin) {
         plugin = g_memdup2(&loaded, sizeof loaded);
         g_ptr_array_add(catalog->plugins, plugin);
@@ -49,7 +57,8 @@ static struct loaded_plugin *load(struct catalog *catalog, const char *path, str
 }
 
 bool catalog_open(struct catalog *catalog, const GPtrArray *added_paths, struct error *error) {
-    *catalog = (struct catalog){g_ptr_array_new_with_free_func(g_free), g_ptr_array_new()};
+    *catalog = (struct catalog){g_ptr_array_new_with_free_func(g_free), g_ptr_array_new(),
+                                g_ptr_array_new_with_free_func(g_free)};
     g_autofree char *folder = resource_plugin_folder();
     g_auto(GStrv) names = list_stems(folder, ".so");
     if (!names[0])
@@ -77,12 +86,13 @@ bool catalog_open(struct catalog *catalog, const GPtrArray *added_paths, struct 
 void catalog_close(struct catalog *catalog) {
     g_ptr_array_unref(catalog->plugins);
     g_ptr_array_unref(catalog->added);
+    g_ptr_array_unref(catalog->twins);
 }
 
 bool catalog_lacks_peer(const struct catalog *catalog, const char *name, struct error *why) {
     static const struct { const char *name, *package; } peers[] = {PEER_PACKAGES};
     for (size_t i = 0; i < G_N_ELEMENTS(peers); i++) {
-        if (g_ascii_strcasecmp(peers[i].name, name) != 0 || look_up(catalog, name))
+        if (g_ascii_strcasecmp(peers[i].name, name) != 0 || look_up(catalog->plugins, name))
             continue;
         error_set(why, "%s is not built; it needs a C++ compiler, the package %s and -Dpeers=auto",
                   peers[i].name, peers[i].package);
@@ -91,9 +101,28 @@ bool catalog_lacks_peer(const struct catalog *catalog, const char *name, struct 
     return false;
 }
 
+static const struct loaded_plugin *find_twin(const struct catalog *catalog, const char *name) {
+    g_autofree char *stem = g_ascii_strdown(name, -1);
+    const struct loaded_plugin *known = look_up(catalog->twins, name);
+    if (known || !g_str_has_suffix(stem, TWIN_SUFFIX))
+        return known;
+    stem[strlen(stem) - strlen(TWIN_SUFFIX)] = '\0';
+    const struct loaded_plugin *original = look_up(catalog->plugins, stem);
+    if (!original)
+        return NULL;
+    g_autofree char *spelled = g_strconcat(original->descriptor->name, TWIN_SUFFIX, NULL);
+    struct twin *twin = g_memdup2(&(struct twin){*original, *original->descriptor}, sizeof *twin);
+    twin->descriptor.name = g_intern_string(spelled);
+    twin->plugin.descriptor = &twin->descriptor;
+    g_ptr_array_add(catalog->twins, twin);
+    return &twin->plugin;
+}
+
 const struct loaded_plugin *catalog_find(const struct catalog *catalog, const char *name,
                                          struct error *error) {
-    const struct loaded_plugin *plugin = look_up(catalog, name);
+    const struct loaded_plugin *plugin = look_up(catalog->plugins, name);
+    if (!plugin)
+        plugin = find_twin(catalog, name);
     if (plugin || catalog_lacks_peer(catalog, name, error))
         return plugin;
     g_autoptr(GPtrArray) names = g_ptr_array_new();

@@ -6,17 +6,18 @@
 
 #include <glib.h>
 
-/* Both lists are of struct loaded_plugin. */
+/* The lists are of struct loaded_plugin. */
 struct catalog {
     GPtrArray *plugins; /* the built-in ones in order of name, then the user's */
     GPtrArray *added;   /* the user's */
+    GPtrArray *twins;   /* those that have been asked for */
 };
 
 /* `added_paths` are the user's plugins. Call catalog_close whether or not this succeeds. */
 bool catalog_open(struct catalog *catalog, const GPtrArray *added_paths, struct error *error);
 void catalog_close(struct catalog *catalog);
 
-/* By name, in any letter case. */
+/* By name, in any letter case. NAME-twin is the structure NAME, entered a second time. */
 const struct loaded_plugin *catalog_find(const struct catalog *catalog, const char *name,
                                          struct error *error);
 

@@ -69,6 +69,22 @@ def test_streams_depend_on_seed_and_repeat_but_not_on_structure(runner):
     assert not set(streams(2).values()) & set(first.values())
 
 
+def test_a_twin_is_the_same_structure_in_trials_of_its_own(runner):
+    rows = watch(runner, "inserts", "--structures", "puppet, Puppet-Twin", threads=1)
+    assert sorted(row["structure"] for row in rows) == ["puppet", "puppet-twin"]
+    assert rows[0]["inserts"] == rows[1]["inserts"] != ""
+    assert rows[0]["seconds"] != rows[1]["seconds"]
+    assert "nothing-twin" in runner.refusal(
+        "--experiment", "mine.ini", "--structures", "nothing-twin")
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_no_call_is_reported_as_faster_than_it_can_be(runner, threads):
+    [row] = runner.measure(runner.write(structures="fixed-time", threads=threads, prefill=None))
+    # The two clocks may differ by the kernel's slewing. A busy machine only adds time.
+    assert float(row["seconds"]) * threads / int(row["ops"]) > 9.9e-6
+
+
 def test_huge_pages_are_asked_for_only_on_request(runner):
     experiment = runner.write(size="1M", prefill="20%")
     [plain] = runner.measure(experiment)
