@@ -5,6 +5,7 @@
 #include <contend/plugin.h>
 
 #include <cstdlib>
+#include <exception>
 #include <new>
 
 namespace peers {
@@ -32,6 +33,12 @@ template <typename Item> struct allocator {
     }
 };
 
+/* For each thread, in attach. In a loaded module the C++ runtime allocates a thread's exception
+ * state on first use, and aborts if it cannot; so that use must not be the throw of bad_alloc. */
+inline void prepare_to_throw() {
+    [[maybe_unused]] volatile int pending = std::uncaught_exceptions();
+}
+
 /* Runs a call that answers true or false. Any other exception than bad_alloc is a fault, which ends
  * the process here and so fails the trial. */
 template <typename Call> contend_result answer(Call call) noexcept {
@@ -39,16 +46,16 @@ template <typename Call> contend_result answer(Call call) noexcept {
         return call() ? CONTEND_YES : CONTEND_NO;
     } catch (const std::bad_alloc &) {
         return CONTEND_NO_MEMORY;
+    } catch (...) {
+        std::terminate();
     }
 }
 
 /* Null if memory runs out. */
 template <typename Object, typename... Arguments> Object *make(Arguments &...arguments) noexcept {
-    try {
-        return new (std::nothrow) Object(arguments...);
-    } catch (const std::bad_alloc &) {
-        return nullptr;
-    }
+    Object *made = nullptr;
+    answer([&] { return made = new (std::nothrow) Object(arguments...); });
+    return made;
 }
 
 } // namespace peers

@@ -22,7 +22,7 @@
 namespace peers {
 
 using reclamation = cds::urcu::gc<cds::urcu::general_buffered<>>;
-constexpr size_t buffered_nodes = 1024;
+constexpr size_t buffered_nodes = 4096;
 
 /* Not at load time, for the runner loads every plugin whichever it is to run. */
 inline void start_libcds() {
@@ -71,6 +71,7 @@ template <typename Map> class libcds_map {
     }
 
     static void *attach(void *map) noexcept {
+        prepare_to_throw();
         contend_result attached = answer([] {
             cds::threading::Manager::attachThread();
             return true;

@@ -28,6 +28,14 @@ void destroy(void *pool) noexcept {
     delete &queue_of(pool);
 }
 
+void *attach(void *pool) noexcept {
+    peers::prepare_to_throw();
+    return pool;
+}
+
+void detach(void *) noexcept {
+}
+
 const char *inspect(void *pool, contend_element_visitor *visit, void *context) noexcept {
     size_t count = 0;
     for (auto each = queue_of(pool).unsafe_begin(); each != queue_of(pool).unsafe_end(); ++each) {
@@ -54,8 +62,8 @@ constexpr contend_pool operations = {
                  {CONTEND_LINEARIZABLE, CONTEND_BLOCKING}},
     .create = create,
     .destroy = destroy,
-    .attach = nullptr,
-    .detach = nullptr,
+    .attach = attach,
+    .detach = detach,
     .inspect = inspect,
     .add = add,
     .remove = remove_element,

@@ -93,7 +93,8 @@ def test_the_shootout_has_every_map(runner):
         name = line.split()[0] if line[2] != " " else name
         if line.split()[0] == "map:":
             maps.add(name)
-    assert {trial.split(", ")[1] for trial in runner.trials("shootout")} == maps - {"null"}
+    entered = {trial.split(", ")[1] for trial in runner.trials("shootout")}
+    assert entered == maps - {"null", "fixed-time"}
 
 
 def test_a_heat_map_with_a_baseline_shows_shares_of_it(runner):

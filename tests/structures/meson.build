@@ -9,12 +9,20 @@ conformance = executable(
 foreach name, plugin : plugins_of['map']
   test('conformance-' + name, conformance, args: plugin, suite: 'structures', timeout: 300)
 endforeach
+
+exhaustion = executable(
+  'exhaustion', 'exhaustion.c',
+  include_directories: public_include, dependencies: [cmocka, cc.find_library('dl', required: false)],
+)
 foreach name, peer : peers
-  if peer['kind'] == 'map' and name in peer_plugins
-    test('conformance-' + name, conformance, args: peer_plugins[name], suite: 'peers', timeout: 300)
-  elif peer['kind'] == 'map'
-    test('conformance-' + name, find_program('sh'), args: ['-c', 'exit 77'], suite: 'peers')
-  endif
+  programs = {'exhaustion': exhaustion} + (peer['kind'] == 'map' ? {'conformance': conformance} : {})
+  foreach subject, program : programs
+    if name in peer_plugins
+      test(subject + '-' + name, program, args: peer_plugins[name], suite: 'peers', timeout: 300)
+    else
+      test(subject + '-' + name, find_program('sh'), args: ['-c', 'exit 77'], suite: 'peers')
+    endif
+  endforeach
 endforeach
 
 test(
