@@ -114,9 +114,10 @@ template <typename Map> class libcds_map {
     }
 
   public:
-    static constexpr contend_map operations() {
+    static constexpr contend_map operations(contend_guarantee of_get = CONTEND_LINEARIZABLE) {
         contend_map table{};
-        for (int operation : {CONTEND_GET, CONTEND_INSERT, CONTEND_REMOVE})
+        table.promises[CONTEND_GET] = {of_get, CONTEND_BLOCKING};
+        for (int operation : {CONTEND_INSERT, CONTEND_REMOVE})
             table.promises[operation] = {CONTEND_LINEARIZABLE, CONTEND_BLOCKING};
         table.create = create;
         table.destroy = destroy;

@@ -3,6 +3,12 @@
  * Departures from the library's defaults: towers have at most 24 levels, since every update starts
  * at the greatest possible one, and each thread draws heights from its own generator, where the
  * library's all write one shared seed. See libcds_map.hpp for reclamation and promises.
+ *
+ * get is not linearizable in libcds 2.3.3, and `runner --check` shows it within seconds if it is
+ * declared so. The library's find_fastpath does not look at the mark of the node that it finds. So
+ * while one remove has marked a node and not yet unlinked it, a second remove answers no and a
+ * later get still finds the key. The library is measured as it is, and get is promised only at
+ * rest.
  */
 #include "peers/libcds_map.hpp"
 
@@ -39,7 +45,7 @@ struct skip_list
     }
 };
 
-constexpr contend_map operations = peers::libcds_map<skip_list>::operations();
+constexpr contend_map operations = peers::libcds_map<skip_list>::operations(CONTEND_AT_REST);
 
 } // namespace
 
