@@ -103,8 +103,14 @@ static inline __attribute__((always_inline)) bool search_bottom(struct node *bot
     unsigned digit = digit_at(key, 0);
     /* In a dense map the answer is on this line: fetch it along with the summary, not after. */
     __builtin_prefetch(&bottom->children[digit]);
-    return read_nearest(bottom, summary_of(bottom) & bits_from(digit, direction), key, direction,
-                        found);
+    uint64_t candidates = summary_of(bottom) & (bit(digit) | bits_beyond(digit, direction));
+    for (; candidates; candidates ^= bit(digit)) {
+        digit = nearest_bit(candidates, direction);
+        found->key = with_digit(key, 0, digit);
+        if (read_value(bottom, digit, &found->value))
+            return true;
+    }
+    return false;
 }
 
 /* The key's bottom holder if the key is present, or else NULL. */

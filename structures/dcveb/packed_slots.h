@@ -26,10 +26,6 @@ static inline bool is_odd(uint64_t value) {
     return ~value <= CLOSED;
 }
 
-static inline unsigned line_start(unsigned digit) {
-    return digit - digit % LINE_SLOTS;
-}
-
 static inline uint64_t slot_of(struct node *bottom, unsigned digit) {
     return atomic_load_explicit(&bottom->slots[digit], memory_order_seq_cst);
 }
@@ -64,30 +60,24 @@ static inline bool read_value(struct node *bottom, unsigned digit, uint64_t *val
     return slot != OPEN;
 }
 
-/* A bit for each slot on the digit's cache line that is not open, placed as in a summary. */
-static inline uint64_t taken_on_line(struct node *bottom, unsigned digit) {
-    _Atomic uint64_t *line = &bottom->slots[line_start(digit)];
-    uint64_t taken = 0;
-#pragma GCC unroll 8
-    for (size_t i = LINE_SLOTS; i-- > 0;)
-        taken = 2 * taken + (atomic_load_explicit(&line[i], memory_order_seq_cst) != OPEN);
-    return taken << line_start(digit);
-}
-
+/* A plain scan. Testing a whole line without a branch takes more instructions, and is slower. */
 static inline __attribute__((always_inline)) bool search_bottom(struct node *bottom, uint64_t key,
                                                                 enum direction direction,
                                                                 struct contend_entry *found) {
-    unsigned digit = digit_at(key, 0);
-    uint64_t wanted = bits_from(digit, direction);
-    for (; digit < FANOUT; digit += direction == RISING ? LINE_SLOTS : -LINE_SLOTS)
-        if (read_nearest(bottom, taken_on_line(bottom, digit) & wanted, key, direction, found))
+    unsigned step = direction == RISING ? 1 : -1;
+    for (unsigned digit = digit_at(key, 0); digit < FANOUT; digit += step) {
+        uint64_t value;
+        if (read_value(bottom, digit, &value)) {
+            *found = (struct contend_entry){with_digit(key, 0, digit), value};
             return true;
+        }
+    }
     return false;
 }
 
 /* Whether no slot on the digit's cache line holds a value. Odd values do not count. */
 static inline bool line_is_vacant(struct node *bottom, unsigned digit) {
-    _Atomic uint64_t *line = &bottom->slots[line_start(digit)];
+    _Atomic uint64_t *line = &bottom->slots[digit - digit % LINE_SLOTS];
     uint64_t slots = 0;
 #pragma GCC unroll 8
     for (size_t i = 0; i < LINE_SLOTS; i++)

@@ -32,32 +32,13 @@ static inline uint64_t bits_beyond(unsigned digit, enum direction direction) {
     return direction == RISING ? ~UINT64_C(1) << digit : bit(digit) - 1;
 }
 
-static inline uint64_t bits_from(unsigned digit, enum direction direction) {
-    return direction == RISING ? UINT64_MAX << digit : UINT64_MAX >> (FANOUT - 1 - digit);
-}
-
 static inline unsigned nearest_bit(uint64_t bits, enum direction direction) {
     return (unsigned)(direction == RISING ? __builtin_ctzll(bits) : 63 - __builtin_clzll(bits));
 }
 
-/* The first of the candidate slots in the key's bottom node that still has an entry. */
-static inline __attribute__((always_inline)) bool read_nearest(struct node *bottom,
-                                                               uint64_t candidates, uint64_t key,
-                                                               enum direction direction,
-                                                               struct contend_entry *found) {
-    while (candidates) {
-        unsigned digit = nearest_bit(candidates, direction);
-        found->key = key - key % FANOUT + digit;
-        if (__builtin_expect(read_value(bottom, digit, &found->value), true))
-            return true;
-        candidates ^= bit(digit);
-    }
-    return false;
-}
-
-/* Searches the bottom nodes after the key's own. Out of line, since a dense map seldom needs it. */
-static __attribute__((noinline)) bool
-search_beyond(struct top top, uint64_t key, enum direction direction, struct contend_entry *found) {
+/* Searches the bottom nodes after the key's own. */
+static inline bool search_beyond(struct top top, uint64_t key, enum direction direction,
+                                 struct contend_entry *found) {
     struct node *path[MAX_HEIGHT];
     unsigned level = make_path(top, key, path);
     uint64_t candidates =
@@ -83,6 +64,15 @@ search_beyond(struct top top, uint64_t key, enum direction direction, struct con
     }
 }
 
+/* Ends the operation that nearest_entry began. Out of line, since a dense map seldom needs it. */
+static __attribute__((noinline)) enum contend_result
+finish_search(struct epoch_thread *thread, uint64_t key, struct contend_entry *found,
+              struct top top, enum direction direction) {
+    bool any = key <= last_key(top.level) && search_beyond(top, key, direction, found);
+    epoch_leave_reader(thread);
+    return any ? CONTEND_YES : CONTEND_NO;
+}
+
 /* Inlined by force, so that each direction gets code without tests of the direction. */
 static inline __attribute__((always_inline)) enum contend_result
 nearest_entry(struct epoch_thread *thread, uint64_t key, enum direction direction,
@@ -92,10 +82,10 @@ nearest_entry(struct epoch_thread *thread, uint64_t key, enum direction directio
     if (direction == FALLING && key > last_key(top.level))
         key = last_key(top.level);
     struct node *bottom = find_bottom(top, key);
-    bool any = (bottom && search_bottom(bottom, key, direction, found)) ||
-               (key <= last_key(top.level) && search_beyond(top, key, direction, found));
+    if (!bottom || !search_bottom(bottom, key, direction, found))
+        return finish_search(thread, key, found, top, direction);
     epoch_leave_reader(thread);
-    return any ? CONTEND_YES : CONTEND_NO;
+    return CONTEND_YES;
 }
 
 static enum contend_result map_successor(void *handle, uint64_t key, struct contend_entry *found) {
