@@ -62,11 +62,26 @@ ALWAYS_INLINE void note_value(struct ledger *ledger, const struct subject *subje
     ledger->wrong |= (value ^ value_for_key(key)) & subject->value_mask & yes;
 }
 
-static void note_found(struct caller *caller, enum contend_result answer,
-                       const struct contend_entry *found, uint64_t least, uint64_t most) {
-    uint64_t yes = note_answer(&caller->ledger, answer);
-    note_value(&caller->ledger, caller->subject, yes, found->key, found->value);
-    caller->ledger.wrong |= ((found->key < least) | (found->key > most)) & yes;
+ALWAYS_INLINE void note_found(struct ledger *ledger, const struct subject *subject,
+                              enum contend_result answer, const struct contend_entry *found,
+                              uint64_t least, uint64_t most) {
+    uint64_t yes = note_answer(ledger, answer);
+    note_value(ledger, subject, yes, found->key, found->value);
+    ledger->wrong |= ((found->key < least) | (found->key > most)) & yes;
+}
+
+/* Makes a get, an insert or a remove. */
+ALWAYS_INLINE void call_keyed(struct ledger *ledger, const struct subject *subject,
+                              const struct contend_map *map, void *handle,
+                              enum contend_map_operation operation, uint64_t key, uint64_t *value) {
+    if (operation == CONTEND_GET) {
+        uint64_t yes = note_answer(ledger, map->get(handle, key, value));
+        note_value(ledger, subject, yes, key, *value);
+    } else if (operation == CONTEND_INSERT) {
+        note_update(ledger, map->insert(handle, key, value_for_key(key)), 1, key);
+    } else {
+        note_update(ledger, map->remove(handle, key), UINT64_MAX, -key);
+    }
 }
 
 ALWAYS_INLINE uint64_t draw_key(const struct subject *subject, struct random *random) {
@@ -126,19 +141,19 @@ static __attribute__((noinline)) void call_other(struct caller *caller, uint64_t
 
     switch (operation) {
     case CONTEND_SUCCESSOR:
-        note_found(caller,
+        note_found(&caller->ledger, subject,
                    map->successor ? map->successor(handle, key, &found)
                                   : successor_by_get(caller, key, last, &found),
                    &found, key, last);
         break;
     case CONTEND_PREDECESSOR:
-        note_found(caller, map->predecessor(handle, key, &found), &found, 0, key);
+        note_found(&caller->ledger, subject, map->predecessor(handle, key, &found), &found, 0, key);
         break;
     case CONTEND_MINIMUM:
-        note_found(caller, map->minimum(handle, &found), &found, 0, last);
+        note_found(&caller->ledger, subject, map->minimum(handle, &found), &found, 0, last);
         break;
     case CONTEND_MAXIMUM:
-        note_found(caller, map->maximum(handle, &found), &found, 0, last);
+        note_found(&caller->ledger, subject, map->maximum(handle, &found), &found, 0, last);
         break;
     case CONTEND_REPLACE_KEY: {
         uint64_t new_key = draw_key(subject, &caller->random);
@@ -170,12 +185,11 @@ ALWAYS_INLINE void call_mixed(struct caller *caller, uint64_t count, bool one_dr
         uint64_t draw = pair & DRAW_MASK;
         uint64_t key = one_draw ? pair >> DRAW_BITS : draw_key(subject, &caller->random);
         if (draw < caller->limit[CONTEND_GET]) {
-            uint64_t yes = note_answer(ledger, map->get(handle, key, &value));
-            note_value(ledger, subject, yes, key, value);
+            call_keyed(ledger, subject, map, handle, CONTEND_GET, key, &value);
         } else if (draw < caller->limit[CONTEND_INSERT]) {
-            note_update(ledger, map->insert(handle, key, value_for_key(key)), 1, key);
+            call_keyed(ledger, subject, map, handle, CONTEND_INSERT, key, &value);
         } else if (draw < caller->limit[CONTEND_REMOVE]) {
-            note_update(ledger, map->remove(handle, key), UINT64_MAX, -key);
+            call_keyed(ledger, subject, map, handle, CONTEND_REMOVE, key, &value);
         } else if (draw < caller->limit[CONTEND_CONTAINS]) {
             note_answer(ledger,
                         map->contains ? map->contains(handle, key) : map->get(handle, key, &value));
@@ -185,21 +199,31 @@ ALWAYS_INLINE void call_mixed(struct caller *caller, uint64_t count, bool one_dr
     }
 }
 
-/* With only one operation there is nothing to draw but the key. */
-static __attribute__((noinline)) void call_gets(struct caller *caller, uint64_t count) {
+/* With only one operation there is nothing to draw but the key. The fewer instructions lie between
+ * two calls, the more their cache misses overlap. */
+ALWAYS_INLINE void call_only(struct caller *caller, uint64_t count,
+                             enum contend_map_operation operation) {
     const struct subject *subject = caller->subject;
-    __auto_type get = subject->operations->get;
+    const struct contend_map *map = subject->operations;
     void *handle = caller->handle;
     struct random random = caller->random;
     struct ledger ledger = {0};
-    uint64_t value = 0;
+    struct contend_entry found = {0};
     for (; count > 0; count--) {
-        uint64_t key = random_below(&random, subject->popularity.size);
-        uint64_t yes = note_answer(&ledger, get(handle, key, &value));
-        note_value(&ledger, subject, yes, key, value);
+        uint64_t range = subject->popularity.size, key = random_below(&random, range);
+        if (operation == CONTEND_SUCCESSOR)
+            note_found(&ledger, subject, map->successor(handle, key, &found), &found, key,
+                       range - 1);
+        else
+            call_keyed(&ledger, subject, map, handle, operation, key, &found.value);
     }
     caller->random = random;
     ledger_add(&caller->ledger, &ledger);
+}
+
+static bool calls_only(const struct caller *caller, enum contend_map_operation operation) {
+    return caller->limit[operation] >> DRAW_BITS &&
+           (operation == 0 || caller->limit[operation - 1] == 0);
 }
 
 /* The yardstick for the loop above: one random number and one indirect call. */
@@ -219,8 +243,14 @@ void caller_make_calls(struct caller *caller, uint64_t count) {
         call_bare(caller, count);
     else if (caller->subject->zipf || caller->subject->popularity.size > UINT32_MAX)
         call_mixed(caller, count, false);
-    else if (caller->limit[CONTEND_GET] >> DRAW_BITS)
-        call_gets(caller, count);
+    else if (calls_only(caller, CONTEND_GET))
+        call_only(caller, count, CONTEND_GET);
+    else if (calls_only(caller, CONTEND_INSERT))
+        call_only(caller, count, CONTEND_INSERT);
+    else if (calls_only(caller, CONTEND_REMOVE))
+        call_only(caller, count, CONTEND_REMOVE);
+    else if (calls_only(caller, CONTEND_SUCCESSOR) && caller->subject->operations->successor)
+        call_only(caller, count, CONTEND_SUCCESSOR);
     else
         call_mixed(caller, count, true);
     caller->ledger.operations += count;
@@ -248,10 +278,7 @@ void caller_sweep(struct caller *caller, enum contend_map_operation operation, u
     struct ledger ledger = {.operations = end - first};
     for (uint64_t position = first; position < end && ledger.answers >= 0; position++) {
         uint64_t key = permutation_at(&caller->subject->prefill_order, position);
-        if (operation == CONTEND_INSERT)
-            note_update(&ledger, map->insert(caller->handle, key, value_for_key(key)), 1, key);
-        else
-            note_update(&ledger, map->remove(caller->handle, key), UINT64_MAX, -key);
+        call_keyed(&ledger, caller->subject, map, caller->handle, operation, key, &(uint64_t){0});
     }
     ledger.wrong = ledger.succeeded != ledger.operations;
     ledger_add(&caller->ledger, &ledger);
