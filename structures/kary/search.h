@@ -5,6 +5,7 @@
 #include "node.h"
 #include "rank.h"
 #include "support/cache_line.h"
+#include "support/descent.h"
 
 /* A child word as it was read, and where. */
 struct edge {
@@ -42,7 +43,13 @@ __attribute__((always_inline)) static inline struct position descend(struct edge
         struct internal *node = internal_of(edge.child);
         prefetch_children(node);
         above = edge;
-        edge = read_edge(node, rank(node->keys, MAX_KEYS, key));
+        size_t index = rank(node->keys, MAX_KEYS, key);
+        if (ARITY == 2)
+            edge = (struct edge){
+                node, &node->children[index],
+                choose_link(index, read_edge(node, 0).child, read_edge(node, 1).child)};
+        else
+            edge = read_edge(node, index);
     }
     struct leaf leaf = leaf_of(edge.child);
     size_t not_greater = leaf.count > 0 ? rank(leaf.keys, leaf.count, key) : 0;

@@ -17,6 +17,7 @@
 #include <contend/map.h>
 
 #include "support/cache_line.h"
+#include "support/descent.h"
 #include "support/spinlock.h"
 
 #define RED ((uintptr_t)1)
@@ -68,17 +69,22 @@ static int side_at(const struct path *path, int depth) {
     return path->links[depth] != &target(*path->links[depth - 1])->links[LEFT];
 }
 
+static struct node *child_toward(const struct node *node, uint64_t key) {
+    return target(choose_link(key > node->key, node->links[LEFT], node->links[RIGHT]));
+}
+
 /* The key's node, or NULL. The path ends at the link where that node is or would be. */
 static struct node *descend(struct tree *tree, uint64_t key, struct path *path) {
     uintptr_t *link = &tree->root;
+    struct node *node = target(*link);
     for (int depth = 0;; depth++) {
         path->links[depth] = link;
-        struct node *node = target(*link);
         if (!node || node->key == key) {
             path->depth = depth;
             return node;
         }
         link = &node->links[key > node->key];
+        node = child_toward(node, key);
     }
 }
 
@@ -154,7 +160,7 @@ static enum contend_result get(void *handle, uint64_t key, uint64_t *value) {
     spinlock_acquire(&tree->lock);
     const struct node *node = target(tree->root);
     while (node && node->key != key)
-        node = target(node->links[key > node->key]);
+        node = child_toward(node, key);
     if (node)
         *value = node->value;
     spinlock_release(&tree->lock);
@@ -204,7 +210,7 @@ static inline enum contend_result nearest(struct tree *tree, uint64_t key, int t
     while (node && node->key != key) {
         int side = key > node->key;
         best = side == toward ? best : node;
-        node = target(node->links[side]);
+        node = child_toward(node, key);
     }
     best = node ? node : best;
     if (best)

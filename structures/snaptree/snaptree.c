@@ -37,6 +37,7 @@
 
 #include "node.h"
 #include "repair.h"
+#include "support/descent.h"
 
 /* An AVL tree of this height would have more than 2^64 nodes. */
 #define IMPOSSIBLE_HEIGHT 93
@@ -67,13 +68,13 @@ static inline __attribute__((always_inline)) bool try_to_search(struct node *hol
     uint64_t version = 0;
     int side = RIGHT;
     struct backoff backoff = {0};
-    for (;;) {
-        struct node *child = child_of(node, side);
+    for (struct node *child = child_of(node, side);;) {
         if (!child) {
             *place = (struct place){NULL, node, version, side, neighbour};
             return version_of(node) == version;
         }
-        if (child->key == key) {
+        uint64_t child_key = child->key;
+        if (child_key == key) {
             *place = (struct place){.match = child};
             return true;
         }
@@ -85,11 +86,14 @@ static inline __attribute__((always_inline)) bool try_to_search(struct node *hol
             return false;
         if (__builtin_expect(!steady, false)) {
             backoff_wait(&backoff);
+            child = child_of(node, side);
             continue;
         }
         node = child;
         version = child_version;
-        side = key > node->key;
+        side = key > child_key;
+        child = (struct node *)choose_link(side == RIGHT, (uintptr_t)child_of(node, LEFT),
+                                           (uintptr_t)child_of(node, RIGHT));
         neighbour = side == toward ? neighbour : node;
     }
 }
