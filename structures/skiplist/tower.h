@@ -129,6 +129,8 @@ static inline void prefetch_below(struct node *node, unsigned level) {
     if (level > 0) {
         uintptr_t below = atomic_load_explicit(&node->next[level - 1], memory_order_relaxed);
         __builtin_prefetch((const void *)(below + offsetof(struct node, key)));
+        /* In a tall tower the link is on another cache line than the key. */
+        __builtin_prefetch((const void *)(below + node_bytes(level - 1)));
     }
 }
 
