@@ -1,5 +1,6 @@
 #include "runner/check_command.h"
 
+#include "runner/text/values.h"
 #include "workloads/check/isolation.h"
 
 #include <dlfcn.h>
@@ -8,6 +9,16 @@
 #include <string.h>
 
 #define DEFAULT_SECONDS_PER_PLUGIN 30
+
+struct check_request {
+    const struct loaded_plugin *const *plugins;
+    size_t plugin_count;
+    bool quick;
+    uint64_t seed;
+    double seconds;      /* --duration, for all plugins together; 0 for the default */
+    const char *replay;  /* --replay, or NULL */
+    const char *program; /* as the user called it, for the command that replays a failure */
+};
 
 enum standing {
     ALL_PASSED,
@@ -114,7 +125,7 @@ static enum standing check_plugin(const struct check_request *request,
     return run_checks(request, plugin, &subject, error);
 }
 
-enum exit_status check_command(const struct check_request *request, struct error *error) {
+static enum exit_status check_all(const struct check_request *request, struct error *error) {
     if (request->replay && request->plugin_count != 1) {
         error_set(error, "--replay needs --check to name one structure");
         return EXIT_BAD_INPUT;
@@ -132,4 +143,45 @@ enum exit_status check_command(const struct check_request *request, struct error
                request->seed, counts[ALL_PASSED], counts[PARTLY_CHECKED], counts[NOTHING_TO_CHECK],
                counts[FAILED]);
     return counts[FAILED] ? EXIT_FAILED : EXIT_ALL_WELL;
+}
+
+static bool choose(const struct catalog *catalog, const char *subject, GPtrArray *chosen,
+                   struct error *error) {
+    if (g_ascii_strcasecmp(subject, "all") == 0) {
+        for (unsigned i = 0; i < catalog->plugins->len; i++)
+            g_ptr_array_add(chosen,
+                            g_memdup2(catalog->plugins->pdata[i], sizeof(struct loaded_plugin)));
+        return true;
+    }
+    struct loaded_plugin file;
+    if (strchr(subject, '/') || g_str_has_suffix(subject, ".so")) {
+        if (!plugin_load(subject, &file, error))
+            return false;
+        g_ptr_array_add(chosen, g_memdup2(&file, sizeof file));
+        return true;
+    }
+    g_auto(GStrv) names = parse_list(subject, error);
+    for (size_t i = 0; names && names[i]; i++) {
+        const struct loaded_plugin *plugin = catalog_find(catalog, names[i], error);
+        if (!plugin)
+            return false;
+        g_ptr_array_add(chosen, g_memdup2(plugin, sizeof *plugin));
+    }
+    return names != NULL;
+}
+
+enum exit_status check_command(const struct options *options, const struct catalog *catalog,
+                               struct error *error) {
+    g_autoptr(GPtrArray) chosen = g_ptr_array_new_with_free_func(g_free);
+    for (unsigned i = 0; i < options->subjects->len; i++)
+        if (!choose(catalog, options->subjects->pdata[i], chosen, error))
+            return EXIT_BAD_INPUT;
+    struct check_request request = {.plugins = (const struct loaded_plugin *const *)chosen->pdata,
+                                    .plugin_count = chosen->len,
+                                    .quick = options->quick,
+                                    .seed = options->seed,
+                                    .seconds = options->duration,
+                                    .replay = options->replay,
+                                    .program = options->arguments[0]};
+    return check_all(&request, error);
 }

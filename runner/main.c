@@ -8,50 +8,8 @@
 #include "runner/report/report_command.h"
 #include "runner/run/machine.h"
 #include "runner/run/trial_process.h"
-#include "runner/text/values.h"
 
 #include <string.h>
-
-static bool choose_for_check(const struct catalog *catalog, const char *subject, GPtrArray *chosen,
-                             struct error *error) {
-    if (g_ascii_strcasecmp(subject, "all") == 0) {
-        for (unsigned i = 0; i < catalog->plugins->len; i++)
-            g_ptr_array_add(chosen,
-                            g_memdup2(catalog->plugins->pdata[i], sizeof(struct loaded_plugin)));
-        return true;
-    }
-    struct loaded_plugin file;
-    if (strchr(subject, '/') || g_str_has_suffix(subject, ".so")) {
-        if (!plugin_load(subject, &file, error))
-            return false;
-        g_ptr_array_add(chosen, g_memdup2(&file, sizeof file));
-        return true;
-    }
-    g_auto(GStrv) names = parse_list(subject, error);
-    for (size_t i = 0; names && names[i]; i++) {
-        const struct loaded_plugin *plugin = catalog_find(catalog, names[i], error);
-        if (!plugin)
-            return false;
-        g_ptr_array_add(chosen, g_memdup2(plugin, sizeof *plugin));
-    }
-    return names != NULL;
-}
-
-static enum exit_status check(const struct options *options, const struct catalog *catalog,
-                              struct error *error) {
-    g_autoptr(GPtrArray) chosen = g_ptr_array_new_with_free_func(g_free);
-    for (unsigned i = 0; i < options->subjects->len; i++)
-        if (!choose_for_check(catalog, options->subjects->pdata[i], chosen, error))
-            return EXIT_BAD_INPUT;
-    struct check_request request = {.plugins = (const struct loaded_plugin *const *)chosen->pdata,
-                                    .plugin_count = chosen->len,
-                                    .quick = options->quick,
-                                    .seed = options->seed,
-                                    .seconds = options->duration,
-                                    .replay = options->replay,
-                                    .program = options->arguments[0]};
-    return check_command(&request, error);
-}
 
 static enum exit_status redraw(const struct options *options, struct error *error) {
     for (unsigned i = 0; i < options->subjects->len; i++)
@@ -68,7 +26,7 @@ static enum exit_status act_on_structures(const struct options *options, struct 
         if (options->action == ACTION_EXPERIMENT)
             status = experiment_command(options, &catalog, error);
         else if (options->action == ACTION_CHECK)
-            status = check(options, &catalog, error);
+            status = check_command(options, &catalog, error);
         else if (list_command(&catalog, error))
             status = EXIT_ALL_WELL;
     }

@@ -7,7 +7,7 @@ run_command('mkdir', '-p', data_folder, check: true)
 foreach source : ['workloads/experiments', 'plots', 'results/published', 'results/reference']
   folder = meson.project_source_root() / source
   run_command('ln', '-sfn', folder, data_folder / source.split('/')[-1], check: true)
-  install_subdir(folder, install_dir: 'share/contend', exclude_files: 'meson.build')
+  install_subdir(folder, install_dir: 'share/contend')
 endforeach
 
 # Only Debian's inih can be told at run time to take long lines.

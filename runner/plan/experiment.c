@@ -7,20 +7,6 @@
 
 #include <string.h>
 
-#define LONGEST_LABEL 100
-
-bool verify_label(const char *label, struct error *error) {
-    for (const char *each = label; *each; each++)
-        if (g_ascii_iscntrl(*each))
-            return failure(error, "a name cannot hold a control character");
-    if (!*label || strlen(label) > LONGEST_LABEL)
-        return failure(error, "a name must have 1 to %d bytes", LONGEST_LABEL);
-    if (strchr("=+-@", *label))
-        return failure(error, "'%s' starts with '%c', which a spreadsheet would take for a formula",
-                       label, *label);
-    return true;
-}
-
 static bool is_kind(const struct ini_section *section, const char *kind) {
     return strcmp(section->kind, kind) == 0;
 }

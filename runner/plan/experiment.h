@@ -26,7 +26,4 @@ bool experiment_has_quick_scale(const struct experiment *experiment);
 /* A file that gives the same experiment without the overrides; to be released with g_free. */
 char *experiment_text(const struct experiment *experiment);
 
-/* Refuses a name that would be a formula in a spreadsheet, or break a line of output. */
-bool verify_label(const char *label, struct error *error);
-
 #endif

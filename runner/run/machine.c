@@ -1,6 +1,6 @@
 #include "runner/run/machine.h"
 
-#include "runner/plan/experiment.h"
+#include "runner/text/values.h"
 
 #include <errno.h>
 #include <math.h>

@@ -6,6 +6,7 @@
 #include <math.h>
 #include <string.h>
 
+#define LONGEST_LABEL 100
 #define MOST_LIST_ITEMS 10000
 #define MOST_SECONDS 1e7
 
@@ -204,4 +205,16 @@ bool parse_counts(const char *text, uint64_t least, uint64_t most, GArray *count
         if (!append_range(items[i], least, most, counts, error))
             return false;
     return items && are_distinct(counts, error);
+}
+
+bool verify_label(const char *label, struct error *error) {
+    for (const char *each = label; *each; each++)
+        if (g_ascii_iscntrl(*each))
+            return failure(error, "a name cannot hold a control character");
+    if (!*label || strlen(label) > LONGEST_LABEL)
+        return failure(error, "a name must have 1 to %d bytes", LONGEST_LABEL);
+    if (strchr("=+-@", *label))
+        return failure(error, "'%s' starts with '%c', which a spreadsheet would take for a formula",
+                       label, *label);
+    return true;
 }

@@ -30,4 +30,7 @@ bool parse_choices(const char *text, const char *const *choices, unsigned *bits,
 bool parse_counts(const char *text, uint64_t least, uint64_t most, GArray *counts,
                   struct error *error);
 
+/* Refuses a name that would be a formula in a spreadsheet, or break a line of output. */
+bool verify_label(const char *label, struct error *error);
+
 #endif
