@@ -16,6 +16,10 @@ enum distribution {
     UNIFORM,
     ZIPF
 };
+enum key_space {
+    DENSE,
+    SPARSE
+};
 enum missing_successor {
     REFUSE,
     BY_GET
@@ -54,6 +58,7 @@ struct settings {
     double prefill;
     unsigned distribution;
     double skew;
+    unsigned key_space;
     unsigned missing_successor;
     unsigned pages;
 

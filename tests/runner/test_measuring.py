@@ -69,6 +69,28 @@ def test_streams_depend_on_seed_and_repeat_but_not_on_structure(runner):
     assert not set(streams(2).values()) & set(first.values())
 
 
+@pytest.mark.parametrize("distribution", ["uniform", "zipf"])
+def test_sparse_keys_are_as_many_as_dense_ones_and_far_apart(runner, distribution):
+    experiment = runner.write(structures="dcveb-packed", counters="height", threads=1,
+                              distribution=distribution, get=None, insert=100, remove=None,
+                              operations=50000, size=100)
+    [dense] = runner.measure(experiment)
+    [sparse] = runner.measure(experiment, "--set", "key_space=sparse")
+    assert (dense["height"], sparse["height"]) == ("2", "11")
+    assert dense["final_keys"] == sparse["final_keys"] == "100"
+    assert dense["succeeded"] == sparse["succeeded"] == "50"
+
+
+def test_sparse_keys_are_validated_or_refused(runner):
+    experiment = runner.write(key_space="sparse", get=40, successor=20, maximum=20)
+    [row] = runner.measure(experiment)
+    assert (row["status"], row["validated"]) == ("ok", "yes")
+    assert "flat-array takes only keys below a bound" in runner.refusal(
+        "--experiment", experiment, "--structures", "flat-array")
+    assert "never reach the next key" in runner.refusal(
+        "--experiment", experiment, "--set", "missing_successor=get")
+
+
 def test_a_twin_is_the_same_structure_in_trials_of_its_own(runner):
     rows = watch(runner, "inserts", "--structures", "puppet, Puppet-Twin", threads=1)
     assert sorted(row["structure"] for row in rows) == ["puppet", "puppet-twin"]

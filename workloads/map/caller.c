@@ -85,9 +85,9 @@ ALWAYS_INLINE void call_keyed(struct ledger *ledger, const struct subject *subje
 }
 
 ALWAYS_INLINE uint64_t draw_key(const struct subject *subject, struct random *random) {
-    if (subject->zipf)
-        return permutation_at(&subject->popularity, zipf_draw(subject->zipf, random));
-    return random_below(random, subject->popularity.size);
+    return subject_key(subject, subject->zipf ? permutation_at(&subject->popularity,
+                                                               zipf_draw(subject->zipf, random))
+                                              : random_below(random, subject->popularity.size));
 }
 
 /* As the dcvEB paper does for a map without the operation. */
@@ -133,7 +133,7 @@ static __attribute__((noinline)) void call_other(struct caller *caller, uint64_t
     const struct subject *subject = caller->subject;
     const struct contend_map *map = subject->operations;
     void *handle = caller->handle;
-    uint64_t last = subject->popularity.size - 1;
+    uint64_t last = subject->is_sparse ? UINT64_MAX : subject->popularity.size - 1;
     struct contend_entry found = {0};
     int operation = CONTEND_SUCCESSOR;
     while (draw >= caller->limit[operation])
@@ -241,7 +241,8 @@ void caller_make_calls(struct caller *caller, uint64_t count) {
         return;
     if (caller->subject->request->settings.loop == BARE_LOOP)
         call_bare(caller, count);
-    else if (caller->subject->zipf || caller->subject->popularity.size > UINT32_MAX)
+    else if (caller->subject->zipf || caller->subject->is_sparse ||
+             caller->subject->popularity.size > UINT32_MAX)
         call_mixed(caller, count, false);
     else if (calls_only(caller, CONTEND_GET))
         call_only(caller, count, CONTEND_GET);
@@ -277,7 +278,8 @@ void caller_sweep(struct caller *caller, enum contend_map_operation operation, u
     const struct contend_map *map = caller->subject->operations;
     struct ledger ledger = {.operations = end - first};
     for (uint64_t position = first; position < end && ledger.answers >= 0; position++) {
-        uint64_t key = permutation_at(&caller->subject->prefill_order, position);
+        uint64_t key =
+            subject_key(caller->subject, permutation_at(&caller->subject->prefill_order, position));
         call_keyed(&ledger, caller->subject, map, caller->handle, operation, key, &(uint64_t){0});
     }
     ledger.wrong = ledger.succeeded != ledger.operations;

@@ -19,6 +19,7 @@ void subject_prepare(struct subject *subject, const struct trial_request *reques
             permutation_seeded(settings->size, random_derive(request->seed, STREAM_OF_PREFILL)),
         .popularity =
             permutation_seeded(settings->size, random_derive(request->seed, STREAM_OF_POPULARITY)),
+        .is_sparse = settings->key_space == SPARSE,
         .zipf = settings->distribution == ZIPF ? zipf_new(settings->size, settings->skew) : NULL,
         .value_mask = UINT64_MAX,
     };
@@ -30,7 +31,7 @@ void subject_prepare(struct subject *subject, const struct trial_request *reques
 
 bool subject_create_map(struct subject *subject, struct error *error) {
     struct contend_map_options options = {
-        .key_range = subject->request->settings.size,
+        .key_range = subject->is_sparse ? 0 : subject->request->settings.size,
         .seed = random_derive(subject->request->seed, STREAM_OF_STRUCTURE),
     };
     subject->map = subject->operations->create(&options);
@@ -74,9 +75,11 @@ static bool take_census(const struct subject *subject, void *handle, struct cens
     const struct contend_map *operations = subject->operations;
     uint64_t value;
     if (!operations->inspect) {
-        for (uint64_t key = 0; key < subject->request->settings.size; key++)
+        for (uint64_t number = 0; number < subject->request->settings.size; number++) {
+            uint64_t key = subject_key(subject, number);
             if (operations->get(handle, key, &value) == CONTEND_YES)
                 count_entry(census, key, value);
+        }
         return true;
     }
     const char *broken = operations->inspect(subject->map, count_entry, census);

@@ -32,12 +32,18 @@ struct subject {
     void *map;
     struct permutation prefill_order;
     struct permutation popularity;
+    bool is_sparse;
     struct zipf *zipf;   /* NULL for uniform keys */
     uint64_t value_mask; /* the bits of a value that follow from its key */
 };
 
 /* replace_value flips this bit. */
 #define REPLACED_VALUE_BIT (UINT64_C(1) << 63)
+
+/* The key that a number below `size` stands for. No two numbers share one. */
+static inline uint64_t subject_key(const struct subject *subject, uint64_t number) {
+    return subject->is_sparse ? random_hash(number) : number;
+}
 
 static inline uint64_t value_for_key(uint64_t key) {
     return key ^ 0x2aaaaaaa;

@@ -23,6 +23,13 @@ const struct parameter distribution_parameter = {
     .choices = (const char *const[]){[UNIFORM] = "uniform", [ZIPF] = "zipf", NULL}};
 const struct parameter skew_parameter = {"skew", PARAMETER_NUMBER,  SETTING(skew),
                                          "0.99", "Zipf's exponent", .most = 10};
+const struct parameter key_space_parameter = {
+    "key_space",
+    PARAMETER_CHOICE,
+    SETTING(key_space),
+    "dense",
+    "sparse scatters the keys over all 64 bits",
+    .choices = (const char *const[]){[DENSE] = "dense", [SPARSE] = "sparse", NULL}};
 const struct parameter missing_successor_parameter = {
     "missing_successor",
     PARAMETER_CHOICE,
@@ -76,12 +83,18 @@ bool timed_run_verify(const struct settings *settings, struct error *error) {
     if (settings->operations && settings->operations < settings->threads)
         return failure(error, "%" PRIu64 " operations are too few for %" PRIu64 " threads",
                        settings->operations, settings->threads);
+    if (settings->key_space == SPARSE && settings->missing_successor == BY_GET)
+        return failure(error, "missing_successor = get would never reach the next key of key_space "
+                              "= sparse; set it to refuse");
     return entries_fit_in_memory(prefill_entries(settings), error) ||
            failure_within(error, "prefill");
 }
 
 bool timed_run_admits(const struct settings *settings, const struct contend_plugin *plugin,
                       enum contend_map_operation operation, struct error *error) {
+    if (settings->key_space == SPARSE && plugin->traits & CONTEND_BOUNDED)
+        return failure(error, "%s takes only keys below a bound, and so not key_space = sparse",
+                       plugin->name);
     bool is_successor = operation == CONTEND_SUCCESSOR;
     if (map_has(plugin->operations, operation) || operation == CONTEND_CONTAINS ||
         (is_successor && settings->missing_successor == BY_GET))

@@ -6,11 +6,12 @@
 #include "workloads/trial.h"
 
 extern const struct parameter prefill_parameter, distribution_parameter, skew_parameter,
-    missing_successor_parameter, pages_parameter;
+    key_space_parameter, missing_successor_parameter, pages_parameter;
 
 #define TIMED_RUN_PARAMETERS                                                                       \
     &operations_parameter, &calls_parameter, &duration_parameter, &prefill_parameter,              \
-        &distribution_parameter, &skew_parameter, &missing_successor_parameter, &pages_parameter
+        &distribution_parameter, &skew_parameter, &key_space_parameter,                            \
+        &missing_successor_parameter, &pages_parameter
 
 extern const char *const timed_run_columns[];
 
