@@ -25,7 +25,7 @@ struct option {
     const char *help;
     enum effect effect;
     unsigned goes_with; /* a bit for each action that takes it */
-    enum action action;
+    enum runner_action action;
     size_t offset;
 };
 

@@ -8,7 +8,7 @@
 
 #define MOST_SHARDS 10000
 
-static const char *action_name(enum action action) {
+static const char *action_name(enum runner_action action) {
     size_t i = 0;
     while (option_table[i].action != action)
         i++;
@@ -47,7 +47,7 @@ static bool parse_shard(struct options *options, const char *text, struct error 
     return true;
 }
 
-static bool takes_folders(enum action action) {
+static bool takes_folders(enum runner_action action) {
     return action == ACTION_REPORT || action == ACTION_COMPARE || action == ACTION_REDRAW;
 }
 
@@ -184,7 +184,7 @@ void options_print_help(FILE *out) {
         "Start with: runner --experiment dcveb-fig4 --quick\n\nActions:\n",
         out);
     print_options(out, 0);
-    for (enum action action = ACTION_EXPERIMENT; action <= ACTION_LIST; action++) {
+    for (enum runner_action action = ACTION_EXPERIMENT; action <= ACTION_LIST; action++) {
         fprintf(out, "\nOptions of %s:\n", action_name(action));
         print_options(out, 1U << action);
     }

@@ -8,7 +8,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
-enum action {
+enum runner_action {
     ACTION_NONE,
     ACTION_EXPERIMENT,
     ACTION_CHECK,
@@ -23,7 +23,7 @@ enum action {
 /* The strings point into `arguments`. */
 struct options {
     char **arguments;
-    enum action action;
+    enum runner_action action;
     GPtrArray *subjects; /* the action's experiments, structures or folders */
     GPtrArray *plugins;
     struct ini_section *overrides; /* of [experiment] keys */
