@@ -90,9 +90,7 @@ static struct example examples[] = {
     {"memory runs out for no reason", NEVER, {SLOW(CONTEND_INSERT, CONTEND_NO_MEMORY, 5, 0)}},
 };
 
-static void judge_example(void **state) {
-    struct example *example = *state;
-    struct event events[MAX_EVENTS];
+static struct history history_of(struct example *example, struct event events[MAX_EVENTS]) {
     struct history history = {.events = events};
     for (; history.count < MAX_EVENTS && example->events[history.count].begin; history.count++) {
         struct written_event *written = &example->events[history.count];
@@ -108,10 +106,22 @@ static void judge_example(void **state) {
         while (written->answer[events[history.count].item_count])
             events[history.count].item_count++;
     }
+    return history;
+}
+
+static struct contend_map linearizable_map(void) {
     struct contend_map map = {0};
-    struct contend_plugin plugin = {.operations = &map};
     for (unsigned operation = 0; operation < CONTEND_MAP_OPERATIONS; operation++)
         map.promises[operation].guarantee = CONTEND_LINEARIZABLE;
+    return map;
+}
+
+static void judge_example(void **state) {
+    struct example *example = *state;
+    struct event events[MAX_EVENTS];
+    struct history history = history_of(example, events);
+    struct contend_map map = linearizable_map();
+    struct contend_plugin plugin = {.operations = &map};
     for (int guarantee = CONTEND_LINEARIZABLE; guarantee < NEVER; guarantee++) {
         struct fault fault;
         map.promises[events[history.count - 1].call.operation].guarantee = guarantee;
@@ -120,10 +130,32 @@ static void judge_example(void **state) {
     }
 }
 
+/* Without the reading at time 20, the rest would be legal. */
+static void the_reading_that_saw_an_update_is_relevant(void **state) {
+    (void)state;
+    struct example example = {.events = {INSERT(1, 5),
+                                         INSERT(3, 7),
+                                         DID(CONTEND_CONTAINS, 5, 5),
+                                         SLOW(CONTEND_REMOVE, 1, 5, 0),
+                                         {CONTEND_CONTAINS, 20, 21, CONTEND_NO, {5}, {0}},
+                                         DID(CONTEND_CONTAINS, 30, 5)}};
+    struct event events[MAX_EVENTS];
+    struct history history = history_of(&example, events);
+    struct contend_map map = linearizable_map();
+    struct contend_plugin plugin = {.operations = &map};
+    struct fault fault;
+    bool relevant[MAX_EVENTS] = {false};
+    assert_int_equal(map_judge(&plugin, &history, &fault, relevant), VERDICT_ILLEGAL);
+    assert_ptr_equal(fault.event, &events[5]);
+    const bool expected[MAX_EVENTS] = {true, false, false, true, true, false};
+    assert_memory_equal(relevant, expected, sizeof expected);
+}
+
 int main(void) {
-    struct CMUnitTest tests[G_N_ELEMENTS(examples)];
+    struct CMUnitTest tests[G_N_ELEMENTS(examples) + 1] = {
+        cmocka_unit_test(the_reading_that_saw_an_update_is_relevant)};
     for (size_t index = 0; index < G_N_ELEMENTS(examples); index++)
-        tests[index] = (struct CMUnitTest){examples[index].name, judge_example,
-                                           .initial_state = &examples[index]};
+        tests[index + 1] = (struct CMUnitTest){examples[index].name, judge_example,
+                                               .initial_state = &examples[index]};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -312,6 +312,24 @@ static const char *broken_promise(const struct trial *trial, const struct event 
     return "no order of the calls explains the answer";
 }
 
+/* The updates of the blamed keys, and their last reading before the blamed call. That reading may
+ * be all that shows an overlapping update to have taken effect already. */
+static void mark_relevant(const struct trial *trial, const struct claim *blamed, bool *relevant) {
+    const struct event *reading = NULL;
+    for (size_t index = 0; index < trial->claims->len; index++) {
+        const struct claim *claim = &g_array_index(trial->claims, struct claim, index);
+        if (claim->first > blamed->last || claim->last < blamed->first)
+            continue;
+        if (claim->action.updates)
+            relevant[claim->event - trial->history->events] = true;
+        else if (claim->event->end < blamed->event->begin &&
+                 (!reading || claim->event->end > reading->end))
+            reading = claim->event;
+    }
+    if (reading)
+        relevant[reading - trial->history->events] = true;
+}
+
 static enum verdict search_parts(struct trial *trial, struct fault *fault, bool *relevant) {
     size_t count = trial->claims->len;
     const struct action **actions = g_new(const struct action *, count + 1);
@@ -336,12 +354,8 @@ static enum verdict search_parts(struct trial *trial, struct fault *fault, bool 
         const struct claim *blamed = (const struct claim *)stuck;
         *fault = (struct fault){FAULT_WRONG_ANSWER, broken_promise(trial, blamed->event),
                                 .event = blamed->event};
-        for (size_t index = start; relevant && index < end; index++) {
-            const struct claim *claim = (const struct claim *)actions[index];
-            if (claim->action.updates && claim->first <= blamed->last &&
-                blamed->first <= claim->last)
-                relevant[claim->event - trial->history->events] = true;
-        }
+        if (relevant)
+            mark_relevant(trial, blamed, relevant);
     }
     g_free(actions);
     return verdict;

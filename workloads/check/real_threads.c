@@ -14,8 +14,8 @@
 #define CALLS_PER_NAP 32
 #define LEAST_RUN_NANOSECONDS 2000
 #define RUN_SPREAD_NANOSECONDS 10000
-/* A failure shows this many of the updates that bear on it from before the blamed call. */
-#define EARLIER_UPDATES 4
+/* A failure shows this many of the calls that bear on it from before the blamed call. */
+#define EARLIER_CALLS 4
 #define MAX_SHOWN 24
 
 struct team {
@@ -142,7 +142,7 @@ static struct fault record(struct team *team, const struct scenario *scenario,
 static void keep_nearest(const struct history *history, const struct event *blamed, bool *shown) {
     bool *relevant = g_memdup2(shown, history->count * sizeof *shown);
     memset(shown, 0, history->count * sizeof *shown);
-    for (unsigned kept = 0, earlier = 0; kept < MAX_SHOWN && earlier < EARLIER_UPDATES; kept++) {
+    for (unsigned kept = 0, earlier = 0; kept < MAX_SHOWN && earlier < EARLIER_CALLS; kept++) {
         const struct event *latest = NULL;
         for (size_t index = 0; index < history->count; index++) {
             const struct event *event = &history->events[index];
