@@ -37,6 +37,14 @@ test(
   ),
   suite: 'structures',
 )
+test(
+  'fixed-time',
+  executable(
+    'fixed-time', 'fixed_time.c',
+    include_directories: [project_include, structure_includes], dependencies: cmocka,
+  ),
+  suite: 'structures',
+)
 
 subdir('dcveb')
 subdir('kary')
