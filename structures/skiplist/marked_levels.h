@@ -112,7 +112,7 @@ static inline struct node *find(struct handle *handle, uint64_t key, unsigned he
 /* The node with the key, seen present; or NULL. It neither writes nor restarts. */
 static inline struct node *look_up(struct skiplist *list, uint64_t key) {
     struct node *before = list->head;
-    for (unsigned level = levels_for(list, 1); level-- > 0;) {
+    for (unsigned level = levels_to_look_up(list); level-- > 0;) {
         struct node *node = target_of(link_of(before, level));
         while (node) {
             prefetch_below(before, level);

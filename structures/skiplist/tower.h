@@ -140,6 +140,17 @@ static inline unsigned levels_for(struct skiplist *list, unsigned height) {
     return levels > height ? levels : height;
 }
 
+/* Where a search that records no path begins to walk. A list of fixed height still reads every
+ * empty level, but with one branch for four of them. */
+static inline unsigned levels_to_look_up(struct skiplist *list) {
+    struct node *head = list->head;
+    unsigned levels = levels_for(list, 1);
+    while (levels > 4 && !(link_of(head, levels - 1) | link_of(head, levels - 2) |
+                           link_of(head, levels - 3) | link_of(head, levels - 4)))
+        levels -= 4;
+    return levels;
+}
+
 /* Call after linking a node. */
 static inline void raise_levels(struct skiplist *list, unsigned height) {
     unsigned levels = levels_for(list, 0);
@@ -168,7 +179,7 @@ SPECIALISED struct node *find_path(struct skiplist *list, uint64_t key, unsigned
                                    bool stop_early, struct path *path) {
     struct node *before = list->head;
     struct node *found = NULL;
-    unsigned level = levels_for(list, height);
+    unsigned level = path ? levels_for(list, height) : levels_to_look_up(list);
     if (path)
         path->levels = level;
     do {
