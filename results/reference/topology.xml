@@ -4,7 +4,7 @@
   <object type="Machine" os_index="0" cpuset="0x00000003" complete_cpuset="0x00000003" allowed_cpuset="0x00000003" nodeset="0x00000001" complete_nodeset="0x00000001" allowed_nodeset="0x00000001" gp_index="1">
     <info name="Backend" value="Linux"/>
     <info name="OSName" value="Linux"/>
-    <info name="OSRelease" value="6.18.44-fc-v4990"/>
+    <info name="OSRelease" value="6.18.44-fc-v5701"/>
     <info name="Architecture" value="x86_64"/>
     <info name="hwlocVersion" value="2.9.0"/>
     <object type="Package" os_index="0" cpuset="0x00000003" complete_cpuset="0x00000003" nodeset="0x00000001" complete_nodeset="0x00000001" gp_index="3">
@@ -13,8 +13,8 @@
       <info name="CPUModelNumber" value="1"/>
       <info name="CPUModel" value="AMD EPYC"/>
       <info name="CPUStepping" value="1"/>
-      <object type="NUMANode" os_index="0" cpuset="0x00000003" complete_cpuset="0x00000003" nodeset="0x00000001" complete_nodeset="0x00000001" gp_index="12" local_memory="25276133376">
-        <page_type size="4096" count="6170931"/>
+      <object type="NUMANode" os_index="0" cpuset="0x00000003" complete_cpuset="0x00000003" nodeset="0x00000001" complete_nodeset="0x00000001" gp_index="12" local_memory="25276125184">
+        <page_type size="4096" count="6170929"/>
         <page_type size="2097152" count="0"/>
         <page_type size="1073741824" count="0"/>
       </object>
