@@ -16,18 +16,6 @@ if cc.has_header_symbol('ini.h', 'ini_max_line', dependencies: inih)
   inih_flags += '-DINIH_HAS_MAX_LINE'
 endif
 
-text = declare_dependency(
-  link_with: static_library(
-    'text', 'text/ini_file.c', 'text/suggest.c', 'text/text_file.c', 'text/values.c', 'resources.c',
-    c_args: inih_flags + ['-DPLUGIN_FOLDER="@0@"'.format(get_option('libdir') / 'contend')],
-    dependencies: [plugin_host, glib, inih],
-  ),
-  dependencies: [plugin_host, glib, math],
-)
-
-subdir('analysis')
-subdir('claims')
-
 flags = ['-O' + get_option('optimization')] + get_option('c_args')
 if get_option('b_sanitize') != 'none'
   flags += '-fsanitize=' + get_option('b_sanitize')
@@ -44,7 +32,7 @@ build_facts = static_library(
       git.found() ? git.full_path() : 'false', '--git-dir', meson.project_source_root() / '.git',
       '--work-tree', meson.project_source_root(), 'describe', '--always', '--abbrev=12', '--dirty',
     ],
-    input: 'build_facts.c.in', output: 'build_facts.c', fallback: 'unknown',
+    input: 'installation/build_facts.c.in', output: 'build_facts.c', fallback: 'unknown',
   ),
   c_args: [
     '-DBUILD_VERSION="@0@"'.format(meson.project_version()),
@@ -59,34 +47,42 @@ foreach name, peer : peers
   peer_packages += '{"@0@","@1@"},'.format(name, peer['package'])
 endforeach
 
-runner = executable(
-  'runner',
-  'main.c', 'options.c', 'option_table.c', 'catalog.c', 'check_command.c', 'experiment_command.c',
-  'list_command.c',
-  'plan/case_keys.c', 'plan/experiment.c', 'plan/plan.c', 'plan/shard.c', 'plan/sweep.c',
-  'run/folder_lock.c', 'run/machine.c', 'run/machine_record.c', 'run/output_folder.c',
-  'run/progress.c', 'run/result_file.c', 'run/resume.c', 'run/run_record.c', 'run/trial_process.c',
-  'report/merge.c', 'report/page.c', 'report/report.c', 'report/report_command.c',
-  'report/warnings.c',
-  'compare/compare_command.c', 'compare/comparison.c', 'compare/comparison_text.c',
-  'compare/yardstick.c',
-  c_args: '-DPEER_PACKAGES=' + peer_packages,
-  link_with: build_facts,
-  dependencies: [driver, checker, analysis, claims, text, jansson],
-  install: true,
+runner_sources = []
+runner_dependencies = [
+  driver, checker, jansson, inih, cc.find_library('csv', has_headers: 'csv.h'),
+]
+foreach folder : [
+  'text', 'installation', 'options', 'statistics', 'store', 'experiment', 'plan', 'views',
+  'gnuplot', 'claims', 'compare', 'report', 'run', 'commands',
+]
+  subdir(folder)
+endforeach
+
+# All but main, for the tests to link too.
+runner_library = declare_dependency(
+  link_with: static_library(
+    'runner', runner_sources,
+    c_args: inih_flags + [
+      '-DPLUGIN_FOLDER="@0@"'.format(get_option('libdir') / 'contend'),
+      '-DPEER_PACKAGES=' + peer_packages,
+    ],
+    link_with: build_facts, dependencies: runner_dependencies,
+  ),
+  dependencies: runner_dependencies,
 )
+runner = executable('runner', 'main.c', dependencies: runner_library, install: true)
 
 custom_target(
   'manual',
   command: executable(
-    'manual', 'manual.c', 'option_table.c',
+    'manual', 'options/manual.c', 'options/option_table.c',
     c_args: '-DBUILD_VERSION="@0@"'.format(meson.project_version()),
-    dependencies: text.partial_dependency(compile_args: true, includes: true),
+    dependencies: driver.partial_dependency(compile_args: true, includes: true),
     override_options: 'b_sanitize=none',
   ),
   output: 'runner.1', capture: true, install: true, install_dir: get_option('mandir') / 'man1',
 )
 install_data(
-  'completion.bash',
+  'options/completion.bash',
   rename: 'runner', install_dir: get_option('datadir') / 'bash-completion' / 'completions',
 )

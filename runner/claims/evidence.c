@@ -1,6 +1,6 @@
 #include "runner/claims/evidence.h"
 
-#include "runner/analysis/members.h"
+#include "runner/views/samples.h"
 
 #include <math.h>
 

@@ -1,7 +1,1 @@
-claims = declare_dependency(
-  link_with: static_library(
-    'claims', 'bound.c', 'choice.c', 'claim.c', 'evidence.c', 'verdict.c',
-    dependencies: analysis,
-  ),
-  dependencies: analysis,
-)
+runner_sources += files('evidence.c', 'verdict.c')

@@ -1,11 +1,11 @@
 #include "runner/claims/verdict.h"
 
-#include "runner/analysis/caveats.h"
-#include "runner/analysis/escape.h"
-#include "runner/analysis/labels.h"
-#include "runner/analysis/measuring_keys.h"
+#include "runner/views/caveats.h"
+#include "runner/text/escape.h"
+#include "runner/views/labels.h"
+#include "runner/store/measuring_keys.h"
 #include "runner/claims/evidence.h"
-#include "runner/resources.h"
+#include "runner/installation/resources.h"
 
 #include <math.h>
 #include <string.h>

@@ -2,8 +2,8 @@
 #ifndef CONTEND_RUNNER_CLAIMS_VERDICT_H
 #define CONTEND_RUNNER_CLAIMS_VERDICT_H
 
-#include "runner/analysis/estimate.h"
-#include "runner/analysis/exhibit.h"
+#include "runner/statistics/estimate.h"
+#include "runner/views/experiment_view.h"
 
 enum ruling {
     HOLDS,

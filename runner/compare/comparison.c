@@ -1,8 +1,8 @@
 #include "runner/compare/comparison.h"
 
-#include "runner/analysis/members.h"
-#include "runner/analysis/setup.h"
-#include "runner/compare/yardstick.h"
+#include "runner/views/samples.h"
+#include "runner/store/machine_diff.h"
+#include "runner/experiment/compare_spec.h"
 
 #include <math.h>
 #include <string.h>

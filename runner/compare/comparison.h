@@ -2,8 +2,8 @@
 #ifndef CONTEND_RUNNER_COMPARE_COMPARISON_H
 #define CONTEND_RUNNER_COMPARE_COMPARISON_H
 
-#include "runner/analysis/estimate.h"
-#include "runner/analysis/results.h"
+#include "runner/statistics/estimate.h"
+#include "runner/store/results.h"
 
 enum side {
     BASE,

@@ -1,7 +1,7 @@
 #include "runner/compare/comparison_text.h"
 
-#include "runner/analysis/escape.h"
-#include "runner/analysis/labels.h"
+#include "runner/text/escape.h"
+#include "runner/views/labels.h"
 
 #include <string.h>
 

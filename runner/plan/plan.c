@@ -1,11 +1,11 @@
 #include "runner/plan/plan.h"
 
-#include "runner/analysis/analysis.h"
-#include "runner/claims/claim.h"
-#include "runner/compare/yardstick.h"
+#include "runner/report/presenting.h"
+#include "runner/experiment/claim.h"
+#include "runner/experiment/compare_spec.h"
 #include "runner/run/result_file.h"
 #include "runner/text/values.h"
-#include "workloads/random.h"
+#include "workloads/random/random.h"
 
 #include <inttypes.h>
 #include <string.h>

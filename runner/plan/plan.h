@@ -6,7 +6,7 @@
 #ifndef CONTEND_RUNNER_PLAN_PLAN_H
 #define CONTEND_RUNNER_PLAN_PLAN_H
 
-#include "runner/options.h"
+#include "runner/options/options.h"
 #include "runner/plan/sweep.h"
 
 /* One setting of a workload, at which structures are compared. */

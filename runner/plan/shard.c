@@ -1,7 +1,7 @@
 #include "runner/plan/shard.h"
 
-#include "runner/analysis/analysis.h"
-#include "runner/analysis/results.h"
+#include "runner/report/presenting.h"
+#include "runner/store/results.h"
 #include "runner/run/result_file.h"
 
 #include <inttypes.h>

@@ -2,8 +2,8 @@
 #ifndef CONTEND_RUNNER_PLAN_SWEEP_H
 #define CONTEND_RUNNER_PLAN_SWEEP_H
 
-#include "runner/catalog.h"
-#include "runner/plan/experiment.h"
+#include "runner/installation/catalog.h"
+#include "runner/experiment/experiment.h"
 
 #define MOST_TRIALS 1000000
 

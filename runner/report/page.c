@@ -1,12 +1,12 @@
 #include "runner/report/page.h"
 
-#include "runner/analysis/document.h"
-#include "runner/analysis/escape.h"
-#include "runner/analysis/labels.h"
-#include "runner/analysis/setup.h"
+#include "runner/views/tables.h"
+#include "runner/text/escape.h"
+#include "runner/views/labels.h"
+#include "runner/store/machine_diff.h"
 #include "runner/claims/verdict.h"
 #include "runner/report/warnings.h"
-#include "runner/resources.h"
+#include "runner/installation/resources.h"
 #include "runner/text/text_file.h"
 
 #include <string.h>

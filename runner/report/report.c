@@ -1,6 +1,6 @@
 #include "runner/report/report.h"
 
-#include "runner/analysis/labels.h"
+#include "runner/views/labels.h"
 #include "runner/claims/verdict.h"
 #include "runner/report/page.h"
 #include "runner/report/warnings.h"

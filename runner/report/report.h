@@ -2,7 +2,7 @@
 #ifndef CONTEND_RUNNER_REPORT_REPORT_H
 #define CONTEND_RUNNER_REPORT_REPORT_H
 
-#include "runner/analysis/analysis.h"
+#include "runner/report/presenting.h"
 
 #include <jansson.h>
 

@@ -1,7 +1,7 @@
 #include "runner/report/warnings.h"
 
-#include "runner/analysis/caveats.h"
-#include "runner/analysis/labels.h"
+#include "runner/views/caveats.h"
+#include "runner/views/labels.h"
 
 #include <math.h>
 #include <string.h>

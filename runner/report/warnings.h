@@ -2,7 +2,7 @@
 #ifndef CONTEND_RUNNER_REPORT_WARNINGS_H
 #define CONTEND_RUNNER_REPORT_WARNINGS_H
 
-#include "runner/analysis/exhibit.h"
+#include "runner/views/experiment_view.h"
 
 struct warnings *warnings_new(void);
 void warnings_free(struct warnings *warnings);

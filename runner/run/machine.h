@@ -2,7 +2,7 @@
 #ifndef CONTEND_RUNNER_RUN_MACHINE_H
 #define CONTEND_RUNNER_RUN_MACHINE_H
 
-#include "runner/options.h"
+#include "runner/options/options.h"
 
 struct machine {
     char *name;

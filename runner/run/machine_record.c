@@ -1,10 +1,10 @@
 #include "runner/run/machine_record.h"
 
-#include "runner/analysis/machine.h"
-#include "runner/build_facts.h"
+#include "runner/store/machine_file.h"
+#include "runner/installation/build_facts.h"
 #include "runner/text/text_file.h"
 #include "workloads/allocator/allocator.h"
-#include "workloads/process_memory.h"
+#include "workloads/driver/process_memory.h"
 
 #include <dlfcn.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 #include "runner/run/output_folder.h"
 
-#include "runner/analysis/measuring_keys.h"
-#include "runner/analysis/setup.h"
+#include "runner/store/measuring_keys.h"
+#include "runner/store/machine_diff.h"
 #include "runner/run/machine_record.h"
 #include "runner/run/result_file.h"
 #include "runner/run/run_record.h"

@@ -2,7 +2,7 @@
 #ifndef CONTEND_RUNNER_RUN_OUTPUT_FOLDER_H
 #define CONTEND_RUNNER_RUN_OUTPUT_FOLDER_H
 
-#include "runner/run/folder_lock.h"
+#include "runner/store/folder_lock.h"
 #include "runner/run/machine.h"
 #include "runner/run/resume.h"
 

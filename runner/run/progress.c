@@ -1,6 +1,6 @@
 #include "runner/run/progress.h"
 
-#include "workloads/clock.h"
+#include "workloads/driver/clock.h"
 
 #include <math.h>
 #include <string.h>

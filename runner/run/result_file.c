@@ -1,6 +1,6 @@
 #include "runner/run/result_file.h"
 
-#include "runner/analysis/escape.h"
+#include "runner/text/escape.h"
 
 #include <errno.h>
 #include <fcntl.h>

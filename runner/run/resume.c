@@ -1,6 +1,6 @@
 #include "runner/run/resume.h"
 
-#include "runner/analysis/sheet.h"
+#include "runner/text/csv.h"
 #include "runner/run/result_file.h"
 #include "runner/text/text_file.h"
 

@@ -1,8 +1,8 @@
 #include "runner/run/run_record.h"
 
-#include "runner/analysis/machine.h"
-#include "runner/analysis/measuring_keys.h"
-#include "runner/analysis/setup.h"
+#include "runner/store/machine_file.h"
+#include "runner/store/measuring_keys.h"
+#include "runner/store/machine_diff.h"
 #include "runner/run/machine_record.h"
 #include "runner/run/result_file.h"
 

@@ -1,8 +1,8 @@
 #include "runner/run/trial_process.h"
 
-#include "runner/exit_status.h"
+#include "runner/options/exit_status.h"
 #include "workloads/allocator/allocator.h"
-#include "workloads/clock.h"
+#include "workloads/driver/clock.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -6,7 +6,7 @@
 #ifndef CONTEND_RUNNER_RUN_TRIAL_PROCESS_H
 #define CONTEND_RUNNER_RUN_TRIAL_PROCESS_H
 
-#include "workloads/trial.h"
+#include "workloads/driver/trial.h"
 
 /* The only argument of a trial's process. */
 #define TRIAL_PROCESS_ARGUMENT "--as-trial-process"

@@ -2,7 +2,7 @@
 #ifndef CONTEND_RUNNER_TEXT_SUGGEST_H
 #define CONTEND_RUNNER_TEXT_SUGGEST_H
 
-#include "workloads/error.h"
+#include "workloads/error/error.h"
 
 /* Sets "unknown structure 'dcvb'; did you mean 'dcveb'?" from the NULL-terminated `known`, which
  * it lists when nothing is near. Returns false. */

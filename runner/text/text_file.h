@@ -2,7 +2,7 @@
 #ifndef CONTEND_RUNNER_TEXT_TEXT_FILE_H
 #define CONTEND_RUNNER_TEXT_TEXT_FILE_H
 
-#include "workloads/error.h"
+#include "workloads/error/error.h"
 
 #include <stddef.h>
 

@@ -2,7 +2,7 @@
 #ifndef CONTEND_RUNNER_TEXT_VALUES_H
 #define CONTEND_RUNNER_TEXT_VALUES_H
 
-#include "workloads/error.h"
+#include "workloads/error/error.h"
 
 #include <glib.h>
 #include <stdint.h>

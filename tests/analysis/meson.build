@@ -1,4 +1,4 @@
-present = executable('present', 'present.c', dependencies: analysis)
+present = executable('present', 'present.c', dependencies: runner_library)
 # A program finds its data in the folder above its own, as the runner does.
 run_command(
   'ln', '-sfn', meson.project_build_root() / 'share', meson.current_build_dir() / '..' / 'share',
@@ -7,7 +7,7 @@ run_command(
 
 test(
   'statistics',
-  executable('statistics', 'statistics.c', dependencies: [analysis, cmocka]),
+  executable('statistics', 'statistics.c', dependencies: [runner_library, cmocka]),
   suite: 'analysis',
 )
 foreach subject : ['reading', 'saved_files', 'sections', 'tables', 'figures']

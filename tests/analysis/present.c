@@ -1,7 +1,7 @@
 /* The analysis library as a command, so that its tests need no measurement:
  *     present draw|tables FOLDER [EXPERIMENT]...
  *     present verify FILE.ini COLUMN... */
-#include "runner/analysis/analysis.h"
+#include "runner/report/presenting.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* The statistics against tabulated values and sums done by hand. */
-#include "runner/analysis/estimate.h"
+#include "runner/statistics/estimate.h"
 
 #include "tests/structures/testing.h"
 

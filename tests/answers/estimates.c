@@ -1,8 +1,8 @@
 /* The estimates against values from tables and worked by hand, and the claims' bounds. */
-#include "runner/analysis/estimate.h"
-#include "runner/claims/bound.h"
+#include "runner/statistics/estimate.h"
+#include "runner/experiment/bound.h"
 #include "tests/structures/testing.h"
-#include "workloads/random.h"
+#include "workloads/random/random.h"
 
 #include <math.h>
 

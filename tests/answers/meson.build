@@ -1,5 +1,5 @@
 test(
-  'estimates', executable('estimates', 'estimates.c', dependencies: [claims, cmocka]),
+  'estimates', executable('estimates', 'estimates.c', dependencies: [runner_library, cmocka]),
   suite: 'answers',
 )
 # The system's Python may have matplotlib where the first on the path does not.

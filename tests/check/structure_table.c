@@ -1,7 +1,7 @@
 /* Prints the table of docs/structures.md from the descriptors. Given that file, it fails instead
  * unless the file holds exactly this table. */
-#include "workloads/interface.h"
-#include "workloads/map_operations.h"
+#include "workloads/plugin/interface.h"
+#include "workloads/plugin/map_interface.h"
 
 #include <contend/library.h>
 #include <glib.h>

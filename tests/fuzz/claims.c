@@ -1,5 +1,5 @@
 /* An experiment file's claims and figures, read and then put to the authors' own measurements. */
-#include "runner/analysis/published.h"
+#include "runner/store/published.h"
 #include "runner/claims/verdict.h"
 #include "tests/fuzz/target.h"
 

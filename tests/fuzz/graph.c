@@ -1,6 +1,6 @@
 /* Graph files. */
 #include "tests/fuzz/target.h"
-#include "workloads/cores/graph_file.h"
+#include "workloads/graph/graph_file.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length) {
     struct graph graph = graph_new(0);

@@ -1,9 +1,9 @@
 # Under scripts/fuzz these are fuzzers. In any other build they replay their inputs as tests.
 fuzzing = get_option('c_args').contains('-fsanitize=fuzzer-no-link')
-foreach name, needs : {'values': text, 'claims': claims, 'graph': driver}
+foreach name : ['values', 'claims', 'graph']
   target = executable(
     name, name + '.c', fuzzing ? [] : 'replay.c',
-    dependencies: needs, link_args: fuzzing ? '-fsanitize=fuzzer' : [],
+    dependencies: runner_library, link_args: fuzzing ? '-fsanitize=fuzzer' : [],
   )
   test('fuzz-' + name, target, args: meson.current_source_dir() / 'corpus' / name, suite: 'fuzz')
 endforeach

@@ -2,7 +2,7 @@
 #ifndef CONTEND_TESTS_FUZZ_TARGET_H
 #define CONTEND_TESTS_FUZZ_TARGET_H
 
-#include "workloads/error.h"
+#include "workloads/error/error.h"
 
 #include <glib.h>
 #include <stdint.h>

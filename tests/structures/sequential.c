@@ -4,7 +4,7 @@
 
 #include "subject.h"
 #include "testing.h"
-#include "workloads/random.h"
+#include "workloads/random/random.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -12,7 +12,7 @@
 #include "preemption.h"
 #include "subject.h"
 #include "testing.h"
-#include "workloads/random.h"
+#include "workloads/random/random.h"
 
 #include <pthread.h>
 

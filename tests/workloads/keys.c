@@ -1,6 +1,6 @@
 /* The key streams have the distributions they claim. Seeds are fixed, so no test is chancy. */
-#include "workloads/permutation.h"
-#include "workloads/zipf.h"
+#include "workloads/random/permutation.h"
+#include "workloads/random/zipf.h"
 
 #include <glib.h>
 #include <math.h>

@@ -1,5 +1,5 @@
 /* Placement on machines that we do not have. */
-#include "workloads/placement.h"
+#include "workloads/driver/placement.h"
 
 #include <glib.h>
 #include <setjmp.h>

@@ -1,4 +1,4 @@
-#include "workloads/span.h"
+#include "workloads/driver/span.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

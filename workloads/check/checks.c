@@ -1,15 +1,15 @@
 #include "workloads/check/checks.h"
 
-#include "workloads/check/fiber.h"
-#include "workloads/check/map_model.h"
-#include "workloads/check/order_model.h"
-#include "workloads/check/pool_model.h"
+#include "workloads/instrumented/fiber.h"
+#include "workloads/check/map/model.h"
+#include "workloads/check/order/model.h"
+#include "workloads/check/pool/model.h"
 #include "workloads/check/real_threads.h"
 #include "workloads/check/search.h"
 #include "workloads/check/shrink.h"
 #include "workloads/check/timeline.h"
-#include "workloads/clock.h"
-#include "workloads/interface.h"
+#include "workloads/driver/clock.h"
+#include "workloads/plugin/interface.h"
 
 #include <inttypes.h>
 #include <stdio.h>

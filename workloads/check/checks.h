@@ -2,7 +2,7 @@
 #ifndef CONTEND_CHECK_CHECKS_H
 #define CONTEND_CHECK_CHECKS_H
 
-#include "workloads/check/checking_build.h"
+#include "workloads/instrumented/checking_build.h"
 #include "workloads/check/model.h"
 #include "workloads/check/tally.h"
 

@@ -1,6 +1,6 @@
 #include "workloads/check/conflicts.h"
 
-#include "workloads/check/heap.h"
+#include "workloads/instrumented/heap.h"
 
 /* A granule's mark has a bit for each thread that read it, and above them one for each writer. */
 #define READERS ((1U << MAX_THREADS) - 1)

@@ -3,7 +3,7 @@
 #include "workloads/check/execution.h"
 
 #include "workloads/check/conflicts.h"
-#include "workloads/check/heap.h"
+#include "workloads/instrumented/heap.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 #ifndef CONTEND_CHECK_EXECUTION_H
 #define CONTEND_CHECK_EXECUTION_H
 
-#include "workloads/check/checking_build.h"
+#include "workloads/instrumented/checking_build.h"
 #include "workloads/check/model.h"
 #include "workloads/check/scheduler.h"
 #include "workloads/check/tally.h"

@@ -1,6 +1,6 @@
 #include "workloads/check/history.h"
 
-#include "workloads/random.h"
+#include "workloads/random/random.h"
 
 #include <inttypes.h>
 

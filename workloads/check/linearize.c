@@ -1,6 +1,6 @@
 #include "workloads/check/linearize.h"
 
-#include "workloads/random.h"
+#include "workloads/random/random.h"
 
 #include <glib.h>
 #include <string.h>

@@ -3,10 +3,10 @@
 #ifndef CONTEND_CHECK_MODEL_H
 #define CONTEND_CHECK_MODEL_H
 
-#include "workloads/check/fault.h"
+#include "workloads/instrumented/fault.h"
 #include "workloads/check/history.h"
 #include "workloads/check/linearize.h"
-#include "workloads/random.h"
+#include "workloads/random/random.h"
 
 #include <contend/plugin.h>
 

@@ -6,8 +6,8 @@
  */
 #include "workloads/check/scheduler.h"
 
-#include "workloads/check/fiber.h"
-#include "workloads/random.h"
+#include "workloads/instrumented/fiber.h"
+#include "workloads/random/random.h"
 
 #include <signal.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #ifndef CONTEND_CHECK_TIMELINE_H
 #define CONTEND_CHECK_TIMELINE_H
 
-#include "workloads/check/checking_build.h"
+#include "workloads/instrumented/checking_build.h"
 #include "workloads/check/model.h"
 
 struct timeline {

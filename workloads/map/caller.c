@@ -2,7 +2,7 @@
  * mispredicted branch on it would cost more than a whole call on the fastest maps. */
 #include "workloads/map/caller.h"
 
-#include "workloads/clock.h"
+#include "workloads/driver/clock.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 #include "workloads/map/subject.h"
 
-#include "workloads/plugin_loader.h"
+#include "workloads/plugin/loader.h"
 
 #include <inttypes.h>
 

@@ -1,11 +1,11 @@
 #include "workloads/map/timed_run.h"
 
-#include "workloads/clock.h"
+#include "workloads/driver/clock.h"
 #include "workloads/map/caller.h"
-#include "workloads/map_operations.h"
-#include "workloads/process_memory.h"
-#include "workloads/span.h"
-#include "workloads/team.h"
+#include "workloads/plugin/map_interface.h"
+#include "workloads/driver/process_memory.h"
+#include "workloads/driver/span.h"
+#include "workloads/driver/team.h"
 
 #include <glib.h>
 #include <inttypes.h>

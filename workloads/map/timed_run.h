@@ -2,8 +2,8 @@
 #ifndef CONTEND_WORKLOADS_MAP_TIMED_RUN_H
 #define CONTEND_WORKLOADS_MAP_TIMED_RUN_H
 
-#include "workloads/run_length.h"
-#include "workloads/trial.h"
+#include "workloads/driver/run_length.h"
+#include "workloads/driver/trial.h"
 
 extern const struct parameter prefill_parameter, distribution_parameter, skew_parameter,
     key_space_parameter, missing_successor_parameter, pages_parameter;

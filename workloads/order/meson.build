@@ -1,1 +1,2 @@
-driver_sources += files('order.c', 'calls.c', 'script.c', 'validation.c')
+driver_sources += files('calls.c', 'order.c', 'script.c', 'validation.c')
+workload_names += ['order']

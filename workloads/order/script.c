@@ -1,6 +1,6 @@
 #include "workloads/order/script.h"
 
-#include "workloads/random.h"
+#include "workloads/random/random.h"
 
 #include <glib.h>
 #include <stdlib.h>

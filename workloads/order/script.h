@@ -2,7 +2,7 @@
 #ifndef CONTEND_WORKLOADS_ORDER_SCRIPT_H
 #define CONTEND_WORKLOADS_ORDER_SCRIPT_H
 
-#include "workloads/trial.h"
+#include "workloads/driver/trial.h"
 
 #include <contend/order.h>
 

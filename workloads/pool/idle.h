@@ -2,7 +2,7 @@
 #ifndef CONTEND_WORKLOADS_POOL_IDLE_H
 #define CONTEND_WORKLOADS_POOL_IDLE_H
 
-#include "workloads/pool/crew.h"
+#include "workloads/pool/pool_run.h"
 
 /* After an empty remove by a thread that has nothing to add: tries until it has an element, or
  * returns false because the run is over. */

@@ -1,3 +1,4 @@
 driver_sources += files(
-  'pool.c', 'idle.c', 'openmp_tasks.c', 'patterns.c', 'task_tree.c', 'validation.c',
+  'idle.c', 'openmp_tasks.c', 'patterns.c', 'pool.c', 'task_tree.c', 'validation.c',
 )
+workload_names += ['pool']

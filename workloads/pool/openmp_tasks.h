@@ -2,7 +2,7 @@
 #ifndef CONTEND_WORKLOADS_POOL_OPENMP_TASKS_H
 #define CONTEND_WORKLOADS_POOL_OPENMP_TASKS_H
 
-#include "workloads/pool/crew.h"
+#include "workloads/pool/pool_run.h"
 
 extern const struct contend_plugin openmp_tasks;
 

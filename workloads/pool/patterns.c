@@ -1,9 +1,9 @@
 #include "workloads/pool/patterns.h"
 
 #include "structures/support/backoff.h"
-#include "workloads/clock.h"
+#include "workloads/driver/clock.h"
 #include "workloads/pool/idle.h"
-#include "workloads/team.h"
+#include "workloads/driver/team.h"
 
 #include <glib.h>
 

@@ -2,7 +2,7 @@
 #ifndef CONTEND_WORKLOADS_POOL_PATTERNS_H
 #define CONTEND_WORKLOADS_POOL_PATTERNS_H
 
-#include "workloads/pool/crew.h"
+#include "workloads/pool/pool_run.h"
 
 /* Once, when the crew has its workers. */
 void pattern_prepare(struct crew *crew);

@@ -1,14 +1,14 @@
 /* Threads that add to and remove from one pool, in the patterns that Manber's "On Maintaining
  * Dynamic Information in a Concurrent Environment" argues about. */
-#include "workloads/clock.h"
-#include "workloads/plugin_loader.h"
+#include "workloads/driver/clock.h"
+#include "workloads/plugin/loader.h"
 #include "workloads/pool/openmp_tasks.h"
 #include "workloads/pool/patterns.h"
 #include "workloads/pool/validation.h"
-#include "workloads/run_length.h"
-#include "workloads/span.h"
-#include "workloads/team.h"
-#include "workloads/workload.h"
+#include "workloads/driver/run_length.h"
+#include "workloads/driver/span.h"
+#include "workloads/driver/team.h"
+#include "workloads/driver/workload.h"
 
 #include <glib.h>
 #include <inttypes.h>

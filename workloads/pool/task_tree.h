@@ -6,7 +6,7 @@
 #define CONTEND_WORKLOADS_POOL_TASK_TREE_H
 
 #include "workloads/pool/digest.h"
-#include "workloads/random.h"
+#include "workloads/random/random.h"
 
 #define MOST_TASKS UINT32_MAX
 #define MOST_CHILDREN 4

@@ -2,8 +2,8 @@
 #ifndef CONTEND_WORKLOADS_POOL_VALIDATION_H
 #define CONTEND_WORKLOADS_POOL_VALIDATION_H
 
-#include "workloads/error.h"
-#include "workloads/pool/crew.h"
+#include "workloads/error/error.h"
+#include "workloads/pool/pool_run.h"
 
 /* After every thread has detached. It empties the pool. */
 bool crew_validate(const struct crew *crew, struct error *error);

@@ -1,2 +1,3 @@
 driver_sources += files('processes.c', 'schedules.c', 'simulation.c')
-driver_dependencies += checker
+workload_names += ['simulation']
+driver_dependencies += instrumented

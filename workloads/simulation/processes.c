@@ -3,8 +3,8 @@
  * seem to spin they are all given turns again. */
 #include "workloads/simulation/processes.h"
 
-#include "workloads/check/fiber.h"
-#include "workloads/check/heap.h"
+#include "workloads/instrumented/fiber.h"
+#include "workloads/instrumented/heap.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
  * Concurrent Environment". docs/pool-simulation.md describes them. */
 #include "workloads/simulation/schedules.h"
 
-#include "workloads/random.h"
+#include "workloads/random/random.h"
 
 #define SHARED_WORD G_MAXUINT
 

@@ -6,7 +6,7 @@
 #include "suite.h"
 
 #include "tests/structures/preemption.h"
-#include "workloads/random.h"
+#include "workloads/random/random.h"
 
 #include <pthread.h>
 

@@ -3,7 +3,7 @@
 #define CONTEND_TESTS_STRUCTURES_ORDER_SUITE_H
 
 #include "tests/structures/testing.h"
-#include "workloads/random.h"
+#include "workloads/random/random.h"
 
 #include <contend/order.h>
 

@@ -1,5 +1,5 @@
 /* The workload `order` passes the real lists, and fails one that is broken on purpose. */
-#include "workloads/workload.h"
+#include "workloads/driver/workload.h"
 #include "tests/structures/testing.h"
 
 #include <contend/library.h>

@@ -2,7 +2,7 @@
  * three chunks deep. The linker sends the library's calls of malloc here. */
 #include "tests/structures/subject.h"
 #include "tests/structures/testing.h"
-#include "workloads/random.h"
+#include "workloads/random/random.h"
 
 #include <contend/library.h>
 #include <string.h>

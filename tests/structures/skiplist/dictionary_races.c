@@ -2,7 +2,7 @@
 #include "tests/structures/preemption.h"
 #include "tests/structures/subject.h"
 #include "tests/structures/testing.h"
-#include "workloads/random.h"
+#include "workloads/random/random.h"
 
 #include <contend/library.h>
 #include <pthread.h>

@@ -3,7 +3,7 @@
 
 #include "inspection.h"
 #include "tests/structures/preemption.h"
-#include "workloads/random.h"
+#include "workloads/random/random.h"
 
 #include <pthread.h>
 

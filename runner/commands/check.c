@@ -1,0 +1,187 @@
+#include "runner/commands/check.h"
+
+#include "runner/text/values.h"
+#include "workloads/check/isolation.h"
+
+#include <dlfcn.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+#define DEFAULT_SECONDS_PER_PLUGIN 30
+
+struct check_request {
+    const struct loaded_plugin *const *plugins;
+    size_t plugin_count;
+    bool quick;
+    uint64_t seed;
+    double seconds;      /* --duration, for all plugins together; 0 for the default */
+    const char *replay;  /* --replay, or NULL */
+    const char *program; /* as the user called it, for the command that replays a failure */
+};
+
+enum standing {
+    ALL_PASSED,
+    PARTLY_CHECKED,
+    NOTHING_TO_CHECK,
+    FAILED,
+    STANDINGS,
+    INTERRUPTED,
+    CANNOT_RUN
+};
+
+static void print_word(const char *word) {
+    static const char *const plain = G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "/._-+,:";
+    g_autofree char *quoted = g_shell_quote(word);
+    printf(" %s", word[strspn(word, plain)] ? quoted : word);
+}
+
+static void print_failure(const struct check_request *request, const struct loaded_plugin *plugin,
+                          const struct subject *subject, const struct finding *finding) {
+    printf("\n%s%s", finding->story, *finding->story ? "\n" : "");
+    if (finding->exact)
+        printf("Replay it exactly with:\n ");
+    else if (*finding->token)
+        printf("Real threads cannot be replayed exactly. Try the same calls again with:\n ");
+    else
+        printf("Run the same checks again with:\n ");
+    print_word(request->program);
+    printf(" --check");
+    print_word(plugin->path);
+    if (*finding->token) {
+        printf(" --replay");
+        print_word(finding->token);
+    } else if (subject->seconds == 0) {
+        printf(" --seed %" PRIu64 " --quick", subject->seed);
+    } else {
+        printf(" --seed %" PRIu64 " --duration %.0fs", subject->seed, subject->seconds + 1);
+    }
+    printf("\n\n");
+}
+
+static void print_line(const char *name, const char *outcome, const char *summary) {
+    printf("  %-22s%-14s%s\n", name, outcome, summary);
+}
+
+static enum standing run_checks(const struct check_request *request,
+                                const struct loaded_plugin *plugin, const struct subject *subject,
+                                struct error *error) {
+    static const char *const outcomes[] = {"FAILED", "passed", "not possible", "not needed"};
+    static struct finding finding;
+    enum standing standing = ALL_PASSED;
+    int last = request->replay ? CHECK_REPLAY : CHECKS - 1;
+    for (int check = request->replay ? CHECK_REPLAY : 0; check <= last; check++) {
+        if (!isolated_check(check, subject, &finding, error))
+            return CANNOT_RUN;
+        if (finding.outcome == OUTCOME_INTERRUPTED)
+            return INTERRUPTED;
+        print_line(check_name(check), outcomes[finding.outcome], finding.summary);
+        if (finding.outcome == OUTCOME_FAILED) {
+            print_failure(request, plugin, subject, &finding);
+            return FAILED;
+        }
+        if (finding.tally.undecided > 0)
+            printf("%38sexcept for %" PRIu64 " histories that were too tangled to judge\n", "",
+                   finding.tally.undecided);
+        if (finding.outcome == OUTCOME_NOT_POSSIBLE)
+            standing = PARTLY_CHECKED;
+    }
+    if (subject->model->can_inspect(subject->plugin))
+        return standing;
+    print_line("invariants", outcomes[OUTCOME_NOT_POSSIBLE], "the plugin has no inspect hook");
+    return PARTLY_CHECKED;
+}
+
+static enum standing check_plugin(const struct check_request *request,
+                                  const struct loaded_plugin *plugin, struct error *error) {
+    struct subject subject = {
+        .model = check_model(plugin->descriptor),
+        .plugin = plugin->descriptor,
+        .seed = request->seed,
+        .seconds = request->quick ? 0 : DEFAULT_SECONDS_PER_PLUGIN,
+        .token = request->replay,
+    };
+    if (request->seconds > 0)
+        subject.seconds = request->seconds / (double)request->plugin_count;
+    if (dlsym(plugin->module, PROBE_SYMBOL)) {
+        error_set(error, "%s is a checking build: name the ordinary plugin beside it",
+                  plugin->path);
+        return CANNOT_RUN;
+    }
+    if (!subject.model || plugin->descriptor->traits & CONTEND_STORES_NOTHING) {
+        printf("%s\n", plugin->descriptor->name);
+        print_line("every check", "skipped",
+                   subject.model ? "it stores nothing" : "its interface has no model");
+        return NOTHING_TO_CHECK;
+    }
+    struct checking_build build;
+    g_autofree char *path = checking_build_find(plugin);
+    if (path && !checking_build_load(path, plugin, &build, error))
+        return CANNOT_RUN;
+    subject.build = path ? &build : NULL;
+    if (request->replay && !check_can_replay(&subject, error))
+        return CANNOT_RUN;
+    printf("%s\n", plugin->descriptor->name);
+    return run_checks(request, plugin, &subject, error);
+}
+
+static enum exit_status check_all(const struct check_request *request, struct error *error) {
+    if (request->replay && request->plugin_count != 1) {
+        error_set(error, "--replay needs --check to name one structure");
+        return EXIT_BAD_INPUT;
+    }
+    unsigned counts[STANDINGS] = {0};
+    for (size_t index = 0; index < request->plugin_count; index++) {
+        enum standing standing = check_plugin(request, request->plugins[index], error);
+        if (standing > STANDINGS)
+            return standing == INTERRUPTED ? EXIT_INTERRUPTED : EXIT_BAD_INPUT;
+        counts[standing]++;
+    }
+    if (!request->replay)
+        printf("Seed %" PRIu64 ": %u passed, %u passed only the checks possible, %u skipped, "
+               "%u failed.\n",
+               request->seed, counts[ALL_PASSED], counts[PARTLY_CHECKED], counts[NOTHING_TO_CHECK],
+               counts[FAILED]);
+    return counts[FAILED] ? EXIT_FAILED : EXIT_ALL_WELL;
+}
+
+static bool choose(const struct catalog *catalog, const char *subject, GPtrArray *chosen,
+                   struct error *error) {
+    if (g_ascii_strcasecmp(subject, "all") == 0) {
+        for (unsigned i = 0; i < catalog->plugins->len; i++)
+            g_ptr_array_add(chosen,
+                            g_memdup2(catalog->plugins->pdata[i], sizeof(struct loaded_plugin)));
+        return true;
+    }
+    struct loaded_plugin file;
+    if (strchr(subject, '/') || g_str_has_suffix(subject, ".so")) {
+        if (!plugin_load(subject, &file, error))
+            return false;
+        g_ptr_array_add(chosen, g_memdup2(&file, sizeof file));
+        return true;
+    }
+    g_auto(GStrv) names = parse_list(subject, error);
+    for (size_t i = 0; names && names[i]; i++) {
+        const struct loaded_plugin *plugin = catalog_find(catalog, names[i], error);
+        if (!plugin)
+            return false;
+        g_ptr_array_add(chosen, g_memdup2(plugin, sizeof *plugin));
+    }
+    return names != NULL;
+}
+
+enum exit_status check_command(const struct options *options, const struct catalog *catalog,
+                               struct error *error) {
+    g_autoptr(GPtrArray) chosen = g_ptr_array_new_with_free_func(g_free);
+    for (unsigned i = 0; i < options->subjects->len; i++)
+        if (!choose(catalog, options->subjects->pdata[i], chosen, error))
+            return EXIT_BAD_INPUT;
+    struct check_request request = {.plugins = (const struct loaded_plugin *const *)chosen->pdata,
+                                    .plugin_count = chosen->len,
+                                    .quick = options->quick,
+                                    .seed = options->seed,
+                                    .seconds = options->duration,
+                                    .replay = options->replay,
+                                    .program = options->arguments[0]};
+    return check_all(&request, error);
+}

@@ -1,0 +1,13 @@
+/* runner --experiment */
+#ifndef CONTEND_RUNNER_COMMANDS_EXPERIMENT_H
+#define CONTEND_RUNNER_COMMANDS_EXPERIMENT_H
+
+#include "runner/installation/catalog.h"
+#include "runner/options/exit_status.h"
+#include "runner/options/options.h"
+
+/* Sets the error with any status but EXIT_ALL_WELL. */
+enum exit_status experiment_command(const struct options *options, const struct catalog *catalog,
+                                    struct error *error);
+
+#endif

@@ -1,0 +1,86 @@
+#include "runner/commands/report.h"
+
+#include "runner/text/escape.h"
+#include "runner/claims/verdict.h"
+#include "runner/store/merge.h"
+#include "runner/report/report.h"
+#include "runner/report/warnings.h"
+#include "runner/installation/resources.h"
+#include "runner/run/output_folder.h"
+
+#include <math.h>
+#include <string.h>
+
+static void print_verdict(const struct verdict *verdict, bool first_of_experiment) {
+    g_autofree char *value = verdict_measured(verdict);
+    g_autofree char *measured =
+        *verdict->where ? g_strdup_printf("%s [%s]", value, verdict->where) : g_strdup(value);
+    if (first_of_experiment)
+        print_line("\n%s%s", verdict->experiment, verdict->quick ? " (quick run)" : "");
+    print_line("  %s: %s", ruling_names[verdict->ruling], verdict->says);
+    print_line("      Published: %s. Measured: %s. %s", verdict->published,
+               isnan(verdict->value) ? "nothing" : measured, verdict->note);
+}
+
+static void print_part(const struct part *part) {
+    print_line("%s", part->machine);
+    if (part->apart)
+        print_line("Kept apart from the first set-up. %s", part->apart);
+    const char *experiment = "";
+    for (unsigned i = 0; i < part->verdicts->len; i++) {
+        const struct verdict *verdict = part->verdicts->pdata[i];
+        print_verdict(verdict, strcmp(verdict->experiment, experiment) != 0);
+        experiment = verdict->experiment;
+    }
+    g_autoptr(GPtrArray) warnings = warnings_in_sum(part->warnings, part->record);
+    for (unsigned i = 0; i < warnings->len; i++)
+        print_line(i ? "%s" : "\n%s", (const char *)warnings->pdata[i]);
+    puts("");
+}
+
+static bool conclude(const GPtrArray *report, const char *folder, struct error *error) {
+    for (unsigned i = 0; i < report->len; i++)
+        print_part(report->pdata[i]);
+    return report_write(report, folder, stdout, error);
+}
+
+/* Each set of like folders becomes one: the output folder itself, or one of several in it. */
+static bool report_merged(const GPtrArray *sets, const char *output, struct showing showing,
+                          struct error *error) {
+    g_autoptr(GPtrArray) report = report_new();
+    if (!merge_clear(output, error))
+        return false;
+    for (unsigned i = 0; i < sets->len; i++) {
+        const struct alike *alike = sets->pdata[i];
+        g_autofree char *path =
+            sets->len > 1 ? g_strdup_printf("%s/set-up-%u", output, i + 1) : g_strdup(output);
+        g_mkdir_with_parents(path, 0777); /* merge_clear says so if that fails */
+        if (!merge_clear(path, error) || !merge_write(alike, path, error) ||
+            !report_add(report, path, alike->apart, showing, error))
+            return false;
+    }
+    return conclude(report, output, error);
+}
+
+bool report_command(const struct options *options, struct error *error) {
+    struct showing showing = {.draw = !options->no_plots};
+    g_autoptr(GPtrArray) folders = g_ptr_array_new_with_free_func(g_free);
+    for (unsigned i = 0; i < options->subjects->len; i++)
+        g_ptr_array_add(folders, resource_result_folder(options->subjects->pdata[i], false));
+    const char *first = options->subjects->pdata[0];
+    if (folders->len == 1 && strcmp(folders->pdata[0], first) == 0 &&
+        (!options->output || is_same_file(first, options->output))) {
+        g_autoptr(GPtrArray) report = report_new();
+        return report_add(report, first, NULL, showing, error) && conclude(report, first, error);
+    }
+    for (unsigned i = 0; options->output && i < folders->len; i++)
+        if (is_same_file(folders->pdata[i], options->output))
+            return failure(error, "%s is one of the folders to merge; choose another --output",
+                           options->output);
+    g_autoptr(GPtrArray) sets = merge_sort_out(folders, error);
+    struct output_folder output = {0};
+    bool done = sets && output_folder_open(&output, options->output, "report", error) &&
+                report_merged(sets, output.path, showing, error);
+    output_folder_close(&output);
+    return done;
+}

@@ -1,0 +1,9 @@
+/* runner --report */
+#ifndef CONTEND_RUNNER_COMMANDS_REPORT_H
+#define CONTEND_RUNNER_COMMANDS_REPORT_H
+
+#include "runner/options/options.h"
+
+bool report_command(const struct options *options, struct error *error);
+
+#endif

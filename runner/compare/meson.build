@@ -1,0 +1,1 @@
+runner_sources += files('comparison.c', 'comparison_text.c')

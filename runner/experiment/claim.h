@@ -1,0 +1,40 @@
+/* The [claim NAME] sections of an experiment file. docs/claims.md describes their keys. */
+#ifndef CONTEND_RUNNER_EXPERIMENT_CLAIM_H
+#define CONTEND_RUNNER_EXPERIMENT_CLAIM_H
+
+#include "runner/text/formula.h"
+#include "runner/experiment/bound.h"
+#include "runner/experiment/choice.h"
+
+#include <stdint.h>
+
+enum judging {
+    JUDGE_EACH,
+    JUDGE_SOME,
+    JUDGE_EXPONENT
+};
+
+/* Borrows its text from the experiment file. */
+struct claim {
+    const char *name, *says, *source, *published, *criterion;
+    struct expression *y, *x;
+    /* Choices, or NULL. The subject takes any value where it has none, and the baseline takes the
+     * subject's. A claim without any for the baseline is about the subject's own values. */
+    GArray *subject[DIMENSIONS], *baseline[DIMENSIONS];
+    struct bound bound;
+    unsigned judging;
+    unsigned averaged;   /* the DIMENSION_BITs over which values are averaged first */
+    unsigned of_spread;  /* 1 if it is about the spread of the repeats, and not their mean */
+    uint64_t processors; /* the fewest on which it can be judged */
+};
+
+/* Of struct claim. `experiment` may be NULL. `measures` are the names that formulas may use. */
+GPtrArray *claims_read(const struct ini_file *experiment, const GPtrArray *measures,
+                       struct error *error);
+/* Refuses a mistake before anything is measured. `columns` ends with NULL. */
+bool claims_verify(const struct ini_file *experiment, const char *const *columns,
+                   struct error *error);
+
+bool claim_is_ratio(const struct claim *claim);
+
+#endif

@@ -1,0 +1,202 @@
+#include "runner/experiment/experiment.h"
+
+#include "runner/report/presenting.h"
+#include "runner/store/measuring_keys.h"
+#include "runner/text/suggest.h"
+#include "runner/text/values.h"
+
+#include <string.h>
+
+static bool is_kind(const struct ini_section *section, const char *kind) {
+    return strcmp(section->kind, kind) == 0;
+}
+
+static bool verify_heading(const struct ini_file *file, const struct ini_section *section,
+                           struct error *error) {
+    if (is_kind(section, "experiment"))
+        return !*section->name || failure(error, "[experiment] takes no name; the file gives it");
+    if (is_kind(section, "case"))
+        return *section->name ? verify_label(section->name, error)
+                              : failure(error, "a case needs a name, as in [case read-mostly]");
+    if (is_kind(section, "quick"))
+        return !*section->name || ini_find_section(file, "case", section->name) ||
+               failure(error, "there is no [case %s]", section->name);
+    if (g_strv_contains(analysis_section_kinds, section->kind))
+        return true;
+    g_autoptr(GPtrArray) known = g_ptr_array_new();
+    for (size_t i = 0; measuring_kinds[i]; i++)
+        g_ptr_array_add(known, (char *)measuring_kinds[i]);
+    for (size_t i = 0; analysis_section_kinds[i]; i++)
+        g_ptr_array_add(known, (char *)analysis_section_kinds[i]);
+    g_ptr_array_add(known, NULL);
+    return fail_unknown(error, "section", section->kind, (const char *const *)known->pdata);
+}
+
+static bool choose_workload(struct experiment *experiment, const struct ini_section *overrides,
+                            struct error *error) {
+    const struct ini_section *general = ini_find_section(experiment->file, "experiment", "");
+    if (!general)
+        return failure(error, "%s has no [experiment] section", experiment->file->path);
+    const struct ini_entry *entry = ini_find_entry(overrides, "workload");
+    if (!entry)
+        entry = ini_find_entry(general, "workload");
+    if (entry && (experiment->workload = workload_find(entry->value)))
+        return true;
+
+    g_autoptr(GPtrArray) known = g_ptr_array_new();
+    for (size_t i = 0; workloads[i]; i++)
+        g_ptr_array_add(known, (char *)workloads[i]->name);
+    g_ptr_array_add(known, NULL);
+    if (entry) {
+        fail_unknown(error, "workload", entry->value, (const char *const *)known->pdata);
+        return ini_blame(entry, error);
+    }
+    g_autofree char *all = g_strjoinv(", ", (char **)known->pdata);
+    return failure(error, "%s: [experiment] lacks the key 'workload', one of: %s", general->origin,
+                   all);
+}
+
+static void apply_override(struct experiment *experiment, const struct ini_entry *override) {
+    for (unsigned i = 0; i < experiment->file->sections->len; i++) {
+        struct ini_section *section = experiment->file->sections->pdata[i];
+        /* A case that names its structures is meant for those alone. */
+        if (!g_strv_contains(measuring_kinds, section->kind) ||
+            (is_kind(section, "case") && strcmp(override->key, "structures") == 0))
+            continue;
+        for (unsigned j = section->entries->len; j-- > 0;) {
+            const struct ini_entry *entry = section->entries->pdata[j];
+            if (keys_compete(experiment->workload, entry->key, override->key))
+                g_ptr_array_remove_index(section->entries, j);
+        }
+        if (is_kind(section, "experiment"))
+            ini_section_add(section, override->key, override->value, override->origin,
+                            &(struct error){""});
+    }
+}
+
+static bool is_only_for_others(const struct workload *workload, const char *key) {
+    for (size_t i = 0; workloads[i]; i++)
+        if (find_parameter(workloads[i], key))
+            return !find_parameter(workload, key);
+    return false;
+}
+
+static bool apply_overrides(struct experiment *experiment, const struct ini_section *overrides,
+                            bool spare_others, struct error *error) {
+    struct ini_section *own = ini_section_new("experiment", "", overrides->origin);
+    bool valid = true;
+    for (unsigned i = 0; i < overrides->entries->len && valid; i++) {
+        const struct ini_entry *entry = overrides->entries->pdata[i];
+        if (strpbrk(entry->value, "\r\n"))
+            valid = failure(error, "%s: %s: a value must be one line", entry->origin, entry->key);
+        else if (!spare_others || !is_only_for_others(experiment->workload, entry->key))
+            valid = ini_section_add(own, entry->key, entry->value, entry->origin, error);
+    }
+    valid = valid && verify_keys(experiment->workload, own, error);
+    for (unsigned i = 0; i < own->entries->len && valid; i++)
+        apply_override(experiment, own->entries->pdata[i]);
+    ini_section_free(own);
+    return valid;
+}
+
+static bool read_counters(struct experiment *experiment, struct error *error) {
+    const struct ini_entry *entry =
+        ini_find_entry(ini_find_section(experiment->file, "experiment", ""), "counters");
+    experiment->counters = entry ? parse_list(entry->value, error) : g_new0(char *, 1);
+    if (!experiment->counters)
+        return ini_blame(entry, error);
+    for (unsigned i = 0; experiment->counters[i]; i++) {
+        if (i < MOST_COUNTERS && strlen(experiment->counters[i]) < NAME_BYTES)
+            continue;
+        error_set(error, "the limit is %d counters with names of %d bytes", MOST_COUNTERS,
+                  NAME_BYTES - 1);
+        return ini_blame(entry, error);
+    }
+    return true;
+}
+
+static bool interpret(struct experiment *experiment, const struct ini_section *overrides,
+                      bool spare_others, struct error *error) {
+    const struct ini_file *file = experiment->file;
+    if (!g_utf8_validate(experiment->name, -1, NULL) ||
+        g_strv_contains((const char *const[]){"summary", "claims", NULL}, experiment->name))
+        return failure(error, "%s: a result file cannot take this name; rename it", file->path);
+    if (!verify_label(experiment->name, error))
+        return failure_within(error, "%s", file->path);
+    for (unsigned i = 0; i < file->sections->len; i++) {
+        const struct ini_section *section = file->sections->pdata[i];
+        if (!verify_heading(file, section, error))
+            return failure_within(error, "%s", section->origin);
+    }
+    if (!choose_workload(experiment, overrides, error))
+        return false;
+    for (unsigned i = 0; i < file->sections->len; i++) {
+        const struct ini_section *section = file->sections->pdata[i];
+        if (g_strv_contains(measuring_kinds, section->kind) &&
+            !verify_keys(experiment->workload, section, error))
+            return false;
+    }
+    return apply_overrides(experiment, overrides, spare_others, error) &&
+           read_counters(experiment, error);
+}
+
+struct experiment *experiment_read(const char *path, const struct ini_section *overrides,
+                                   bool spare_others, struct error *error) {
+    struct experiment *experiment = g_new0(struct experiment, 1);
+    experiment->name = g_path_get_basename(path);
+    char *ending = strrchr(experiment->name, '.');
+    if (ending && ending != experiment->name)
+        *ending = '\0';
+    experiment->file = ini_file_read(path, error);
+    if (!experiment->file || !interpret(experiment, overrides, spare_others, error))
+        g_clear_pointer(&experiment, experiment_free);
+    return experiment;
+}
+
+void experiment_free(struct experiment *experiment) {
+    g_free(experiment->name);
+    ini_file_free(experiment->file);
+    g_strfreev(experiment->counters);
+    g_free(experiment);
+}
+
+GPtrArray *experiment_case_names(const struct experiment *experiment) {
+    GPtrArray *names = ini_section_names(experiment->file, "case");
+    if (names->len == 0)
+        g_ptr_array_add(names, "default");
+    return names;
+}
+
+struct case_keys experiment_case_keys(const struct experiment *experiment, const char *name,
+                                      bool quick) {
+    const struct ini_file *file = experiment->file;
+    return (struct case_keys){
+        experiment->workload,
+        {[LAYER_EXPERIMENT] = ini_find_section(file, "experiment", ""),
+         [LAYER_QUICK] = quick ? ini_find_section(file, "quick", "") : NULL,
+         [LAYER_CASE] = ini_find_section(file, "case", name),
+         [LAYER_QUICK_CASE] = quick ? ini_find_section(file, "quick", name) : NULL},
+    };
+}
+
+bool experiment_has_quick_scale(const struct experiment *experiment) {
+    for (unsigned i = 0; i < experiment->file->sections->len; i++)
+        if (is_kind(experiment->file->sections->pdata[i], "quick"))
+            return true;
+    return false;
+}
+
+char *experiment_text(const struct experiment *experiment) {
+    GString *text =
+        g_string_new("# The experiment as it was run, with the command line's overrides.\n");
+    for (unsigned i = 0; i < experiment->file->sections->len; i++) {
+        const struct ini_section *section = experiment->file->sections->pdata[i];
+        g_string_append_printf(text, "\n[%s%s%s]\n", section->kind, *section->name ? " " : "",
+                               section->name);
+        for (unsigned j = 0; j < section->entries->len; j++) {
+            const struct ini_entry *entry = section->entries->pdata[j];
+            g_string_append_printf(text, "%s = %s\n", entry->key, entry->value);
+        }
+    }
+    return g_string_free(text, false);
+}

@@ -1,0 +1,29 @@
+/* An experiment file with the command line's overrides worked into it. */
+#ifndef CONTEND_RUNNER_EXPERIMENT_EXPERIMENT_H
+#define CONTEND_RUNNER_EXPERIMENT_EXPERIMENT_H
+
+#include "runner/experiment/case_keys.h"
+
+struct experiment {
+    char *name; /* the file's, without folder and ending */
+    struct ini_file *file;
+    const struct workload *workload;
+    char **counters;
+};
+
+/* `overrides` replace the same keys in every section. With `spare_others`, an override that is a
+ * key of another workload is passed over and not refused. */
+struct experiment *experiment_read(const char *path, const struct ini_section *overrides,
+                                   bool spare_others, struct error *error);
+void experiment_free(struct experiment *experiment);
+
+/* The names of its cases, or "default" alone; to be released with g_ptr_array_unref. */
+GPtrArray *experiment_case_names(const struct experiment *experiment);
+struct case_keys experiment_case_keys(const struct experiment *experiment, const char *name,
+                                      bool quick);
+bool experiment_has_quick_scale(const struct experiment *experiment);
+
+/* A file that gives the same experiment without the overrides; to be released with g_free. */
+char *experiment_text(const struct experiment *experiment);
+
+#endif

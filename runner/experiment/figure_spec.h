@@ -1,0 +1,79 @@
+/* The [figure], [panel NAME] and [table NAME] sections of an experiment file. docs/figures.md
+ * describes their keys. */
+#ifndef CONTEND_RUNNER_EXPERIMENT_FIGURE_SPEC_H
+#define CONTEND_RUNNER_EXPERIMENT_FIGURE_SPEC_H
+
+#include "runner/text/formula.h"
+#include "runner/store/results.h"
+
+#include <stdint.h>
+
+enum view_kind {
+    KIND_AUTO,
+    KIND_LINES,
+    KIND_BARS,
+    KIND_HEAT
+};
+enum axis_scale {
+    SCALE_AUTO,
+    SCALE_LINEAR,
+    SCALE_LOG
+};
+enum spread {
+    SPREAD_INTERVAL,
+    SPREAD_RANGE
+};
+enum better {
+    BETTER_HIGHER,
+    BETTER_LOWER
+};
+
+/* Repeats make one configuration, but a view may take them apart. */
+#define BY_REPEAT DIMENSIONS
+
+#define MOST_CURVES 3
+
+/* A named formula to set the measurements against. */
+struct curve {
+    char *name;
+    struct expression *formula;
+};
+
+/* One panel or table. All but `y`, `y_label` and `phases` may be NULL or 0. */
+struct view {
+    const char *name, *title;
+    char **cases, **phases; /* which rows it shows; phases are patterns */
+    unsigned along;         /* the DIMENSION_BITs that vary within it */
+    struct expression *x, *y, *expected, *expected_margin;
+    struct curve curves[MOST_CURVES];
+    unsigned curve_count;
+    uint64_t fit_from; /* the least x of the points that each line's exponent is fitted to */
+    const char *x_label, *y_label;
+    unsigned folded;     /* DIMENSION_BIT(BY_CASE) if each case is a series of its own */
+    GPtrArray *measures; /* formulas that stand in for `y`, each a series of its own */
+    const char *relative_to, *speed_up_over;
+    unsigned growth, own_axes; /* 1 for yes */
+    const char *beside_name;
+    struct view *beside;    /* this view again, of a paper's results */
+    struct results *source; /* those results, in that second view */
+    const char *published_name;
+    struct sheet *published;
+    unsigned kind, x_scale, y_scale, spread, better; /* the enumerations above */
+};
+
+/* Borrows its text from the experiment file. */
+struct presentation {
+    const char *title, *note; /* may be NULL */
+    const char *size_name;
+    unsigned columns;           /* of panels; 0 to choose */
+    GPtrArray *panels, *tables; /* of struct view; there is at least one panel */
+};
+
+/* `experiment` may be NULL. `measures` are the names that formulas may use. */
+struct presentation *presentation_read(const struct ini_file *experiment, const GPtrArray *measures,
+                                       struct error *error);
+void presentation_free(struct presentation *presentation);
+typedef struct presentation Presentation; /* for g_autoptr */
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Presentation, presentation_free)
+
+#endif

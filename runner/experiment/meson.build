@@ -1,0 +1,4 @@
+runner_sources += files(
+  'bound.c', 'case_keys.c', 'choice.c', 'claim.c', 'compare_spec.c', 'experiment.c',
+  'figure_spec.c',
+)

@@ -1,0 +1,302 @@
+#include "runner/gnuplot/figure.h"
+
+#include "runner/views/caveats.h"
+#include "runner/gnuplot/chart.h"
+#include "runner/text/escape.h"
+#include "runner/gnuplot/heat_map.h"
+#include "runner/views/labels.h"
+#include "runner/installation/resources.h"
+#include "runner/text/text_file.h"
+
+#include <math.h>
+#include <string.h>
+
+#define PAGE_WIDTH 900
+#define PAGE_MARGIN 20
+#define NARROWEST_PANEL 300
+#define TITLE_SIZE 18
+#define LEGEND_SAMPLE 34
+#define MOST_PANELS 24
+#define MOST_TEMPLATE_BYTES ((size_t)1 << 20)
+#define PANELS_PLACEHOLDER "# The runner puts the panels here.\n"
+
+struct page {
+    struct script script;
+    const struct exhibit *exhibit;
+    unsigned panels, columns;
+    double width;
+    double y; /* how far down it is filled */
+};
+
+static double text_width(const struct page *page) {
+    return page->width - 2 * PAGE_MARGIN;
+}
+
+static void put_paragraph(struct page *page, const char *text, double size, const char *options) {
+    g_auto(GStrv) lines = label_wrap(text, script_characters_in(text_width(page), size));
+    for (char **line = lines; *line; line++) {
+        script_text(&page->script, PAGE_MARGIN, page->y + 0.7 * size, *line, options);
+        page->y += 1.4 * size;
+    }
+}
+
+static void put_heading(struct page *page) {
+    const struct exhibit *exhibit = page->exhibit;
+    g_autofree char *title =
+        g_strconcat(exhibit->title, caveats_is_quick(exhibit->results) ? " (quick run)" : "", NULL);
+    /* Bold letters are wider. */
+    put_paragraph(page, title, 1.1 * TITLE_SIZE, "font heading");
+    g_autofree char *machine = label_machine(exhibit->results);
+    g_autofree char *setting = label_setting(exhibit);
+    put_paragraph(page, machine, TEXT_SIZE, "textcolor rgb muted");
+    put_paragraph(page, setting, TEXT_SIZE, "textcolor rgb muted");
+    page->y += 8;
+}
+
+struct legend_entry {
+    const char *name;
+    char *line, *point; /* gnuplot's options for its sample; either may be NULL */
+};
+
+static void legend_entry_clear(void *pointer) {
+    struct legend_entry *entry = pointer;
+    g_free(entry->line);
+    g_free(entry->point);
+}
+
+static GArray *legend_entries(const struct page *page) {
+    const GPtrArray *names = page->script.series;
+    GArray *entries = g_array_new(false, false, sizeof(struct legend_entry));
+    g_array_set_clear_func(entries, legend_entry_clear);
+    bool published = false, theory = false;
+    for (unsigned rank = 0; rank < names->len; rank++) {
+        bool shown = false, as_line = false;
+        for (unsigned i = 0; i < page->panels; i++) {
+            const struct grid *grid = page->exhibit->panels->pdata[i];
+            unsigned index;
+            if (grid->kind == KIND_HEAT ||
+                !g_ptr_array_find(grid->structures, names->pdata[rank], &index))
+                continue;
+            shown = true;
+            as_line |= grid->kind == KIND_LINES;
+            published |= grid_has_published(grid, index);
+            theory |= grid->view->expected != NULL;
+        }
+        if (!shown)
+            continue;
+        const struct style *style = &page->script.styles[rank];
+        struct legend_entry entry = {
+            names->pdata[rank], as_line ? g_strdup_printf("linestyle %u", rank + 1) : NULL,
+            g_strdup_printf("pointtype %u pointsize %s * marker_size linecolor rgb '#%06x'",
+                            style->marker, as_line ? "1" : "1.3", style->colour)};
+        g_array_append_val(entries, entry);
+    }
+    if (published)
+        g_array_append_vals(
+            entries, &(struct legend_entry){"published", NULL, g_strdup("linestyle published")}, 1);
+    if (theory)
+        g_array_append_vals(
+            entries, &(struct legend_entry){"theory", g_strdup("linestyle theory"), NULL}, 1);
+    return entries;
+}
+
+static double legend_width(const struct legend_entry *entry) {
+    return LEGEND_SAMPLE + script_text_width(entry->name, TEXT_SIZE) + 20;
+}
+
+/* One line if all fits, and else aligned columns. */
+static void put_legend(struct page *page) {
+    g_autoptr(GArray) entries = legend_entries(page);
+
+    double total = 0, widest = 1;
+    for (unsigned i = 0; i < entries->len; i++) {
+        double width = legend_width(&g_array_index(entries, struct legend_entry, i));
+        total += width;
+        widest = fmax(widest, width);
+    }
+    bool one_line = total <= text_width(page);
+    unsigned across = one_line ? entries->len : (unsigned)fmax(text_width(page) / widest, 1);
+    double x = PAGE_MARGIN;
+    for (unsigned i = 0; i < entries->len; i++) {
+        const struct legend_entry *entry = &g_array_index(entries, struct legend_entry, i);
+        if (i % across == 0) {
+            x = PAGE_MARGIN;
+            page->y += LINE_HEIGHT + 3;
+        }
+        double y = page->y - LINE_HEIGHT / 2.0;
+        if (entry->line)
+            script_say(
+                &page->script,
+                "set arrow from screen X(%.1f), Y(%.1f) to screen X(%.1f), Y(%.1f) nohead %s\n", x,
+                y, x + LEGEND_SAMPLE - 6, y, entry->line);
+        g_autofree char *point = g_strconcat("point ", entry->point, NULL);
+        if (entry->point)
+            script_text(&page->script, x + (LEGEND_SAMPLE - 6) / 2.0, y, "", point);
+        script_text(&page->script, x + LEGEND_SAMPLE, y, entry->name, "left");
+        x += one_line ? legend_width(entry) : text_width(page) / across;
+    }
+    page->y += 6;
+}
+
+static void plot_text_alone(struct page *page) {
+    script_say(&page->script, "eval bare_frame\nset xrange [0:1]; set yrange [0:1]\n");
+    script_plot(&page->script, (struct box){0, 0, page->width, page->y});
+}
+
+static char **panel_title(const struct page *page, unsigned index, double width) {
+    g_autofree char *title = label_grid(page->exhibit, page->exhibit->panels->pdata[index]);
+    return label_wrap(title, script_characters_in(width - 10, 1.12 * TEXT_SIZE));
+}
+
+static void put_panel_row(struct page *page, unsigned first, unsigned end) {
+    double width = text_width(page) / page->columns;
+    double chart_height = page->panels == 1 ? 440 : page->columns == 2 ? 340 : 300;
+    unsigned title_lines = 0;
+    for (unsigned i = first; i < end; i++) {
+        g_auto(GStrv) title = panel_title(page, i, width);
+        title_lines = MAX(title_lines, g_strv_length(title));
+    }
+    double top = page->y + 8 + title_lines * LINE_HEIGHT + 14, bottom = top;
+    for (unsigned i = first; i < end; i++) {
+        const struct grid *grid = page->exhibit->panels->pdata[i];
+        bool heat = grid->kind == KIND_HEAT;
+        struct box box = {PAGE_MARGIN + (i - first) * width, top, width,
+                          heat ? heat_map_height(grid) : chart_height};
+        g_auto(GStrv) title = panel_title(page, i, width);
+        for (unsigned line = 0; title[line]; line++)
+            script_text(&page->script, box.left, page->y + 8 + (line + 0.5) * LINE_HEIGHT,
+                        title[line], "font bold");
+        (heat ? heat_map_draw : chart_draw)(&page->script, grid, box);
+        bottom = fmax(bottom, top + box.height);
+    }
+    page->y = bottom + 4;
+}
+
+static void put_note(struct page *page, const char *text) {
+    put_paragraph(page, text, SMALL_TEXT_SIZE, "font small textcolor rgb muted");
+}
+
+static void put_notes(struct page *page) {
+    const struct exhibit *exhibit = page->exhibit;
+    page->y += 6;
+    const struct view *explained = NULL;
+    for (unsigned i = 0; i < page->panels; i++) {
+        const struct grid *grid = exhibit->panels->pdata[i];
+        if (grid->kind != KIND_HEAT || grid->view == explained)
+            continue;
+        g_autofree char *explanation = heat_map_explain(grid);
+        put_note(page, explanation);
+        explained = grid->view;
+    }
+    g_autofree char *statistic = label_statistic(exhibit->panels);
+    g_autofree char *cases = label_cases(exhibit->results);
+    put_note(page, statistic);
+    put_note(page, cases);
+    if (exhibit->presentation->note)
+        put_note(page, exhibit->presentation->note);
+    for (unsigned i = 0; i < exhibit->caveats->len; i++)
+        put_note(page, exhibit->caveats->pdata[i]);
+    if (page->panels < exhibit->panels->len) {
+        g_autofree char *rest = g_strdup_printf(
+            "Only the first %u of %u panels are drawn; summary.csv has all the numbers.",
+            page->panels, exhibit->panels->len);
+        put_note(page, rest);
+    }
+}
+
+/* Two columns, unless a panel has too many bars or cells for half the page. */
+static unsigned choose_columns(const struct page *page) {
+    unsigned columns = page->exhibit->presentation->columns;
+    for (unsigned i = 0; i < page->panels && !columns; i++) {
+        const struct grid *grid = page->exhibit->panels->pdata[i];
+        if ((grid->kind == KIND_BARS && grid->structures->len * grid->positions->len > 24) ||
+            (grid->kind == KIND_HEAT && grid->structures->len > 9))
+            columns = 1;
+    }
+    return CLAMP(page->panels, 1, columns ? columns : 2);
+}
+
+static void lay_out(struct page *page) {
+    page->panels = MIN(page->exhibit->panels->len, MOST_PANELS);
+    page->columns = choose_columns(page);
+    page->width = MAX(PAGE_WIDTH, page->columns * NARROWEST_PANEL);
+    page->y = 14;
+    put_heading(page);
+    put_legend(page);
+    plot_text_alone(page);
+    for (unsigned first = 0; first < page->panels; first += page->columns)
+        put_panel_row(page, first, MIN(first + page->columns, page->panels));
+    put_notes(page);
+    page->y += 12;
+    plot_text_alone(page);
+}
+
+/* What the template expects to be defined, and then the template around the panels. */
+static GString *assemble(const struct page *page, const char *template, const char *placeholder) {
+    GString *text =
+        g_string_new("# Run gnuplot on this file, in its folder, to redraw the figure.\n"
+                     "set encoding utf8\nname = ");
+    /* With "./" before it, no name can be taken for a pipe. */
+    g_autofree char *stem = g_strconcat("./", page->exhibit->results->name, NULL);
+    escape_gnuplot(text, stem);
+    g_string_append_printf(text, "\nwidth = %.0f.0\nheight = %.0f.0\n", page->width, page->y);
+    g_string_append_printf(text, "text_size = %d\nsmall_size = %d\ntitle_size = %d\n\n", TEXT_SIZE,
+                           SMALL_TEXT_SIZE, TITLE_SIZE);
+    g_string_append_len(text, template, placeholder - template);
+    for (unsigned i = 0; i < page->script.series->len; i++) {
+        const struct style *style = &page->script.styles[i];
+        g_string_append_printf(text,
+                               "set style line %u linecolor rgb '#%06x' pointtype %u dashtype %u "
+                               "linewidth line_width pointsize marker_size\n",
+                               i + 1, style->colour, style->marker, style->dash);
+    }
+    g_string_append(g_string_append_c(text, '\n'), page->script.commands->str);
+    return g_string_append(text, placeholder + strlen(PANELS_PLACEHOLDER));
+}
+
+bool figure_write(const struct exhibit *exhibit, const char *folder, struct error *error) {
+    g_autofree char *plots = resource_data_folder("plots");
+    g_autofree char *template_path = g_build_filename(plots, "figure.gp", NULL);
+    g_autofree char *template = text_file_read(template_path, MOST_TEMPLATE_BYTES, error);
+    if (!template)
+        return false;
+    const char *placeholder = strstr(template, PANELS_PLACEHOLDER);
+    if (!placeholder)
+        return failure(error, "%s lacks the line: %s", template_path, PANELS_PLACEHOLDER);
+    g_autoptr(GPtrArray) series = grids_series(
+        exhibit->results, (struct grid **)exhibit->panels->pdata, exhibit->panels->len);
+    g_autofree struct style *styles = styles_of_series(series, error);
+    if (!styles)
+        return false;
+
+    g_autoptr(GString) commands = g_string_new("");
+    g_autoptr(GString) data = g_string_new("");
+    g_autoptr(GString) layers = g_string_new("");
+    struct page page = {{exhibit, series, styles, commands, data, layers, 0}, .exhibit = exhibit};
+    lay_out(&page);
+    g_autoptr(GString) script = assemble(&page, template, placeholder);
+    g_autofree char *script_path = g_strdup_printf("%s/%s.gp", folder, exhibit->results->name);
+    g_autofree char *data_path = g_strdup_printf("%s/%s.dat", folder, exhibit->results->name);
+    return text_file_write(data_path, data->str, error) &&
+           text_file_write(script_path, script->str, error);
+}
+
+bool figure_draw(const char *folder, const char *experiment, bool *drawn, struct error *error) {
+    g_autofree char *found = g_find_program_in_path("gnuplot");
+    *drawn = found != NULL;
+    if (!found)
+        return true;
+    g_autofree char *program = g_canonicalize_filename(found, NULL);
+    g_autofree char *script = g_strdup_printf("./%s.gp", experiment);
+    char *arguments[] = {program, "--default-settings", script, NULL};
+    g_autofree char *complaint = NULL;
+    g_autoptr(GError) cause = NULL;
+    int status;
+    if (!g_spawn_sync(folder, arguments, NULL, G_SPAWN_STDOUT_TO_DEV_NULL, NULL, NULL, NULL,
+                      &complaint, &status, &cause))
+        return failure(error, "cannot run gnuplot: %s", cause->message);
+    /* It quotes the offending command first, and gives the reason last. */
+    const char *reason = strrchr(g_strchomp(complaint), '\n');
+    return status == 0 || failure(error, "gnuplot failed on %s/%s.gp: %s", folder, experiment,
+                                  reason ? reason + 1 : complaint);
+}

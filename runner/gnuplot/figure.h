@@ -1,0 +1,14 @@
+/* The page of a figure: title, legend, panels and notes. */
+#ifndef CONTEND_RUNNER_GNUPLOT_FIGURE_H
+#define CONTEND_RUNNER_GNUPLOT_FIGURE_H
+
+#include "runner/views/experiment_view.h"
+
+/* Writes <experiment>.gp and <experiment>.dat into `folder`. */
+bool figure_write(const struct exhibit *exhibit, const char *folder, struct error *error);
+
+/* Runs that script, which makes <experiment>.png, .svg and .pdf. It is no failure, but `drawn` is
+ * false, if gnuplot is not installed. */
+bool figure_draw(const char *folder, const char *experiment, bool *drawn, struct error *error);
+
+#endif

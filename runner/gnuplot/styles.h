@@ -1,0 +1,18 @@
+/* The colour, marker and dashes of each structure, from plots/styles.csv. */
+#ifndef CONTEND_RUNNER_GNUPLOT_STYLES_H
+#define CONTEND_RUNNER_GNUPLOT_STYLES_H
+
+#include "workloads/error/error.h"
+
+#include <glib.h>
+
+struct style {
+    unsigned colour;       /* 0xRRGGBB */
+    unsigned marker, dash; /* gnuplot's point type and dash type */
+};
+
+/* One style for each series, to be released with g_free. A case or a measure of a structure gives
+ * its colour, and its marker too if there is no other structure to tell apart. */
+struct style *styles_of_series(const GPtrArray *series, struct error *error);
+
+#endif

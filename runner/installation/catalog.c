@@ -1,0 +1,153 @@
+#include "runner/installation/catalog.h"
+
+#include "runner/installation/resources.h"
+#include "runner/text/suggest.h"
+#include "workloads/driver/workload.h"
+
+#include <string.h>
+
+#define TWIN_SUFFIX "-twin"
+
+/* A structure under a second name. Its trials load the original's file. */
+struct twin {
+    struct loaded_plugin plugin;
+    struct contend_plugin descriptor;
+};
+
+static int compare_names(const void *first, const void *second) {
+    return strverscmp(*(char *const *)first, *(char *const *)second);
+}
+
+/* The names of the folder's files that end in `suffix`, without it. */
+static char **list_stems(const char *folder, const char *suffix) {
+    GPtrArray *stems = g_ptr_array_new();
+    g_autoptr(GDir) listing = g_dir_open(folder, 0, NULL);
+    for (const char *name; listing && (name = g_dir_read_name(listing));)
+        if (name[0] != '.' && g_str_has_suffix(name, suffix) &&
+            !g_str_has_suffix(name, ".check.so"))
+            g_ptr_array_add(stems, g_strndup(name, strlen(name) - strlen(suffix)));
+    g_ptr_array_sort(stems, compare_names);
+    g_ptr_array_add(stems, NULL);
+    return (char **)g_ptr_array_free(stems, false);
+}
+
+static struct loaded_plugin *look_up(const GPtrArray *plugins, const char *name) {
+    for (unsigned i = 0; i < plugins->len; i++) {
+        struct loaded_plugin *plugin = plugins->pdata[i];
+        if (g_ascii_strcasecmp(plugin->descriptor->name, name) == 0)
+            return plugin;
+    }
+    return NULL;
+}
+
+static struct loaded_plugin *load(struct catalog *catalog, const char *path, struct error *error) {
+    struct loaded_plugin loaded;
+    if (!plugin_load(path, &loaded, error))
+        return NULL;
+    struct loaded_plugin *plugin = look_up(catalog->plugins, loaded.descriptor->name);
+    if (!plugin) {
+        plugin = g_memdup2(&loaded, sizeof loaded);
+        g_ptr_array_add(catalog->plugins, plugin);
+    } else if (strcmp(plugin->path, loaded.path) != 0) {
+        error_set(error, "%s calls itself '%s', and so does %s; give it another name", path,
+                  loaded.descriptor->name, *plugin->path ? plugin->path : "a part of the runner");
+        return NULL;
+    }
+    return plugin;
+}
+
+bool catalog_open(struct catalog *catalog, const GPtrArray *added_paths, struct error *error) {
+    *catalog = (struct catalog){g_ptr_array_new_with_free_func(g_free), g_ptr_array_new(),
+                                g_ptr_array_new_with_free_func(g_free)};
+    g_autofree char *folder = resource_plugin_folder();
+    g_auto(GStrv) names = list_stems(folder, ".so");
+    if (!names[0])
+        return failure(error, "there are no plugins in %s; build or install them first", folder);
+    for (size_t i = 0; names[i]; i++) {
+        g_autofree char *path = g_strdup_printf("%s/%s.so", folder, names[i]);
+        if (!load(catalog, path, error))
+            return false;
+    }
+    for (size_t i = 0; workloads[i]; i++) {
+        struct loaded_plugin baseline = {.descriptor = workloads[i]->baseline};
+        if (baseline.descriptor)
+            g_ptr_array_add(catalog->plugins, g_memdup2(&baseline, sizeof baseline));
+    }
+    for (unsigned i = 0; i < added_paths->len; i++) {
+        struct loaded_plugin *plugin = load(catalog, added_paths->pdata[i], error);
+        if (!plugin)
+            return false;
+        if (!g_ptr_array_find(catalog->added, plugin, NULL))
+            g_ptr_array_add(catalog->added, plugin);
+    }
+    return true;
+}
+
+void catalog_close(struct catalog *catalog) {
+    g_ptr_array_unref(catalog->plugins);
+    g_ptr_array_unref(catalog->added);
+    g_ptr_array_unref(catalog->twins);
+}
+
+bool catalog_lacks_peer(const struct catalog *catalog, const char *name, struct error *why) {
+    static const struct { const char *name, *package; } peers[] = {PEER_PACKAGES};
+    for (size_t i = 0; i < G_N_ELEMENTS(peers); i++) {
+        if (g_ascii_strcasecmp(peers[i].name, name) != 0 || look_up(catalog->plugins, name))
+            continue;
+        error_set(why, "%s is not built; it needs a C++ compiler, the package %s and -Dpeers=auto",
+                  peers[i].name, peers[i].package);
+        return true;
+    }
+    return false;
+}
+
+static const struct loaded_plugin *find_twin(const struct catalog *catalog, const char *name) {
+    g_autofree char *stem = g_ascii_strdown(name, -1);
+    const struct loaded_plugin *known = look_up(catalog->twins, name);
+    if (known || !g_str_has_suffix(stem, TWIN_SUFFIX))
+        return known;
+    stem[strlen(stem) - strlen(TWIN_SUFFIX)] = '\0';
+    const struct loaded_plugin *original = look_up(catalog->plugins, stem);
+    if (!original)
+        return NULL;
+    g_autofree char *spelled = g_strconcat(original->descriptor->name, TWIN_SUFFIX, NULL);
+    struct twin *twin = g_memdup2(&(struct twin){*original, *original->descriptor}, sizeof *twin);
+    twin->descriptor.name = g_intern_string(spelled);
+    twin->plugin.descriptor = &twin->descriptor;
+    g_ptr_array_add(catalog->twins, twin);
+    return &twin->plugin;
+}
+
+const struct loaded_plugin *catalog_find(const struct catalog *catalog, const char *name,
+                                         struct error *error) {
+    const struct loaded_plugin *plugin = look_up(catalog->plugins, name);
+    if (!plugin)
+        plugin = find_twin(catalog, name);
+    if (plugin || catalog_lacks_peer(catalog, name, error))
+        return plugin;
+    g_autoptr(GPtrArray) names = g_ptr_array_new();
+    for (unsigned i = 0; i < catalog->plugins->len; i++) {
+        const struct loaded_plugin *known = catalog->plugins->pdata[i];
+        g_ptr_array_add(names, (char *)known->descriptor->name);
+    }
+    g_ptr_array_add(names, NULL);
+    fail_unknown(error, "structure", name, (const char *const *)names->pdata);
+    return NULL;
+}
+
+char **catalog_experiment_names(void) {
+    g_autofree char *folder = resource_data_folder("experiments");
+    return list_stems(folder, ".ini");
+}
+
+char *catalog_experiment_path(const char *name, struct error *error) {
+    g_autofree char *folder = resource_data_folder("experiments");
+    g_auto(GStrv) names = catalog_experiment_names();
+    for (size_t i = 0; names[i]; i++)
+        if (g_ascii_strcasecmp(names[i], name) == 0)
+            return g_strdup_printf("%s/%s.ini", folder, names[i]);
+    if (strpbrk(name, "/.") || g_file_test(name, G_FILE_TEST_IS_REGULAR))
+        return g_strdup(name);
+    fail_unknown(error, "experiment", name, (const char *const *)names);
+    return NULL;
+}

@@ -1,0 +1,32 @@
+/* The structures and experiments that the runner can find. */
+#ifndef CONTEND_RUNNER_INSTALLATION_CATALOG_H
+#define CONTEND_RUNNER_INSTALLATION_CATALOG_H
+
+#include "workloads/plugin/loader.h"
+
+#include <glib.h>
+
+/* The lists are of struct loaded_plugin. */
+struct catalog {
+    GPtrArray *plugins; /* the built-in ones in order of name, then the user's */
+    GPtrArray *added;   /* the user's */
+    GPtrArray *twins;   /* those that have been asked for */
+};
+
+/* `added_paths` are the user's plugins. Call catalog_close whether or not this succeeds. */
+bool catalog_open(struct catalog *catalog, const GPtrArray *added_paths, struct error *error);
+void catalog_close(struct catalog *catalog);
+
+/* By name, in any letter case. NAME-twin is the structure NAME, entered a second time. */
+const struct loaded_plugin *catalog_find(const struct catalog *catalog, const char *name,
+                                         struct error *error);
+
+/* Whether this names a peer that was not built. If so, `why` says what building it takes. */
+bool catalog_lacks_peer(const struct catalog *catalog, const char *name, struct error *why);
+
+/* The built-in experiments in order of name; to be released with g_strfreev. */
+char **catalog_experiment_names(void);
+/* The file for a built-in experiment's name or for a path; to be released with g_free. */
+char *catalog_experiment_path(const char *name, struct error *error);
+
+#endif

@@ -1,0 +1,1 @@
+runner_sources += files('catalog.c', 'resources.c')

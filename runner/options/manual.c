@@ -1,0 +1,67 @@
+/* Writes the manual page, whose options come from the table that the runner parses by. */
+#include "runner/options/option_table.h"
+
+static const char opening[] =
+    ".TH RUNNER 1 \"\" \"Contend " BUILD_VERSION "\"\n"
+    ".SH NAME\n"
+    "runner \\- rerun the experiments of papers on concurrent data structures\n"
+    ".SH SYNOPSIS\n"
+    ".B runner\n"
+    ".IR ACTION \" [\" OPTION ]...\n"
+    ".SH DESCRIPTION\n"
+    "Contend measures each structure as a plugin under one driver, which pins its threads and "
+    "validates every trial. It writes the results as CSV, redraws the papers' figures, and tells "
+    "which of their claims hold on this machine. A run goes to a new folder under\n"
+    ".I results/\n"
+    "in the working directory, and ends with\n"
+    ".IR report.html .\n";
+
+static const char closing[] =
+    ".SH EXIT STATUS\n"
+    "0 if all is well, 1 if a trial or check failed, 2 for bad usage or input, and 130 if "
+    "interrupted.\n"
+    ".SH EXAMPLES\n"
+    ".nf\n"
+    "runner \\-\\-experiment all \\-\\-quick \\-\\-output first\n"
+    "runner \\-\\-compare reference first\n"
+    "runner \\-\\-experiment dcveb\\-fig4 \\-\\-plugin mine.so\n"
+    ".fi\n"
+    ".SH FILES\n"
+    "Under the prefix of the installation:\n"
+    ".TP\n.I share/contend/experiments\nThe built-in experiments.\n"
+    ".TP\n.I share/contend/examples\nA plugin to start from, and a program that uses the library.\n"
+    ".TP\n.I share/doc/contend/docs\nThe full manual.\n";
+
+static void put_escaped(const char *text) {
+    for (; *text; text++)
+        printf(*text == '-' ? "\\%c" : "%c", *text);
+}
+
+static void put_option(const struct option *option) {
+    fputs(".TP\n\\fB", stdout);
+    put_escaped(option->name);
+    printf("\\fR%s\\fI%s\\fR\n\\&", option->argument ? " " : "",
+           option->argument ? option->argument : "");
+    put_escaped(option->help);
+    const char *joint = "\n.br\nWith ";
+    for (const struct option *action = option_table; action->name; action++) {
+        if (action->effect != ACT || !(option->goes_with & 1U << action->action))
+            continue;
+        fputs(joint, stdout);
+        put_escaped(action->name);
+        joint = ", ";
+    }
+    puts("");
+}
+
+int main(void) {
+    fputs(opening, stdout);
+    for (int actions = 1; actions >= 0; actions--) {
+        puts(actions ? ".SH ACTIONS" : ".SH OPTIONS");
+        for (const struct option *option = option_table; option->name; option++)
+            if ((option->effect == ACT) == actions)
+                put_option(option);
+    }
+    fputs(closing, stdout);
+    return fflush(stdout) == 0 ? 0 : 1;
+}

@@ -1,0 +1,1 @@
+runner_sources += files('option_table.c', 'options.c')

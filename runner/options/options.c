@@ -1,0 +1,194 @@
+#include "runner/options/options.h"
+
+#include "runner/options/option_table.h"
+#include "runner/text/suggest.h"
+#include "runner/text/values.h"
+
+#include <string.h>
+
+#define MOST_SHARDS 10000
+
+static const char *action_name(enum runner_action action) {
+    size_t i = 0;
+    while (option_table[i].action != action)
+        i++;
+    return option_table[i].name;
+}
+
+static const struct option *find_option(const char *name, struct error *error) {
+    const char *names[MOST_OPTIONS] = {0};
+    for (size_t i = 0; option_table[i].name; i++) {
+        names[i] = option_table[i].name;
+        if (strcmp(name, names[i]) == 0 ||
+            (option_table[i].action == ACTION_HELP && !strcmp(name, "-h")))
+            return &option_table[i];
+    }
+    fail_unknown(error, "option", name, names);
+    return NULL;
+}
+
+static bool set_key(struct options *options, const char *assignment, struct error *error) {
+    g_auto(GStrv) parts = g_strsplit(assignment, "=", 2);
+    if (!parts[0] || !parts[1] || !*parts[0])
+        return failure(error, "--set: '%s' is not KEY=VALUE", assignment);
+    return ini_section_add(options->overrides, parts[0], parts[1], "--set", error);
+}
+
+static bool parse_shard(struct options *options, const char *text, struct error *error) {
+    g_auto(GStrv) parts = g_strsplit(text, "/", -1);
+    uint64_t shard, shards;
+    if (g_strv_length(parts) != 2)
+        return failure(error, "'%s' is not I/N, such as 2/8", text);
+    if (!parse_count(g_strstrip(parts[1]), 1, MOST_SHARDS, &shards, error) ||
+        !parse_count(g_strstrip(parts[0]), 1, shards, &shard, error))
+        return false;
+    options->shard = (unsigned)shard;
+    options->shards = (unsigned)shards;
+    return true;
+}
+
+static bool takes_folders(enum runner_action action) {
+    return action == ACTION_REPORT || action == ACTION_COMPARE || action == ACTION_REDRAW;
+}
+
+static bool choose_action(struct options *options, const struct option *option, const char *value,
+                          struct error *error) {
+    if (value)
+        g_ptr_array_add(options->subjects, (char *)value);
+    if (options->action == ACTION_HELP)
+        return true;
+    if (options->action && options->action != option->action && option->action != ACTION_HELP)
+        return failure(error, "%s and %s exclude each other", action_name(options->action),
+                       option->name);
+    options->action = option->action;
+    return true;
+}
+
+static bool apply(struct options *options, const struct option *option, const char *value,
+                  struct error *error) {
+    void *field = (char *)options + option->offset;
+    bool valid = true;
+    switch (option->effect) {
+    case ACT:
+        return choose_action(options, option, value, error);
+    case OVERRIDE:
+        return ini_section_add(options->overrides, option->name + 2, value, option->name, error);
+    case SET:
+        return set_key(options, value, error);
+    case FLAG:
+        *(bool *)field = true;
+        break;
+    case TEXT:
+        *(const char **)field = value;
+        break;
+    case PLUGIN:
+        g_ptr_array_add(options->plugins, (char *)value);
+        break;
+    case SECONDS:
+        valid = parse_seconds(value, field, error);
+        break;
+    case SEED:
+        valid = parse_count(value, 0, UINT64_MAX, &options->seed, error);
+        break;
+    case SHARD:
+        valid = parse_shard(options, value, error);
+        break;
+    case PIN:
+        valid = parse_choice(value, pin_policy_names, &options->pin, error);
+        break;
+    }
+    return valid || failure_within(error, "%s", option->name);
+}
+
+/* Takes "--name", "--name value" or "--name=value", and moves `*next` past it. */
+static const struct option *take_option(char ***next, const char **value, struct error *error) {
+    const char *word = *(*next)++;
+    size_t length = strcspn(word, "=");
+    char name[64];
+    g_strlcpy(name, word, MIN(length + 1, sizeof name));
+    const struct option *option = find_option(name, error);
+    if (!option)
+        return NULL;
+    *value = word[length] ? word + length + 1 : NULL;
+    if (option->argument && !*value && **next && !g_str_has_prefix(**next, "--"))
+        *value = *(*next)++;
+    if (!option->argument && *value)
+        error_set(error, "%s takes no value", option->name);
+    else if (option->argument && (!*value || !**value))
+        error_set(error, "%s needs a value: %s", option->name, option->argument);
+    else if (*value && !g_utf8_validate(*value, -1, NULL))
+        error_set(error, "the value of %s is not UTF-8 text", option->name);
+    else
+        return option;
+    return NULL;
+}
+
+bool options_parse(char **arguments, struct options *options, struct error *error) {
+    *options = (struct options){.arguments = arguments,
+                                .subjects = g_ptr_array_new(),
+                                .plugins = g_ptr_array_new(),
+                                .overrides = ini_section_new("experiment", "", "the command line"),
+                                .seed = 1};
+    bool given[MOST_OPTIONS] = {false};
+    for (char **next = arguments + 1; *next;) {
+        if (**next != '-') {
+            if (!takes_folders(options->action))
+                return failure(error, "'%s' belongs to no option; see runner --help", *next);
+            g_ptr_array_add(options->subjects, *next++);
+            continue;
+        }
+        const char *value;
+        const struct option *option = take_option(&next, &value, error);
+        if (!option || !apply(options, option, value, error))
+            return false;
+        given[option - option_table] = true;
+    }
+    if (!options->action && options->resume)
+        return failure(error, "--resume needs the run's own --experiment and other options again; "
+                              "its machine.json has the command");
+    if (!options->action)
+        return failure(error,
+                       "nothing to do; try --experiment dcveb-fig4 --quick, --list or --help");
+    for (size_t i = 0; option_table[i].name && options->action != ACTION_HELP; i++)
+        if (given[i] && option_table[i].goes_with &&
+            !(option_table[i].goes_with & (1U << options->action)))
+            return failure(error, "%s does not go with %s", option_table[i].name,
+                           action_name(options->action));
+    if (options->action == ACTION_EXPERIMENT && options->resume && !options->output)
+        return failure(error, "--resume needs --output with the folder of the run to go on with");
+    if (options->action == ACTION_COMPARE && options->subjects->len < 2)
+        return failure(error, "--compare needs two folders or more; 'reference' names our own run");
+    return true;
+}
+
+void options_release(struct options *options) {
+    g_ptr_array_unref(options->subjects);
+    g_ptr_array_unref(options->plugins);
+    ini_section_free(options->overrides);
+}
+
+static void print_options(FILE *out, unsigned going_with) {
+    for (size_t i = 0; option_table[i].name; i++) {
+        const struct option *option = &option_table[i];
+        if (going_with ? !(option->goes_with & going_with) : option->effect != ACT)
+            continue;
+        g_autofree char *usage = g_strjoin(" ", option->name, option->argument, NULL);
+        fprintf(out, "  %-31s %s\n", usage, option->help);
+    }
+}
+
+void options_print_help(FILE *out) {
+    fputs(
+        "Usage: runner ACTION [OPTION]...\n"
+        "Reruns the experiments of papers on concurrent data structures, and draws their figures.\n"
+        "Start with: runner --experiment dcveb-fig4 --quick\n\nActions:\n",
+        out);
+    print_options(out, 0);
+    for (enum runner_action action = ACTION_EXPERIMENT; action <= ACTION_LIST; action++) {
+        fprintf(out, "\nOptions of %s:\n", action_name(action));
+        print_options(out, 1U << action);
+    }
+    fputs("\nExit status: 0 all well, 1 a trial or check failed, 2 bad usage or input, "
+          "130 interrupted.\n",
+          out);
+}

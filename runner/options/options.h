@@ -1,0 +1,43 @@
+/* The command line. */
+#ifndef CONTEND_RUNNER_OPTIONS_OPTIONS_H
+#define CONTEND_RUNNER_OPTIONS_OPTIONS_H
+
+#include "runner/text/ini_file.h"
+#include "workloads/driver/placement.h"
+
+#include <stdint.h>
+#include <stdio.h>
+
+enum runner_action {
+    ACTION_NONE,
+    ACTION_EXPERIMENT,
+    ACTION_CHECK,
+    ACTION_REPORT,
+    ACTION_COMPARE,
+    ACTION_REDRAW,
+    ACTION_LIST,
+    ACTION_HELP,
+    ACTION_VERSION
+};
+
+/* The strings point into `arguments`. */
+struct options {
+    char **arguments;
+    enum runner_action action;
+    GPtrArray *subjects; /* the action's experiments, structures or folders */
+    GPtrArray *plugins;
+    struct ini_section *overrides; /* of [experiment] keys */
+    const char *machine, *output, *replay;
+    uint64_t seed;
+    double timeout, duration; /* 0 if not given */
+    enum pin_policy pin;
+    unsigned shard, shards; /* from 1; both 0 for the whole plan */
+    bool quick, dry_run, no_plots, resume;
+};
+
+/* Call options_release whether or not this succeeds. */
+bool options_parse(char **arguments, struct options *options, struct error *error);
+void options_release(struct options *options);
+void options_print_help(FILE *out);
+
+#endif

@@ -1,0 +1,1 @@
+runner_sources += files('plan.c', 'shard.c', 'sweep.c')

@@ -1,0 +1,1 @@
+runner_sources += files('page.c', 'presenting.c', 'report.c', 'warnings.c')

@@ -1,0 +1,146 @@
+#include "runner/report/presenting.h"
+
+#include "runner/views/caveats.h"
+#include "runner/views/tables.h"
+#include "runner/gnuplot/figure.h"
+#include "runner/views/summary.h"
+#include "runner/views/terminal_table.h"
+#include "runner/text/text_file.h"
+
+#include <sys/stat.h>
+
+const char *const analysis_section_kinds[] = {"figure", "panel", "table", "claim", "compare", NULL};
+
+bool analysis_verify(const struct ini_file *experiment, const char *const *columns,
+                     struct error *error) {
+    g_autoptr(GPtrArray) measures = results_foresee_measures(columns);
+    g_autoptr(Presentation) presentation = presentation_read(experiment, measures, error);
+    return presentation != NULL;
+}
+
+static unsigned divided_across(const GPtrArray *views) {
+    unsigned across = 0;
+    for (unsigned i = 0; i < views->len; i++) {
+        const struct view *view = views->pdata[i];
+        if (view->speed_up_over)
+            across |= DIMENSION_BIT(BY_THREADS);
+        if (view->growth)
+            across |= view->along ? view->along : ~0U;
+    }
+    return across;
+}
+
+unsigned analysis_divides_across(const struct ini_file *experiment, const char *const *columns) {
+    g_autoptr(GPtrArray) measures = results_foresee_measures(columns);
+    g_autoptr(Presentation) presentation =
+        presentation_read(experiment, measures, &(struct error){""});
+    return presentation
+               ? divided_across(presentation->panels) | divided_across(presentation->tables)
+               : 0;
+}
+
+static bool write_documents(const struct exhibit *exhibit, const char *stem, struct error *error) {
+    g_autofree char *markdown = document_markdown(exhibit);
+    g_autofree char *latex = document_latex(exhibit);
+    g_autofree char *markdown_path = g_strconcat(stem, ".md", NULL);
+    g_autofree char *latex_path = g_strconcat(stem, ".tex", NULL);
+    return text_file_write(markdown_path, markdown, error) &&
+           text_file_write(latex_path, latex, error);
+}
+
+static bool write_files(const struct exhibit *exhibit, const char *folder, bool draw, bool *drawn,
+                        struct error *error) {
+    const char *name = exhibit->results->name;
+    g_autofree char *stem = g_build_filename(folder, name, NULL);
+    return write_documents(exhibit, stem, error) &&
+           (!draw ||
+            (figure_write(exhibit, folder, error) && figure_draw(folder, name, drawn, error)));
+}
+
+static void tell(const struct exhibit *exhibit, const char *folder, struct showing showing,
+                 bool drawn) {
+    g_autofree char *table = terminal_table(exhibit);
+    g_autofree char *stem = g_build_filename(folder, exhibit->results->name, NULL);
+    fprintf(showing.out, "\n%sTables: %s.md (and .tex)\n", table, stem);
+    if (drawn)
+        fprintf(showing.out, "Figure: %s.png (and .svg, .pdf)\n", stem);
+    else if (showing.draw)
+        fprintf(
+            showing.out,
+            "No figure, as gnuplot is not installed (Debian: gnuplot-nox). Its script is %s.gp\n",
+            stem);
+}
+
+/* A figure from earlier will do if neither the rows nor their description have changed since. */
+static bool is_up_to_date(const char *figure, const struct results *results) {
+    struct stat drawn, source;
+    if (stat(figure, &drawn) != 0)
+        return false;
+    const char *sources[] = {results->sheet->path,
+                             results->experiment ? results->experiment->path : NULL, NULL};
+    for (const char **path = sources; *path; path++)
+        if (stat(*path, &source) != 0 || source.st_mtim.tv_sec > drawn.st_mtim.tv_sec ||
+            (source.st_mtim.tv_sec == drawn.st_mtim.tv_sec &&
+             source.st_mtim.tv_nsec > drawn.st_mtim.tv_nsec))
+            return false;
+    return true;
+}
+
+static bool present(const struct results *results, const char *folder, struct showing showing,
+                    const struct exhibit_visitor *visitor, struct error *error) {
+    g_autoptr(Presentation) presentation =
+        presentation_read(results->experiment, results->measures, error);
+    if (!presentation)
+        return false;
+    g_autoptr(GPtrArray) panels = grids_build(results, presentation->panels);
+    g_autoptr(GPtrArray) tables = grids_build(results, presentation->tables);
+    g_autofree char *name = g_utf8_make_valid(results->name, -1);
+    struct exhibit exhibit = {
+        results, presentation, presentation->title ? presentation->title : name,
+        panels,  tables,       NULL};
+    g_autoptr(GPtrArray) caveats = caveats_find(&exhibit);
+    exhibit.caveats = caveats;
+
+    bool drawn = false;
+    if (!showing.experiments || g_strv_contains(showing.experiments, results->name)) {
+        if (!write_files(&exhibit, folder, showing.draw, &drawn, error))
+            return false;
+        if (showing.out)
+            tell(&exhibit, folder, showing, drawn);
+    }
+    g_autofree char *figure = g_strdup_printf("%s/%s.svg", folder, results->name);
+    return !visitor ||
+           visitor->visit(visitor->context, &exhibit,
+                          drawn || is_up_to_date(figure, results) ? figure : NULL, error);
+}
+
+static bool summarize(const char *folder, const GPtrArray *all, struct error *error) {
+    g_autoptr(GString) summary = summary_new();
+    for (unsigned i = 0; i < all->len; i++)
+        summary_add(summary, all->pdata[i]);
+    g_autofree char *path = g_build_filename(folder, "summary.csv", NULL);
+    return text_file_write(path, summary->str, error);
+}
+
+static bool has_all(const char *folder, const GPtrArray *all, const char *const *names,
+                    struct error *error) {
+    for (; names && *names; names++)
+        if (!results_find(all, *names))
+            return failure(error, "%s holds no %s.csv", folder, *names);
+    return true;
+}
+
+bool analysis_present(const char *folder, struct showing showing,
+                      const struct exhibit_visitor *visitor, struct error *error) {
+    struct recorded_machine machine;
+    GPtrArray *all = recorded_machine_read(folder, &machine, error)
+                         ? results_read_all(folder, &machine, error)
+                         : NULL;
+    bool done =
+        all && has_all(folder, all, showing.experiments, error) && summarize(folder, all, error);
+    for (unsigned i = 0; done && i < all->len; i++)
+        done = present(all->pdata[i], folder, showing, visitor, error);
+    g_clear_pointer(&all, g_ptr_array_unref);
+    recorded_machine_clear(&machine);
+    return done;
+}

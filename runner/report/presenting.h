@@ -1,0 +1,41 @@
+/* From a folder of result files to statistics, tables and figures. It reads nothing of a run but
+ * those files: <experiment>.csv, the copy of <experiment>.ini beside it, and machine.json. */
+#ifndef CONTEND_RUNNER_REPORT_PRESENTING_H
+#define CONTEND_RUNNER_REPORT_PRESENTING_H
+
+#include "runner/views/experiment_view.h"
+
+#include <stdio.h>
+
+/* The kinds of section that say how an experiment is shown and judged. The list ends with NULL. */
+extern const char *const analysis_section_kinds[];
+
+/* Refuses a mistake in those sections before anything is measured. `columns` are those that the
+ * experiment's result file will have, and the list ends with NULL. */
+bool analysis_verify(const struct ini_file *experiment, const char *const *columns,
+                     struct error *error);
+
+/* The DIMENSION_BITs across which a verified experiment's figures and tables divide values. */
+unsigned analysis_divides_across(const struct ini_file *experiment, const char *const *columns);
+
+/* What to make of a folder. */
+struct showing {
+    const char *const *experiments; /* ends with NULL; or NULL for all */
+    bool draw;
+    FILE *out; /* is told the results in a small table, the caveats and the paths; may be NULL */
+};
+
+struct exhibit_visitor {
+    /* `figure` is the path of its SVG file, or NULL if there is none that is up to date. */
+    bool (*visit)(void *context, const struct exhibit *exhibit, const char *figure,
+                  struct error *error);
+    void *context;
+};
+
+/* Rewrites summary.csv from all result files in the folder, and the tables and figures of the
+ * experiments to be shown. The visitor, which may be NULL, sees every experiment. A missing gnuplot
+ * is a caveat, not a failure. */
+bool analysis_present(const char *folder, struct showing showing,
+                      const struct exhibit_visitor *visitor, struct error *error);
+
+#endif

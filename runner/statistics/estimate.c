@@ -1,0 +1,90 @@
+#include "runner/statistics/estimate.h"
+
+#include <glib.h>
+#include <math.h>
+
+static const struct estimate undefined = {NAN, NAN, 0, false};
+
+struct estimate estimate_mean(struct statistics sample) {
+    return sample.estimate;
+}
+
+struct estimate estimate_product(const struct factor *factors, size_t count) {
+    double logarithm = 0, variance = 0, spread_of_variance = 0;
+    for (size_t i = 0; i < count; i++) {
+        struct estimate mean = estimate_mean(factors[i].of);
+        if (!(mean.value > 0))
+            return undefined;
+        logarithm += factors[i].power * log(mean.value);
+        double part = pow(factors[i].power * mean.error / (mean.relative ? 1 : mean.value), 2);
+        variance += part;
+        spread_of_variance += part * part / (double)mean.degrees;
+    }
+    /* The small addend keeps a whole number from being rounded down by an error in the last bit. */
+    double degrees = spread_of_variance > 0 ? variance * variance / spread_of_variance + 1e-9 : 1;
+    return (struct estimate){exp(logarithm), sqrt(variance), (size_t)degrees, true};
+}
+
+struct estimate estimate_ratio(struct statistics sample, struct statistics baseline) {
+    if (sample.count > 0 && sample.least == 0 && sample.most == 0 && baseline.mean > 0)
+        return estimate_mean(sample);
+    struct estimate ratio = estimate_product((struct factor[]){{sample, 1}, {baseline, -1}}, 2);
+    /* By way of logarithms, 6 / 3 would not be exactly 2. */
+    if (!isnan(ratio.value))
+        ratio.value = sample.mean / baseline.mean;
+    return ratio;
+}
+
+struct estimate estimate_exponent(const struct statistics *samples, const double *x, size_t count) {
+    double centre = 0, squares = 0;
+    bool varies = false;
+    for (size_t i = 0; i < count; i++) {
+        centre += log(x[i]) / (double)count;
+        varies |= x[i] != x[0];
+    }
+    for (size_t i = 0; i < count; i++)
+        squares += pow(log(x[i]) - centre, 2);
+    if (!varies || !isfinite(squares))
+        return undefined;
+    struct factor *factors = g_new(struct factor, count);
+    for (size_t i = 0; i < count; i++)
+        factors[i] = (struct factor){samples[i], (log(x[i]) - centre) / squares};
+    struct estimate product = estimate_product(factors, count);
+    g_free(factors);
+    return (struct estimate){log(product.value), product.error, product.degrees, false};
+}
+
+struct interval estimate_interval(struct estimate estimate, double confidence) {
+    if (isnan(estimate.error))
+        return (struct interval){NAN, NAN};
+    double margin =
+        estimate.error * (confidence == USUAL_CONFIDENCE ? student_t95(estimate.degrees)
+                                                         : student_t(confidence, estimate.degrees));
+    return estimate.relative
+               ? (struct interval){estimate.value / exp(margin), estimate.value * exp(margin)}
+               : (struct interval){estimate.value - margin, estimate.value + margin};
+}
+
+double estimate_margin(struct estimate estimate) {
+    double margin = estimate.error * student_t95(estimate.degrees);
+    return estimate.relative ? estimate.value * sinh(margin) : margin;
+}
+
+struct statistics statistics_ratio(struct statistics sample, struct statistics baseline) {
+    double unit = baseline.mean;
+    if (sample.count == 0 || !(unit > 0))
+        return statistics_of(NULL, 0);
+    return (struct statistics){.count = sample.count,
+                               .mean = sample.mean / unit,
+                               .median = sample.median / unit,
+                               .least = sample.least / unit,
+                               .most = sample.most / unit,
+                               .deviation = sample.deviation / unit,
+                               .estimate = estimate_ratio(sample, baseline)};
+}
+
+bool statistics_overlap(struct statistics first, struct statistics second) {
+    struct interval one = estimate_interval(first.estimate, USUAL_CONFIDENCE);
+    struct interval other = estimate_interval(second.estimate, USUAL_CONFIDENCE);
+    return one.low <= other.high && other.low <= one.high;
+}

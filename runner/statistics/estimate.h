@@ -1,0 +1,35 @@
+/* Ratios, products and exponents of means, and the intervals of all these. */
+#ifndef CONTEND_RUNNER_STATISTICS_ESTIMATE_H
+#define CONTEND_RUNNER_STATISTICS_ESTIMATE_H
+
+#include "runner/statistics/statistics.h"
+
+#define USUAL_CONFIDENCE 0.95
+
+struct interval {
+    double low, high; /* NAN if there is none */
+};
+
+/* A mean, and the power to which it is raised. */
+struct factor {
+    struct statistics of;
+    double power;
+};
+
+struct estimate estimate_mean(struct statistics sample);
+struct estimate estimate_ratio(struct statistics sample, struct statistics baseline);
+/* The product of independent factors, whose means must be above 0. */
+struct estimate estimate_product(const struct factor *factors, size_t count);
+/* The b for which the means follow a * x^b best, by least squares on the logarithms. */
+struct estimate estimate_exponent(const struct statistics *samples, const double *x, size_t count);
+
+struct interval estimate_interval(struct estimate estimate, double confidence);
+/* Half the width of the 95% interval. */
+double estimate_margin(struct estimate estimate);
+
+/* `sample` in units of the baseline's mean, with the estimate of that ratio. */
+struct statistics statistics_ratio(struct statistics sample, struct statistics baseline);
+/* Whether the 95% intervals meet. False if either has none. */
+bool statistics_overlap(struct statistics first, struct statistics second);
+
+#endif

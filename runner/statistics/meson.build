@@ -1,0 +1,1 @@
+runner_sources += files('estimate.c', 'statistics.c')

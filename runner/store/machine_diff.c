@@ -1,0 +1,76 @@
+#include "runner/store/machine_diff.h"
+
+#include <math.h>
+#include <string.h>
+
+static const char *const about_runs[] = {"format_version", "command", "started", "later_runs",
+                                         "experiments",    "shards",  "merged",  NULL};
+
+static void flatten(json_t *facts, const char *name, const json_t *value) {
+    if (json_is_string(value)) {
+        json_object_set_new(facts, name, json_string(json_string_value(value)));
+    } else if (!json_is_object(value)) {
+        char *text = json_dumps(value, JSON_ENCODE_ANY | JSON_REAL_PRECISION(12));
+        json_object_set_new(facts, name, json_string(text));
+        free(text);
+    }
+    const char *key;
+    json_t *part;
+    json_object_foreach((json_t *)value, key, part) {
+        g_autofree char *path = *name ? g_strjoin(".", name, key, NULL) : g_strdup(key);
+        if (!g_strv_contains(about_runs, path))
+            flatten(facts, path, part);
+    }
+}
+
+json_t *setup_facts(const json_t *record) {
+    json_t *facts = json_object();
+    if (record)
+        flatten(facts, "", record);
+    return facts;
+}
+
+json_t *setup_telling_facts(const json_t *record) {
+    json_t *facts = setup_facts(record);
+    /* A scheduler hands out other processor numbers each time, and like nodes differ by a few
+     * megabytes that their firmware keeps. */
+    json_object_del(facts, "cpu.allowed_cpus");
+    double memory = json_number_value(json_object_get(record, "memory_bytes"));
+    if (memory > 0) {
+        json_object_del(facts, "memory_bytes");
+        json_object_set_new(facts, "memory", json_sprintf("%.0f GiB", round(ldexp(memory, -30))));
+    }
+    return facts;
+}
+
+static void add_difference(GPtrArray *lines, const char *name, const json_t *first,
+                           const json_t *second) {
+    if (!json_equal(first, second))
+        g_ptr_array_add(lines, g_strdup_printf("%s: %s against %s", name,
+                                               first ? json_string_value(first) : "none",
+                                               second ? json_string_value(second) : "none"));
+}
+
+GPtrArray *setup_differences(json_t *first, json_t *second) {
+    GPtrArray *lines = g_ptr_array_new_with_free_func(g_free);
+    const char *name;
+    json_t *value;
+    json_object_foreach(first, name, value) {
+        add_difference(lines, name, value, json_object_get(second, name));
+    }
+    json_object_foreach(second, name, value) {
+        if (!json_object_get(first, name))
+            add_difference(lines, name, NULL, value);
+    }
+    return lines;
+}
+
+json_t *setup_runs(const json_t *record) {
+    json_t *runs = json_array();
+    if (json_object_get(record, "command"))
+        json_array_append_new(runs, json_pack("{s:O, s:O?}", "command",
+                                              json_object_get(record, "command"), "started",
+                                              json_object_get(record, "started")));
+    json_array_extend(runs, json_object_get(record, "later_runs"));
+    return runs;
+}

@@ -1,0 +1,22 @@
+/* The facts of machine.json that describe the machine and the build, as lines to show or compare.
+ */
+#ifndef CONTEND_RUNNER_STORE_MACHINE_DIFF_H
+#define CONTEND_RUNNER_STORE_MACHINE_DIFF_H
+
+#include <glib.h>
+#include <jansson.h>
+
+/* Both return an object of texts with names such as "cpu.model". `record` may be NULL. */
+json_t *setup_facts(const json_t *record);
+/* Only those that can change a measurement or name a machine. */
+json_t *setup_telling_facts(const json_t *record);
+
+/* A line such as "kernel: 6.1 against 6.8" for each fact in which two such objects differ. */
+GPtrArray *setup_differences(json_t *first, json_t *second);
+
+/* The commands that filled the folder, each an object with "command" and "started". */
+json_t *setup_runs(const json_t *record);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(json_t, json_decref)
+
+#endif

@@ -1,0 +1,271 @@
+#include "runner/store/merge.h"
+
+#include "runner/text/escape.h"
+#include "runner/store/measuring_keys.h"
+#include "runner/store/results.h"
+#include "runner/store/machine_diff.h"
+#include "runner/text/text_file.h"
+
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Runs that differ only in these have rows that tell them apart, or are repeats of each other. */
+static const char *const sweeping_keys[] = {"size", "threads", "structures", "repeats", NULL};
+
+struct source {
+    struct recorded_machine machine;
+    GPtrArray *results;
+    bool is_copy; /* it may hold rows that an earlier source has too */
+};
+
+static void source_free(void *pointer) {
+    struct source *source = pointer;
+    g_clear_pointer(&source->results, g_ptr_array_unref);
+    recorded_machine_clear(&source->machine);
+    g_free(source);
+}
+
+static struct source *source_read(const char *folder, struct error *error) {
+    struct source *source = g_new0(struct source, 1);
+    if (recorded_machine_read(folder, &source->machine, error)) {
+        g_auto(GStrv) names = results_list(folder, error);
+        bool is_empty_shard =
+            names && !names[0] && json_object_get(source->machine.record, "shards");
+        source->results =
+            is_empty_shard ? g_ptr_array_new() : results_read_all(folder, &source->machine, error);
+    }
+    if (!source->results)
+        g_clear_pointer(&source, source_free);
+    return source;
+}
+
+static json_t *plugins_of(const struct results *results) {
+    return json_object_get(machine_record_plan(results->machine->record, results->name), "plugins");
+}
+
+/* What keeps two runs of one experiment from being averaged, or NULL. */
+static const char *find_conflict(const struct results *first, const struct results *second) {
+    static const char *const columns[] = {"machine", "scale", "pin"};
+    for (size_t i = 0; first->sheet->rows && second->sheet->rows && i < G_N_ELEMENTS(columns); i++)
+        if (strcmp(sheet_text(first->sheet, 0, columns[i]),
+                   sheet_text(second->sheet, 0, columns[i])) != 0)
+            return columns[i];
+    g_autoptr(GPtrArray) changed =
+        first->experiment && second->experiment
+            ? measuring_keys_changed(first->experiment, second->experiment)
+            : g_ptr_array_new();
+    for (unsigned i = 0; i < changed->len; i++)
+        if (!g_strv_contains(sweeping_keys, changed->pdata[i]))
+            return changed->pdata[i];
+    json_t *plugins = plugins_of(first), *others = plugins_of(second);
+    const char *name;
+    json_t *checksum;
+    json_object_foreach(plugins, name, checksum) {
+        if (json_object_get(others, name) && !json_equal(checksum, json_object_get(others, name)))
+            return "plugins";
+    }
+    return NULL;
+}
+
+static char *tell_apart(const struct source *first, const struct source *second) {
+    g_autoptr(json_t) own = setup_telling_facts(second->machine.record);
+    g_autoptr(json_t) other = setup_telling_facts(first->machine.record);
+    g_autoptr(GPtrArray) differences = setup_differences(own, other);
+    for (unsigned i = 0; differences->len == 0 && i < second->results->len; i++) {
+        const struct results *results = second->results->pdata[i];
+        const struct results *twin = results_find(first->results, results->name);
+        const char *conflict = twin ? find_conflict(twin, results) : NULL;
+        if (conflict)
+            g_ptr_array_add(differences, g_strdup_printf("the %s of %s", conflict, results->name));
+    }
+    if (differences->len == 0)
+        return NULL;
+    g_ptr_array_add(differences, NULL);
+    g_autofree char *list = g_strjoinv("; ", (char **)differences->pdata);
+    return g_strdup_printf("It differs in %s.", list);
+}
+
+static char *tell_apart_from_all(const struct alike *alike, const struct source *source) {
+    char *apart = NULL;
+    for (unsigned i = 0; !apart && i < alike->sources->len; i++)
+        apart = tell_apart(alike->sources->pdata[i], source);
+    return apart;
+}
+
+static bool share_a_run(const struct source *first, const struct source *second) {
+    g_autoptr(json_t) runs = setup_runs(first->machine.record);
+    g_autoptr(json_t) others = setup_runs(second->machine.record);
+    for (size_t i = 0; i < json_array_size(runs); i++)
+        for (size_t j = 0; j < json_array_size(others); j++)
+            if (json_equal(json_array_get(runs, i), json_array_get(others, j)))
+                return true;
+    return json_array_size(others) == 0;
+}
+
+static void alike_free(void *pointer) {
+    struct alike *alike = pointer;
+    g_ptr_array_unref(alike->sources);
+    g_free(alike->apart);
+    g_free(alike);
+}
+
+static void place(GPtrArray *sets, struct source *source) {
+    struct alike *home = NULL;
+    for (unsigned i = 0; !home && i < sets->len; i++) {
+        g_autofree char *apart = tell_apart_from_all(sets->pdata[i], source);
+        home = apart ? NULL : sets->pdata[i];
+    }
+    if (!home) {
+        home = g_new(struct alike, 1);
+        *home = (struct alike){g_ptr_array_new_with_free_func(source_free),
+                               sets->len ? tell_apart_from_all(sets->pdata[0], source) : NULL};
+        g_ptr_array_add(sets, home);
+    }
+    for (unsigned i = 0; i < home->sources->len; i++)
+        source->is_copy |= share_a_run(home->sources->pdata[i], source);
+    g_ptr_array_add(home->sources, source);
+}
+
+static bool has_results(const struct alike *alike) {
+    for (unsigned i = 0; i < alike->sources->len; i++)
+        if (((const struct source *)alike->sources->pdata[i])->results->len > 0)
+            return true;
+    return false;
+}
+
+GPtrArray *merge_sort_out(const GPtrArray *folders, struct error *error) {
+    g_autoptr(GPtrArray) sets = g_ptr_array_new_with_free_func(alike_free);
+    for (unsigned i = 0; i < folders->len; i++) {
+        struct source *source = source_read(folders->pdata[i], error);
+        if (!source)
+            return NULL;
+        place(sets, source);
+    }
+    for (unsigned i = sets->len; i-- > 0;)
+        if (!has_results(sets->pdata[i]))
+            g_ptr_array_remove_index(sets, i);
+    if (sets->len > 0)
+        return g_steal_pointer(&sets);
+    error_set(error, "all these shards are empty");
+    return NULL;
+}
+
+bool merge_clear(const char *folder, struct error *error) {
+    struct recorded_machine machine;
+    bool read = recorded_machine_read(folder, &machine, error);
+    bool merged = json_object_get(machine.record, "merged"), recorded = machine.record;
+    recorded_machine_clear(&machine);
+    g_auto(GStrv) names = read ? results_list(folder, error) : NULL;
+    if (!names)
+        return false;
+    if (!merged && (recorded || names[0]))
+        return failure(error,
+                       "%s holds results, which are never overwritten; choose another --output",
+                       folder);
+    for (char **name = names; *name; name++) {
+        g_autofree char *path = g_strdup_printf("%s/%s.csv", folder, *name);
+        if (unlink(path) != 0)
+            return failure(error, "cannot remove %s: %s", path, strerror(errno));
+    }
+    return true;
+}
+
+static void add_to_record(json_t *record, const json_t *other) {
+    g_autoptr(json_t) runs = setup_runs(other);
+    for (const char *const *name = (const char *const[]){"later_runs", "shards", NULL}; *name;
+         name++)
+        if (!json_is_array(json_object_get(record, *name)))
+            json_object_set_new(record, *name, json_array());
+    json_array_extend(json_object_get(record, "later_runs"), runs);
+    json_array_extend(json_object_get(record, "shards"), json_object_get(other, "shards"));
+    const char *name;
+    json_t *plan;
+    json_object_foreach(json_object_get(other, "experiments"), name, plan) {
+        json_t *sum = machine_record_plan(record, name);
+        if (!sum) {
+            json_object_set_new(json_object_get(record, "experiments"), name, json_deep_copy(plan));
+            continue;
+        }
+        json_object_update(json_object_get(sum, "plugins"), json_object_get(plan, "plugins"));
+        json_object_set_new(sum, "trials",
+                            json_integer(json_integer_value(json_object_get(sum, "trials")) +
+                                         json_integer_value(json_object_get(plan, "trials"))));
+    }
+}
+
+static bool write_record(const struct alike *alike, const char *folder, struct error *error) {
+    const json_t *first = ((const struct source *)alike->sources->pdata[0])->machine.record;
+    g_autoptr(json_t) record = first ? json_deep_copy(first) : json_object();
+    for (unsigned i = 1; i < alike->sources->len; i++) {
+        const struct source *source = alike->sources->pdata[i];
+        if (!source->is_copy)
+            add_to_record(record, source->machine.record);
+    }
+    json_object_set_new(record, "merged", json_true());
+    return machine_record_save(folder, record, error);
+}
+
+static void append_rows(GString *text, const struct sheet *sheet, const GPtrArray *names,
+                        GHashTable *earlier, bool is_copy) {
+    int *columns = g_new(int, names->len + 1);
+    for (unsigned i = 0; i < names->len; i++)
+        columns[i] = sheet_column(sheet, names->pdata[i]);
+    for (unsigned row = 0; row < sheet->rows; row++) {
+        size_t start = text->len;
+        for (unsigned i = 0; i < names->len; i++)
+            escape_csv(g_string_append(text, i ? "," : ""), sheet_cell(sheet, row, columns[i]));
+        bool is_new = !earlier || g_hash_table_add(earlier, g_strdup(text->str + start));
+        if (is_copy && !is_new)
+            g_string_truncate(text, start);
+        else
+            g_string_append(text, "\r\n");
+    }
+    g_free(columns);
+}
+
+static bool write_experiment(const struct alike *alike, const struct results *first,
+                             const char *folder, struct error *error) {
+    g_autoptr(GPtrArray) names = g_ptr_array_new();
+    g_autoptr(GHashTable) earlier = NULL;
+    for (unsigned i = 0; i < alike->sources->len; i++) {
+        const struct source *source = alike->sources->pdata[i];
+        const struct results *results = results_find(source->results, first->name);
+        for (unsigned j = 0; results && j < results->sheet->columns; j++)
+            if (!g_ptr_array_find_with_equal_func(names, results->sheet->names[j], g_str_equal,
+                                                  NULL))
+                g_ptr_array_add(names, results->sheet->names[j]);
+        if (source->is_copy && !earlier)
+            earlier = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    }
+    g_autoptr(GString) text = g_string_new("");
+    escape_csv_row(text, (const char *const *)names->pdata, names->len, NULL, 0);
+    for (unsigned i = 0; i < alike->sources->len; i++) {
+        const struct source *source = alike->sources->pdata[i];
+        const struct results *results = results_find(source->results, first->name);
+        if (results)
+            append_rows(text, results->sheet, names, earlier, source->is_copy);
+    }
+    g_autofree char *rows = g_strdup_printf("%s/%s.csv", folder, first->name);
+    g_autofree char *copy = g_strdup_printf("%s/%s.ini", folder, first->name);
+    return text_file_write(rows, text->str, error) &&
+           (!first->experiment || text_file_write(copy, first->experiment->text, error));
+}
+
+bool merge_write(const struct alike *alike, const char *folder, struct error *error) {
+    if (!write_record(alike, folder, error))
+        return false;
+    g_autoptr(GPtrArray) written = g_ptr_array_new();
+    for (unsigned i = 0; i < alike->sources->len; i++) {
+        const GPtrArray *all = ((const struct source *)alike->sources->pdata[i])->results;
+        for (unsigned j = 0; j < all->len; j++) {
+            struct results *results = all->pdata[j];
+            if (results_find(written, results->name))
+                continue;
+            if (!write_experiment(alike, results, folder, error))
+                return false;
+            g_ptr_array_add(written, results);
+        }
+    }
+    return true;
+}

@@ -1,0 +1,23 @@
+/* A paper's own numbers, from results/published/. */
+#ifndef CONTEND_RUNNER_STORE_PUBLISHED_H
+#define CONTEND_RUNNER_STORE_PUBLISHED_H
+
+#include "runner/store/results.h"
+
+/* Each is NAN if the paper does not give it. */
+struct published_value {
+    double value, low, high;
+};
+
+/* Reads <given>.csv, which must hold values of `measure`. */
+struct sheet *published_read(const char *given, const char *measure, struct error *error);
+
+/* The row that agrees with `configuration` in every dimension for which the file has a column.
+ * `published` may be NULL. */
+struct published_value published_find(const struct sheet *published, const char *measure,
+                                      const struct configuration *configuration);
+
+/* A published file that has the form of a result file, for panels of its own. */
+struct results *published_results(const char *given, struct error *error);
+
+#endif

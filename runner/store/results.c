@@ -1,0 +1,341 @@
+#include "runner/store/results.h"
+
+#include "runner/store/spreadsheet_repair.h"
+#include "runner/text/suggest.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+const char *const dimension_names[] = {"case", "size", "threads", "phase", "structure", NULL};
+
+static const char *const required_columns[] = {"structure", "case",    "threads", "size", "phase",
+                                               "ops",       "seconds", "status",  NULL};
+static const char *const count_columns[] = {"threads",   "size", "repeat",         "ops",
+                                            "succeeded", "cpus", "peak_rss_bytes", NULL};
+static const char *const text_columns[] = {"experiment",   "machine",   "structure",  "case",
+                                           "phase",        "seed",      "status",     "scale",
+                                           "pin",          "validated", "parameters", "note",
+                                           "successor_by", "simulated", "trial_rows", NULL};
+static const char *const derived_columns[] = {"ops_per_second", "phase_number", NULL};
+static const char *const derived_files[] = {"summary.csv", "claims.csv", NULL};
+static const char *const statuses[] = {"ok", "invalid", "crashed", "timeout", "skipped", NULL};
+
+static int compare_names(const void *first, const void *second) {
+    return strverscmp(*(char *const *)first, *(char *const *)second);
+}
+
+/* Tells a result file that has lost its .ini from summary.csv or a user's own spreadsheet. */
+static bool has_result_heading(const char *path) {
+    FILE *file = fopen(path, "re");
+    if (!file)
+        return false;
+    char start[4096];
+    size_t length = fread(start, 1, sizeof start - 1, file), kept = 0;
+    fclose(file);
+    /* Without its zeros, UTF-16 reads as plain text here. */
+    for (size_t i = 0; i < length; i++)
+        if (start[i])
+            start[kept++] = start[i];
+    start[kept] = '\0';
+    return g_regex_match_simple("^(?=.*structure)(?=.*seconds)(?=.*status)", start,
+                                G_REGEX_CASELESS | G_REGEX_MULTILINE | G_REGEX_RAW, 0);
+}
+
+char **results_list(const char *folder, struct error *error) {
+    g_autoptr(GError) cause = NULL;
+    g_autoptr(GDir) listing = g_dir_open(folder, 0, &cause);
+    if (!listing) {
+        error_set(error, "%s", cause->message);
+        return NULL;
+    }
+    GPtrArray *names = g_ptr_array_new();
+    for (const char *file; (file = g_dir_read_name(listing));) {
+        if (!g_str_has_suffix(file, ".csv") || file[0] == '.' ||
+            g_strv_contains(derived_files, file))
+            continue;
+        g_autofree char *name = g_strndup(file, strlen(file) - strlen(".csv"));
+        g_autofree char *path = g_build_filename(folder, file, NULL);
+        g_autofree char *copy = g_strdup_printf("%s/%s.ini", folder, name);
+        if (g_file_test(copy, G_FILE_TEST_EXISTS) || has_result_heading(path))
+            g_ptr_array_add(names, g_steal_pointer(&name));
+    }
+    g_ptr_array_sort(names, compare_names);
+    g_ptr_array_add(names, NULL);
+    return (char **)g_ptr_array_free(names, false);
+}
+
+GPtrArray *results_foresee_measures(const char *const *columns) {
+    GPtrArray *measures = g_ptr_array_new();
+    for (; *columns; columns++)
+        if (**columns && !g_strv_contains(text_columns, *columns) &&
+            !g_strv_contains(derived_columns, *columns))
+            g_ptr_array_add(measures, (char *)*columns);
+    /* So that the order of the columns leaves no trace in the summary. */
+    g_ptr_array_sort(measures, compare_names);
+    for (int i = 0; derived_columns[i]; i++)
+        g_ptr_array_insert(measures, i, (char *)derived_columns[i]);
+    g_ptr_array_add(measures, NULL);
+    return measures;
+}
+
+const double *results_numbers(const struct results *results, const char *measure) {
+    for (unsigned i = 0; i < results->numbers->len; i++)
+        if (strcmp(results->measures->pdata[i], measure) == 0)
+            return results->numbers->pdata[i];
+    return NULL;
+}
+
+/* A column that we do not know holds text, and no numbers, if most of its cells do. */
+static bool read_column(const struct sheet *sheet, const bool *ok, const char *name,
+                        double *numbers, bool *is_text, struct error *error) {
+    int column = sheet_column(sheet, name);
+    bool known = g_strv_contains(count_columns, name) || strcmp(name, "seconds") == 0;
+    unsigned good = 0, bad = 0;
+    for (unsigned row = 0; row < sheet->rows; row++) {
+        numbers[row] = NAN;
+        if (!ok[row])
+            continue;
+        if (!sheet_number(sheet, row, column, &numbers[row], bad ? NULL : error))
+            bad++;
+        good += !isnan(numbers[row]);
+        if (known && numbers[row] < 0 && !bad) {
+            error_set(error, "'%s' is negative", sheet_cell(sheet, row, column));
+            return sheet_blame(sheet, row, column, error);
+        }
+    }
+    *is_text = !known && bad > good;
+    return bad == 0 || *is_text;
+}
+
+static void derive_numbers(struct results *results, const bool *ok) {
+    double *rate = (double *)results_numbers(results, "ops_per_second");
+    double *phase_number = (double *)results_numbers(results, "phase_number");
+    const double *ops = results_numbers(results, "ops");
+    const double *seconds = results_numbers(results, "seconds");
+    int phase = sheet_column(results->sheet, "phase");
+    for (unsigned row = 0; row < results->sheet->rows; row++) {
+        const char *dash = strrchr(sheet_cell(results->sheet, row, phase), '-');
+        rate[row] = seconds[row] > 0 ? ops[row] / seconds[row] : NAN;
+        phase_number[row] =
+            ok[row] && dash && g_ascii_isdigit(dash[1]) ? g_ascii_strtod(dash + 1, NULL) : NAN;
+    }
+}
+
+static bool read_numbers(struct results *results, const bool *ok, struct error *error) {
+    const struct sheet *sheet = results->sheet;
+    g_autoptr(GPtrArray) names = results_foresee_measures((const char *const *)sheet->names);
+    for (char **name = (char **)names->pdata; *name; name++) {
+        double *numbers = g_new(double, sheet->rows + 1);
+        bool is_text = false;
+        g_ptr_array_add(results->numbers, numbers);
+        if (!read_column(sheet, ok, *name, numbers, &is_text, error))
+            return false;
+        if (is_text)
+            g_ptr_array_remove(results->numbers, numbers);
+        else
+            g_ptr_array_add(results->measures, *name);
+    }
+    g_ptr_array_add(results->measures, NULL);
+    derive_numbers(results, ok);
+    return true;
+}
+
+static bool read_statuses(const struct sheet *sheet, bool *ok, struct error *error) {
+    int column = sheet_column(sheet, "status");
+    for (unsigned row = 0; row < sheet->rows; row++) {
+        const char *status = sheet_cell(sheet, row, column);
+        if (!g_strv_contains(statuses, status)) {
+            fail_unknown(error, "status", status, statuses);
+            return sheet_blame(sheet, row, column, error);
+        }
+        ok[row] = strcmp(status, "ok") == 0;
+    }
+    return true;
+}
+
+guint configuration_hash(const void *pointer) {
+    const struct configuration *configuration = pointer;
+    guint hash = 0;
+    for (int by = 0; by < DIMENSIONS; by++)
+        hash = hash * 1000003 + g_str_hash(configuration->value[by]);
+    return hash;
+}
+
+gboolean configuration_equal(const void *first, const void *second) {
+    const struct configuration *left = first, *right = second;
+    for (int by = 0; by < DIMENSIONS; by++)
+        if (strcmp(left->value[by], right->value[by]) != 0)
+            return false;
+    return true;
+}
+
+static void gather_repeats(struct results *results, const bool *ok) {
+    const struct sheet *sheet = results->sheet;
+    const double *threads = results_numbers(results, "threads");
+    const double *cpus = results_numbers(results, "cpus");
+    bool need_processors = sheet_column(sheet, "simulated") < 0;
+    int columns[DIMENSIONS];
+    for (int by = 0; by < DIMENSIONS; by++)
+        columns[by] = sheet_column(sheet, dimension_names[by]);
+    g_autoptr(GHashTable) known = g_hash_table_new(configuration_hash, configuration_equal);
+    for (unsigned row = 0; row < sheet->rows; row++) {
+        struct configuration wanted = {.first_row = row, .processors = results->machine->quota};
+        for (int by = 0; by < DIMENSIONS; by++)
+            wanted.value[by] = sheet_cell(sheet, row, columns[by]);
+        struct configuration *found = g_hash_table_lookup(known, &wanted);
+        if (!found) {
+            wanted.rows = g_array_new(false, false, sizeof(unsigned));
+            found = g_memdup2(&wanted, sizeof wanted);
+            g_hash_table_add(known, found);
+            g_ptr_array_add(results->configurations, found);
+        }
+        if (!ok[row]) {
+            found->other_rows++;
+            continue;
+        }
+        g_array_append_val(found->rows, row);
+        if (cpus && cpus[row] > 0)
+            found->processors = fmin(found->processors, cpus[row]);
+        found->oversubscribed |= need_processors && threads[row] > found->processors;
+    }
+}
+
+/* The cases or structures in the order in which the experiment file first names them. */
+static GPtrArray *declared_values(const struct ini_file *experiment, enum dimension by) {
+    if (by == BY_CASE)
+        return ini_section_names(experiment, "case");
+    if (by == BY_STRUCTURE)
+        return ini_listed_items(experiment, "structures");
+    GPtrArray *names = g_ptr_array_new();
+    if (by == BY_PHASE)
+        g_ptr_array_add(names, "all");
+    return names;
+}
+
+static int compare_values(const void *first, const void *second, void *declared) {
+    unsigned left = G_MAXUINT, right = G_MAXUINT;
+    g_ptr_array_find_with_equal_func(declared, *(char *const *)first, g_str_equal, &left);
+    g_ptr_array_find_with_equal_func(declared, *(char *const *)second, g_str_equal, &right);
+    return left != right ? (left > right) - (left < right) : compare_names(first, second);
+}
+
+static void rank_values(struct results *results, enum dimension by) {
+    GPtrArray *values = results->values[by];
+    g_autoptr(GHashTable) ranks = g_hash_table_new(g_str_hash, g_str_equal);
+    for (unsigned i = 0; i < results->configurations->len; i++) {
+        const struct configuration *each = results->configurations->pdata[i];
+        if (g_hash_table_add(ranks, (char *)each->value[by]))
+            g_ptr_array_add(values, (char *)each->value[by]);
+    }
+    g_autoptr(GPtrArray) declared = declared_values(results->experiment, by);
+    g_ptr_array_sort_with_data(values, compare_values, declared);
+    for (unsigned rank = 0; rank < values->len; rank++)
+        g_hash_table_insert(ranks, values->pdata[rank], GUINT_TO_POINTER(rank));
+    for (unsigned i = 0; i < results->configurations->len; i++) {
+        struct configuration *each = results->configurations->pdata[i];
+        each->rank[by] = GPOINTER_TO_UINT(g_hash_table_lookup(ranks, each->value[by]));
+    }
+}
+
+static int compare_configurations(const void *first, const void *second) {
+    const struct configuration *left = *(void *const *)first, *right = *(void *const *)second;
+    for (int by = 0; by < DIMENSIONS; by++)
+        if (left->rank[by] != right->rank[by])
+            return left->rank[by] < right->rank[by] ? -1 : 1;
+    return 0;
+}
+
+static void configuration_free(void *pointer) {
+    struct configuration *configuration = pointer;
+    g_array_unref(configuration->rows);
+    g_free(configuration);
+}
+
+static bool read_files(struct results *results, const char *folder, struct error *error) {
+    g_autofree char *stem = g_build_filename(folder, results->name, NULL);
+    g_autofree char *copy = g_strconcat(stem, ".ini", NULL);
+    g_autofree char *path = g_strconcat(stem, ".csv", NULL);
+    if (g_file_test(copy, G_FILE_TEST_EXISTS)) {
+        results->experiment = ini_file_read(copy, error);
+        if (!results->experiment)
+            return false;
+    }
+    results->sheet = sheet_read(path, error);
+    if (!results->sheet || !restore_spelling(results, error))
+        return false;
+    g_autoptr(GPtrArray) measures =
+        results_foresee_measures((const char *const *)results->sheet->names);
+    return sheet_require(results->sheet, required_columns, error) &&
+           restore_numbers(results->sheet, (const char *const *)measures->pdata, count_columns,
+                           error);
+}
+
+static bool read_rows(struct results *results, struct error *error) {
+    bool *ok = g_new0(bool, results->sheet->rows + 1);
+    bool read = read_statuses(results->sheet, ok, error) && read_numbers(results, ok, error);
+    if (read)
+        gather_repeats(results, ok);
+    g_free(ok);
+    return read;
+}
+
+struct results *results_read(const char *folder, const char *name,
+                             const struct recorded_machine *machine, struct error *error) {
+    struct results *results = g_new(struct results, 1);
+    *results =
+        (struct results){.name = g_strdup(name),
+                         .machine = machine,
+                         .measures = g_ptr_array_new(),
+                         .numbers = g_ptr_array_new_with_free_func(g_free),
+                         .configurations = g_ptr_array_new_with_free_func(configuration_free)};
+    for (int by = 0; by < DIMENSIONS; by++)
+        results->values[by] = g_ptr_array_new();
+    if (!read_files(results, folder, error) || !read_rows(results, error)) {
+        results_free(results);
+        return NULL;
+    }
+    for (int by = 0; by < DIMENSIONS; by++)
+        rank_values(results, by);
+    g_ptr_array_sort(results->configurations, compare_configurations);
+    return results;
+}
+
+GPtrArray *results_read_all(const char *folder, const struct recorded_machine *machine,
+                            struct error *error) {
+    g_auto(GStrv) names = results_list(folder, error);
+    if (!names)
+        return NULL;
+    if (!names[0]) {
+        error_set(error, "%s holds no result files; name the folders of the runs themselves",
+                  folder);
+        return NULL;
+    }
+    g_autoptr(GPtrArray) all = g_ptr_array_new_with_free_func((GDestroyNotify)results_free);
+    for (char **name = names; *name; name++) {
+        struct results *results = results_read(folder, *name, machine, error);
+        if (!results)
+            return NULL;
+        g_ptr_array_add(all, results);
+    }
+    return g_steal_pointer(&all);
+}
+
+const struct results *results_find(const GPtrArray *all, const char *name) {
+    for (unsigned i = 0; i < all->len; i++)
+        if (strcmp(((const struct results *)all->pdata[i])->name, name) == 0)
+            return all->pdata[i];
+    return NULL;
+}
+
+void results_free(struct results *results) {
+    g_free(results->name);
+    ini_file_free(results->experiment);
+    sheet_free(results->sheet);
+    g_ptr_array_unref(results->measures);
+    g_ptr_array_unref(results->numbers);
+    for (int by = 0; by < DIMENSIONS; by++)
+        g_ptr_array_unref(results->values[by]);
+    g_ptr_array_unref(results->configurations);
+    g_free(results);
+}

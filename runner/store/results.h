@@ -1,0 +1,65 @@
+/* One experiment's result file, with the repeats of each configuration gathered. */
+#ifndef CONTEND_RUNNER_STORE_RESULTS_H
+#define CONTEND_RUNNER_STORE_RESULTS_H
+
+#include "runner/store/machine_file.h"
+#include "runner/text/csv.h"
+#include "runner/text/ini_file.h"
+
+/* The columns that tell configurations apart, from the outermost in every listing. */
+enum dimension {
+    BY_CASE,
+    BY_SIZE,
+    BY_THREADS,
+    BY_PHASE,
+    BY_STRUCTURE,
+    DIMENSIONS
+};
+#define DIMENSION_BIT(dimension) (1u << (dimension))
+extern const char *const dimension_names[DIMENSIONS + 1];
+
+struct configuration {
+    const char *value[DIMENSIONS];
+    unsigned rank[DIMENSIONS]; /* of the value in the results' `values` */
+    GArray *rows;              /* of unsigned: those whose status is ok */
+    unsigned other_rows;       /* that failed or were skipped */
+    unsigned first_row;        /* of any status */
+    double processors;         /* the fewest that a repeat had, counting the quota */
+    bool oversubscribed;
+};
+
+/* For hash tables. They go by the values, and so also match those of different results. */
+guint configuration_hash(const void *pointer);
+gboolean configuration_equal(const void *first, const void *second);
+
+struct results {
+    char *name;
+    const struct recorded_machine *machine;
+    struct ini_file *experiment; /* NULL if the folder has no copy */
+    struct sheet *sheet;
+    GPtrArray *measures; /* the names of the numeric and derived columns; ends with NULL */
+    GPtrArray *numbers;  /* for each measure a double for each row; NAN if empty or not ok */
+    GPtrArray *values[DIMENSIONS]; /* distinct, in the experiment's order and then by name */
+    GPtrArray *configurations;     /* in the order of their ranks */
+};
+
+/* The names of the folder's result files without ".csv", sorted; for g_strfreev. */
+char **results_list(const char *folder, struct error *error);
+
+struct results *results_read(const char *folder, const char *name,
+                             const struct recorded_machine *machine, struct error *error);
+/* All of the folder's, in order of name. A folder without any is refused. */
+GPtrArray *results_read_all(const char *folder, const struct recorded_machine *machine,
+                            struct error *error);
+/* NULL if `all` has none of that name. */
+const struct results *results_find(const GPtrArray *all, const char *name);
+void results_free(struct results *results);
+typedef struct results Results; /* for g_autoptr */
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Results, results_free)
+
+/* The `measures` of a file with these columns. The names are borrowed. */
+GPtrArray *results_foresee_measures(const char *const *columns);
+/* NULL if there is no such measure. */
+const double *results_numbers(const struct results *results, const char *measure);
+
+#endif

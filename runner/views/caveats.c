@@ -1,0 +1,194 @@
+#include "runner/views/caveats.h"
+
+#include "runner/views/labels.h"
+
+#include <math.h>
+#include <string.h>
+
+#define LITTLE_OVERLAP 0.5
+#define MOST_NAMES 6
+
+/* Trials that have something in common. A trial is its row of phase "all". */
+struct tally {
+    unsigned trials, of;
+    GString *structures;
+};
+
+typedef bool row_test(const struct results *results, unsigned row, int column, const char *value);
+
+static bool cell_is(const struct results *results, unsigned row, int column, const char *value) {
+    return strcmp(sheet_cell(results->sheet, row, column), value) == 0;
+}
+
+static bool overlaps_little(const struct results *results, unsigned row, int column,
+                            const char *value) {
+    (void)value;
+    double overlap;
+    return sheet_number(results->sheet, row, column, &overlap, NULL) && overlap < LITTLE_OVERLAP;
+}
+
+/* Looks at ok rows, unless the question is about the status. */
+static struct tally count_trials(const struct results *results, const char *column_name,
+                                 row_test *test, const char *value) {
+    const struct sheet *sheet = results->sheet;
+    int column = sheet_column(sheet, column_name), status = sheet_column(sheet, "status");
+    int phase = sheet_column(sheet, "phase"), structure = sheet_column(sheet, "structure");
+    struct tally tally = {.structures = g_string_new("")};
+    g_autoptr(GHashTable) found = g_hash_table_new(g_str_hash, g_str_equal);
+    for (unsigned row = 0; row < sheet->rows; row++) {
+        if (column != status && !cell_is(results, row, status, "ok"))
+            continue;
+        bool is_trial = cell_is(results, row, phase, "all");
+        tally.of += is_trial;
+        if ((is_trial || test == cell_is) && test(results, row, column, value)) {
+            tally.trials += is_trial;
+            g_hash_table_add(found, (char *)sheet_cell(sheet, row, structure));
+        }
+    }
+    const GPtrArray *names = results->values[BY_STRUCTURE];
+    unsigned named = 0;
+    for (unsigned i = 0; i < names->len; i++)
+        if (g_hash_table_contains(found, names->pdata[i]) && named++ < MOST_NAMES)
+            label_join(tally.structures, ", ", names->pdata[i]);
+    if (named == names->len && named > 2)
+        g_string_assign(tally.structures, "all structures");
+    else if (named > MOST_NAMES)
+        g_string_append_printf(tally.structures, " and %u more", named - MOST_NAMES);
+    return tally;
+}
+
+bool caveats_is_quick(const struct results *results) {
+    int column = sheet_column(results->sheet, "scale");
+    for (unsigned row = 0; row < results->sheet->rows; row++)
+        if (cell_is(results, row, column, "quick"))
+            return true;
+    return false;
+}
+
+#define add(caveats, ...) g_ptr_array_add(caveats, g_strdup_printf(__VA_ARGS__))
+
+static void add_failures(GPtrArray *caveats, const struct results *results) {
+    static const char *const outcomes[][2] = {{"invalid", "failed validation"},
+                                              {"crashed", "crashed"},
+                                              {"timeout", "timed out"},
+                                              {"skipped", "skipped"}};
+    g_autoptr(GString) details = g_string_new("");
+    unsigned left_out = 0, all = 0;
+    for (size_t i = 0; i < G_N_ELEMENTS(outcomes); i++) {
+        struct tally tally = count_trials(results, "status", cell_is, outcomes[i][0]);
+        g_autoptr(GString) names = tally.structures;
+        if (tally.trials)
+            g_string_append_printf(details, "%s%u %s (%s)", details->len ? "; " : "", tally.trials,
+                                   outcomes[i][1], names->str);
+        left_out += tally.trials;
+        all = tally.of;
+    }
+    if (left_out)
+        add(caveats, "Left out, %u of %u trials: %s.", left_out, all, details->str);
+}
+
+static void add_oversubscription(GPtrArray *caveats, const struct results *results) {
+    double processors = 0;
+    for (unsigned i = 0; i < results->configurations->len; i++) {
+        const struct configuration *each = results->configurations->pdata[i];
+        if (each->oversubscribed)
+            processors = fmax(processors, each->processors);
+    }
+    if (processors > 0)
+        add(caveats, OVERSUBSCRIBED_MARK " Oversubscribed: more threads than %s %g processor%s.",
+            processors == results->machine->quota ? "the quota of" : "the", processors,
+            processors == 1 ? "" : "s");
+}
+
+static void add_workload_caveats(GPtrArray *caveats, const struct results *results) {
+    if (sheet_column(results->sheet, "simulated") >= 0)
+        add(caveats, "The schedules are simulated: the structures' own code took turns on one "
+                     "processor. These are counts, not speeds.");
+    struct tally overlap = count_trials(results, "overlap", overlaps_little, NULL);
+    g_autoptr(GString) apart = overlap.structures;
+    if (overlap.trials)
+        add(caveats,
+            "Threads overlapped little in %u of %u trials (%s), which understates contention.",
+            overlap.trials, overlap.of, apart->str);
+    g_autoptr(GString) emulated = count_trials(results, "successor_by", cell_is, "get").structures;
+    if (emulated->len)
+        add(caveats, "For %s, successor is emulated by get on rising keys.", emulated->str);
+    g_autoptr(GString) unchecked = count_trials(results, "validated", cell_is, "no").structures;
+    if (unchecked->len)
+        add(caveats, "The trials of %s could not be validated.", unchecked->str);
+}
+
+/* Files that were joined by hand can hold unlike rows under one configuration. */
+static bool repeats_differ_in(const struct results *results, const char *name) {
+    int column = sheet_column(results->sheet, name);
+    for (unsigned i = 0; i < results->configurations->len; i++) {
+        const GArray *rows =
+            ((const struct configuration *)results->configurations->pdata[i])->rows;
+        for (unsigned repeat = 1; repeat < rows->len; repeat++)
+            if (!cell_is(results, g_array_index(rows, unsigned, repeat), column,
+                         sheet_cell(results->sheet, g_array_index(rows, unsigned, 0), column)))
+                return true;
+    }
+    return false;
+}
+
+static void add_once(GPtrArray *caveats, char *sentence) {
+    if (g_ptr_array_find_with_equal_func(caveats, sentence, g_str_equal, NULL))
+        g_free(sentence);
+    else
+        g_ptr_array_add(caveats, sentence);
+}
+
+static void add_ratio_caveats(GPtrArray *caveats, const struct grid *grid) {
+    const char *wanted = grid->view->relative_to;
+    if (!grid->baseline) {
+        add_once(caveats, g_strdup("A lone structure has no ratios, so its own values are shown."));
+        return;
+    }
+    if (g_ascii_strcasecmp(wanted, grid->baseline) != 0)
+        add_once(caveats, g_strdup_printf("There are no results of %s, so ratios are to %s.",
+                                          wanted, grid->baseline));
+    for (unsigned position = 0; position < grid->positions->len; position++)
+        if (grid_any_cell(grid, position)->y.count == 0)
+            add_once(caveats, g_strdup_printf("Where %s has no result, there are no ratios.",
+                                              grid->baseline));
+}
+
+static void add_view_caveats(GPtrArray *caveats, const GPtrArray *views, const GPtrArray *grids) {
+    for (unsigned i = 0; i < views->len; i++) {
+        const struct view *view = views->pdata[i];
+        bool shown = false;
+        for (unsigned j = 0; j < grids->len; j++) {
+            const struct grid *grid = grids->pdata[j];
+            if (grid->view != view)
+                continue;
+            shown = true;
+            if (view->relative_to)
+                add_ratio_caveats(caveats, grid);
+        }
+        if (!shown && grids->len > 0)
+            add_once(caveats, g_strdup_printf("There are no results for '%s'.", view->name));
+    }
+}
+
+GPtrArray *caveats_find(const struct exhibit *exhibit) {
+    const struct results *results = exhibit->results;
+    GPtrArray *caveats = g_ptr_array_new_with_free_func(g_free);
+    if (exhibit->panels->len == 0)
+        add(caveats, "No successful trial has a value to show.");
+    if (caveats_is_quick(results))
+        add(caveats, "Quick run: reduced sizes, so not a reproduction at full scale.");
+    add_failures(caveats, results);
+    if (results->sheet->torn)
+        add(caveats, "The unfinished last line of the result file was left out.");
+    for (const char *const *name =
+             (const char *const[]){"machine", "scale", "pin", "parameters", NULL};
+         *name; name++)
+        if (repeats_differ_in(results, *name))
+            add(caveats, "Rows that differ in '%s' were averaged as repeats.", *name);
+    add_oversubscription(caveats, results);
+    add_workload_caveats(caveats, results);
+    add_view_caveats(caveats, exhibit->presentation->panels, exhibit->panels);
+    add_view_caveats(caveats, exhibit->presentation->tables, exhibit->tables);
+    return caveats;
+}

@@ -1,0 +1,12 @@
+/* What a reader must know before trusting an experiment's numbers. */
+#ifndef CONTEND_RUNNER_VIEWS_CAVEATS_H
+#define CONTEND_RUNNER_VIEWS_CAVEATS_H
+
+#include "runner/views/experiment_view.h"
+
+/* Sentences, from the exhibit's results and grids. */
+GPtrArray *caveats_find(const struct exhibit *exhibit);
+
+bool caveats_is_quick(const struct results *results);
+
+#endif

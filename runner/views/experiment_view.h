@@ -1,0 +1,16 @@
+/* All that is shown of one experiment. The terminal, the documents and the figure each render it.
+ */
+#ifndef CONTEND_RUNNER_VIEWS_EXPERIMENT_VIEW_H
+#define CONTEND_RUNNER_VIEWS_EXPERIMENT_VIEW_H
+
+#include "runner/views/grid.h"
+
+struct exhibit {
+    const struct results *results;
+    const struct presentation *presentation;
+    const char *title;
+    GPtrArray *panels, *tables; /* of struct grid */
+    GPtrArray *caveats;         /* of sentences */
+};
+
+#endif

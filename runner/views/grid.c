@@ -1,0 +1,276 @@
+#include "runner/views/grid.h"
+
+#include "runner/views/samples.h"
+
+#include <math.h>
+#include <string.h>
+
+#define ALL_BUT_STRUCTURE (DIMENSION_BIT(BY_STRUCTURE) - 1)
+
+static int compare_in(const struct member *left, const struct member *right, unsigned dimensions) {
+    for (int by = 0; by <= BY_REPEAT; by++)
+        if (dimensions & DIMENSION_BIT(by) && left->rank[by] != right->rank[by])
+            return left->rank[by] < right->rank[by] ? -1 : 1;
+    return 0;
+}
+
+static int compare_members(const void *first, const void *second, void *along) {
+    int order = compare_in(first, second, ALL_BUT_STRUCTURE & ~*(unsigned *)along);
+    order = order ? order : compare_in(first, second, *(unsigned *)along);
+    return order ? order : compare_in(first, second, ~0u);
+}
+
+/* Threads if they vary, or else size, or else the case. */
+static unsigned choose_along(const GArray *members) {
+    const struct member *all = (const struct member *)members->data;
+    for (int by = BY_THREADS; by > BY_CASE; by--)
+        for (unsigned i = 1; i < members->len; i++)
+            if (all[i].rank[BY_CASE] == all[i - 1].rank[BY_CASE] &&
+                all[i].rank[by] != all[i - 1].rank[by])
+                return DIMENSION_BIT(by);
+    return DIMENSION_BIT(BY_CASE);
+}
+
+struct cell *grid_cell(const struct grid *grid, unsigned structure, unsigned position) {
+    return &grid->cells[(size_t)position * grid->structures->len + structure];
+}
+
+const struct cell *grid_any_cell(const struct grid *grid, unsigned position) {
+    unsigned structure = 0;
+    while (structure + 1 < grid->structures->len && !grid_cell(grid, structure, position)->y.count)
+        structure++;
+    return grid_cell(grid, structure, position);
+}
+
+struct estimate grid_exponent(const struct grid *grid, unsigned structure) {
+    struct statistics *samples = g_new(struct statistics, grid->positions->len);
+    double *x = g_new(double, grid->positions->len);
+    size_t count = 0;
+    for (unsigned position = 0; position < grid->positions->len; position++) {
+        const struct cell *cell = grid_cell(grid, structure, position);
+        if (!cell->y.count || !(cell->x >= (double)grid->view->fit_from))
+            continue;
+        samples[count] = cell->y;
+        /* The noise of the first value, by which all are divided, does not bear on their slope. */
+        if (grid->view->growth)
+            samples[count].estimate = statistics_own_estimate(cell->y);
+        x[count++] = cell->x;
+    }
+    struct estimate exponent = estimate_exponent(samples, x, count);
+    g_free(samples);
+    g_free(x);
+    return exponent;
+}
+
+bool grid_has_published(const struct grid *grid, unsigned structure) {
+    if (!grid->view->published)
+        return false;
+    for (unsigned position = 0; position < grid->positions->len; position++) {
+        struct published_value published = grid_cell(grid, structure, position)->published;
+        if (!isnan(published.value) || !isnan(published.low))
+            return true;
+    }
+    return false;
+}
+
+/* The structure that the view names, or else the first that the paper has too, or else the first.
+ */
+static unsigned choose_baseline(const struct grid *grid) {
+    unsigned found;
+    for (found = 0; found < grid->structures->len; found++)
+        if (g_ascii_strcasecmp(grid->structures->pdata[found], grid->view->relative_to) == 0)
+            return found;
+    for (found = 0; found < grid->structures->len; found++)
+        if (grid_has_published(grid, found))
+            return found;
+    return 0;
+}
+
+/* Ours are divided by our baseline and the paper's by its own. A lone structure keeps its absolute
+ * values, which the paper's must not stand beside. */
+static void make_relative(struct grid *grid) {
+    unsigned baseline = choose_baseline(grid);
+    if (grid->structures->len > 1)
+        grid->baseline = grid->structures->pdata[baseline];
+    for (unsigned position = 0; position < grid->positions->len; position++) {
+        struct cell unit = *grid_cell(grid, baseline, position);
+        double published_unit = grid->baseline ? unit.published.value : NAN;
+        for (unsigned structure = 0; structure < grid->structures->len; structure++) {
+            struct cell *cell = grid_cell(grid, structure, position);
+            cell->published = (struct published_value){cell->published.value / published_unit,
+                                                       cell->published.low / published_unit,
+                                                       cell->published.high / published_unit};
+            if (grid->baseline)
+                cell->y = statistics_ratio(cell->y, unit.y);
+            /* A baseline is exactly 1; its uncertainty is in the others' intervals. */
+            if (grid->baseline && structure == baseline)
+                cell->y.estimate.error = NAN;
+        }
+    }
+}
+
+/* The theory is divided by its own first value. */
+static void make_growth(struct grid *grid) {
+    for (unsigned structure = 0; structure < grid->structures->len; structure++) {
+        struct cell unit = *grid_cell(grid, structure, 0);
+        for (unsigned position = 0; position < grid->positions->len; position++) {
+            struct cell *cell = grid_cell(grid, structure, position);
+            cell->y = statistics_ratio(cell->y, unit.y);
+            cell->expected /= unit.expected;
+            cell->expected_margin /= unit.expected;
+        }
+        grid_cell(grid, structure, 0)->y.estimate.error = NAN;
+    }
+}
+
+static void set_spreads(struct grid *grid) {
+    bool range = grid->view->spread == SPREAD_RANGE;
+    for (size_t i = 0; i < (size_t)grid->positions->len * grid->structures->len; i++) {
+        struct cell *cell = &grid->cells[i];
+        struct interval spread = range && cell->y.count > 1
+                                     ? (struct interval){cell->y.least, cell->y.most}
+                                     : estimate_interval(cell->y.estimate, USUAL_CONFIDENCE);
+        cell->low = spread.low;
+        cell->high = spread.high;
+    }
+}
+
+static struct cell make_cell(const struct results *results, const struct grid *grid,
+                             const struct member *member) {
+    const struct view *view = grid->view;
+    const struct configuration *configuration = member->configuration;
+    double x = members_evaluate(results, configuration, view->x).mean;
+    for (int by = BY_SIZE; by <= BY_THREADS && !view->x; by++)
+        if (grid->along == DIMENSION_BIT(by) && *configuration->value[by])
+            x = g_ascii_strtod(configuration->value[by], NULL);
+    if (grid->along == DIMENSION_BIT(BY_REPEAT))
+        x = (double)member->rank[BY_REPEAT];
+    struct cell cell = {
+        .y = member->y,
+        .x = x,
+        .expected = members_evaluate(results, configuration, view->expected).mean,
+        .expected_margin = members_evaluate(results, configuration, view->expected_margin).mean,
+        .published = published_find(view->published, member->formula->text, configuration)};
+    for (unsigned i = 0; i < view->curve_count; i++)
+        cell.curves[i] = members_evaluate(results, configuration, view->curves[i].formula).mean;
+    return cell;
+}
+
+/* A line needs two places on a numeric axis. */
+static enum view_kind choose_kind(const struct grid *grid) {
+    if (grid->view->kind == KIND_BARS || grid->view->kind == KIND_HEAT)
+        return grid->view->kind;
+    unsigned placed = 0;
+    for (unsigned position = 0; position < grid->positions->len; position++)
+        placed += !isnan(grid_any_cell(grid, position)->x);
+    return placed > 1 ? KIND_LINES : KIND_BARS;
+}
+
+static int compare_series(const void *first, const void *second) {
+    return compare_in(first, second, DIMENSION_BIT(BY_STRUCTURE));
+}
+
+static void list_series(const struct member *members, unsigned count, GPtrArray *names) {
+    g_autofree struct member *sorted = g_memdup2(members, count * sizeof *members);
+    qsort(sorted, count, sizeof *sorted, compare_series);
+    for (unsigned i = 0; i < count; i++)
+        if (i == 0 || sorted[i].series != sorted[i - 1].series)
+            g_ptr_array_add(names, (char *)sorted[i].series);
+}
+
+static struct grid *make_grid(const struct results *results, const struct view *view,
+                              unsigned along, const struct member *members, unsigned count) {
+    struct grid *grid = g_new(struct grid, 1);
+    *grid =
+        (struct grid){view, along, .structures = g_ptr_array_new(), .positions = g_ptr_array_new()};
+    unsigned *position_of = g_new(unsigned, count);
+    for (unsigned i = 0; i < count; i++) {
+        if (i == 0 || compare_in(&members[i - 1], &members[i], along))
+            g_ptr_array_add(grid->positions, (void *)members[i].configuration);
+        position_of[i] = grid->positions->len - 1;
+    }
+    list_series(members, count, grid->structures);
+
+    size_t cells = (size_t)grid->positions->len * grid->structures->len;
+    grid->cells = g_new(struct cell, cells);
+    for (size_t i = 0; i < cells; i++)
+        grid->cells[i] = (struct cell){
+            statistics_of(NULL, 0), NAN, NAN, NAN, NAN, NAN, {NAN, NAN, NAN}, {NAN, NAN, NAN}};
+    for (unsigned i = 0, series = 0; i < count; i++) {
+        g_ptr_array_find(grid->structures, members[i].series, &series);
+        *grid_cell(grid, series, position_of[i]) = make_cell(results, grid, &members[i]);
+    }
+    g_free(position_of);
+    if (view->speed_up_over)
+        grid->reference =
+            members_have_reference(results, view) ? view->speed_up_over : "its own one thread";
+    if (view->growth)
+        make_growth(grid);
+    grid->kind = choose_kind(grid);
+    if (view->relative_to)
+        make_relative(grid);
+    set_spreads(grid);
+    return grid;
+}
+
+static void grid_free(void *pointer) {
+    struct grid *grid = pointer;
+    g_ptr_array_unref(grid->structures);
+    g_ptr_array_unref(grid->positions);
+    g_free(grid->cells);
+    g_free(grid);
+}
+
+static GPtrArray *grids_of_view(const struct results *results, const struct view *view) {
+    GPtrArray *grids = g_ptr_array_new();
+    g_autoptr(GArray) members = members_select(results, view);
+    unsigned along = view->along ? view->along : choose_along(members);
+    g_array_sort_with_data(members, compare_members, &along);
+    const struct member *all = (const struct member *)members->data;
+    for (unsigned start = 0, end = 0; start < members->len; start = end) {
+        while (end < members->len &&
+               !compare_in(&all[start], &all[end], ALL_BUT_STRUCTURE & ~along))
+            end++;
+        g_ptr_array_add(grids, make_grid(results, view, along, all + start, end - start));
+    }
+    return grids;
+}
+
+GPtrArray *grids_build(const struct results *results, const GPtrArray *views) {
+    GPtrArray *grids = g_ptr_array_new_with_free_func(grid_free);
+    for (unsigned i = 0; i < views->len; i++) {
+        const struct view *view = views->pdata[i];
+        g_autoptr(GPtrArray) ours = grids_of_view(results, view);
+        g_autoptr(GPtrArray) theirs = view->beside && ours->len
+                                          ? grids_of_view(view->beside->source, view->beside)
+                                          : g_ptr_array_new();
+        for (unsigned j = 0; j < MAX(ours->len, theirs->len); j++) {
+            if (j < ours->len)
+                g_ptr_array_add(grids, ours->pdata[j]);
+            if (j < theirs->len)
+                g_ptr_array_add(grids, theirs->pdata[j]);
+        }
+    }
+    return grids;
+}
+
+static void add_series_of(GPtrArray *names, struct grid *const *grids, unsigned count,
+                          const char *structure) {
+    g_autofree char *prefix = g_strconcat(structure ? structure : "", SERIES_JOINT, NULL);
+    for (unsigned i = 0; i < count; i++) {
+        for (unsigned j = 0; j < grids[i]->structures->len; j++) {
+            char *name = grids[i]->structures->pdata[j];
+            if ((!structure || strcmp(name, structure) == 0 || g_str_has_prefix(name, prefix)) &&
+                !g_ptr_array_find(names, name, NULL))
+                g_ptr_array_add(names, name);
+        }
+    }
+}
+
+GPtrArray *grids_series(const struct results *results, struct grid *const *grids, unsigned count) {
+    GPtrArray *names = g_ptr_array_new();
+    for (unsigned rank = 0; rank < results->values[BY_STRUCTURE]->len; rank++)
+        add_series_of(names, grids, count, results->values[BY_STRUCTURE]->pdata[rank]);
+    add_series_of(names, grids, count, NULL);
+    return names;
+}

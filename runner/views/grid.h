@@ -1,0 +1,46 @@
+/* The numbers of one panel or table: structures against positions, with nothing yet of how they
+ * look. A view yields one grid for each combination of the dimensions that are not along it, so
+ * that unlike configurations are never averaged. */
+#ifndef CONTEND_RUNNER_VIEWS_GRID_H
+#define CONTEND_RUNNER_VIEWS_GRID_H
+
+#include "runner/statistics/estimate.h"
+#include "runner/experiment/figure_spec.h"
+#include "runner/store/published.h"
+#include "runner/statistics/statistics.h"
+
+struct cell {
+    struct statistics y; /* its count is 0 where nothing was measured */
+    double x;
+    double low, high; /* the interval or the range, as the view asks; NAN for one repeat */
+    double expected, expected_margin;
+    struct published_value published;
+    double curves[MOST_CURVES]; /* the view's, where something was measured */
+};
+
+struct grid {
+    const struct view *view;
+    unsigned along;        /* DIMENSION_BITs */
+    enum view_kind kind;   /* never KIND_AUTO */
+    const char *baseline;  /* the structure whose mean is 1, or NULL for absolute values */
+    const char *reference; /* what its speed-ups are over, or NULL */
+    GPtrArray *structures; /* the names of the series, interned; most are whole structures */
+    GPtrArray *positions;  /* for each, one struct configuration that stands there */
+    struct cell *cells;
+};
+
+/* The grids, none of them empty, of all `views` in order. */
+GPtrArray *grids_build(const struct results *results, const GPtrArray *views);
+
+/* The series of some grids, each once, by the order of the structures. */
+GPtrArray *grids_series(const struct results *results, struct grid *const *grids, unsigned count);
+
+struct cell *grid_cell(const struct grid *grid, unsigned structure, unsigned position);
+/* The first measured cell at a position. */
+const struct cell *grid_any_cell(const struct grid *grid, unsigned position);
+/* Of the power of x that fits a series best, from the view's `fit_from` on. */
+struct estimate grid_exponent(const struct grid *grid, unsigned structure);
+/* Whether the paper gives anything for this structure. */
+bool grid_has_published(const struct grid *grid, unsigned structure);
+
+#endif

@@ -1,0 +1,326 @@
+#include "runner/views/labels.h"
+
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+void label_join(GString *list, const char *separator, const char *text) {
+    g_string_append(g_string_append(list, list->len && *text ? separator : ""), text);
+}
+
+static char *group_thousands(const char *number) {
+    GString *text = g_string_new(number);
+    size_t start = *number == '-';
+    for (size_t end = start + strspn(number + start, "0123456789"); end > start + 3; end -= 3)
+        g_string_insert_c(text, (gssize)end - 3, ',');
+    return g_string_free(text, false);
+}
+
+static int decimals_for(double number) {
+    return number == 0 ? 0 : (int)CLAMP(2 - floor(log10(fabs(number) * 1.0005)), 0, 12);
+}
+
+static char *with_decimals(double number, int decimals) {
+    if (!isfinite(number))
+        return g_strdup(NO_VALUE);
+    g_autofree char *plain = g_strdup_printf("%.*f", decimals, number);
+    return group_thousands(plain);
+}
+
+char *label_number(double number) {
+    return with_decimals(number, isfinite(number) ? decimals_for(number) : 0);
+}
+
+char *label_tick(double number, double greatest) {
+    static const char *const prefixes[] = {"", "k", "M", "G", "T", "P", "E"};
+    if (greatest < 1e5) {
+        g_autofree char *plain = g_strdup_printf("%.6g", number);
+        return group_thousands(plain);
+    }
+    size_t prefix = 0;
+    for (; fabs(number) >= 1000 && prefix + 1 < G_N_ELEMENTS(prefixes); prefix++)
+        number /= 1000;
+    return g_strdup_printf("%.6g%s", number, prefixes[prefix]);
+}
+
+char *label_cell(const struct grid *grid, const struct cell *cell) {
+    g_autofree char *mean = label_number(cell->y.mean);
+    if (isnan(cell->low))
+        return g_steal_pointer(&mean);
+    if (grid->view->spread == SPREAD_RANGE) {
+        bool whole = cell->low == floor(cell->low) && cell->high == floor(cell->high);
+        g_autofree char *low = with_decimals(cell->low, whole ? 0 : decimals_for(cell->y.mean));
+        g_autofree char *high = with_decimals(cell->high, whole ? 0 : decimals_for(cell->y.mean));
+        return g_strdup_printf("%s (%s–%s)", mean, low, high);
+    }
+    if (cell->y.estimate.relative)
+        return label_estimate(cell->y.mean, cell->low, cell->high);
+    g_autofree char *margin =
+        with_decimals(estimate_margin(cell->y.estimate), decimals_for(cell->y.mean));
+    return g_strdup_printf("%s ± %s", mean, margin);
+}
+
+char *label_estimate(double value, double low, double high) {
+    g_autofree char *centre = label_number(value);
+    if (!(low < high))
+        return g_steal_pointer(&centre);
+    g_autofree char *from = with_decimals(low, decimals_for(value));
+    g_autofree char *to = with_decimals(high, decimals_for(value));
+    return g_strdup_printf("%s (%s to %s)", centre, from, to);
+}
+
+char *label_exponent(const struct grid *grid, unsigned structure) {
+    struct estimate exponent = grid_exponent(grid, structure);
+    double margin = estimate_margin(exponent);
+    return margin >= 0.005 ? g_strdup_printf("%.2f ± %.2f", exponent.value, margin)
+                           : with_decimals(exponent.value, 2);
+}
+
+char *label_fit(const struct grid *grid) {
+    g_autofree char *least = with_decimals((double)grid->view->fit_from, 0);
+    return g_strdup_printf("exponent from %s on", least);
+}
+
+char *label_published(struct published_value published) {
+    if (isnan(published.low) || isnan(published.high))
+        return label_number(published.value);
+    if (isnan(published.value))
+        return g_strdup_printf("%.3g–%.3g", published.low, published.high);
+    return g_strdup_printf("%.3g (%.3g–%.3g)", published.value, published.low, published.high);
+}
+
+const char *label_dimension(const struct exhibit *exhibit, enum dimension by) {
+    return by == BY_SIZE ? exhibit->presentation->size_name : dimension_names[by];
+}
+
+char *label_value(const struct configuration *configuration, enum dimension by) {
+    const char *value = configuration->value[by];
+    bool marked = by == BY_THREADS && configuration->oversubscribed;
+    return by == BY_SIZE ? group_thousands(value)
+                         : g_strconcat(value, marked ? OVERSUBSCRIBED_MARK : "", NULL);
+}
+
+char *label_configuration(const struct exhibit *exhibit, const struct configuration *configuration,
+                          unsigned dimensions) {
+    GString *text = g_string_new("");
+    for (int by = 0; by < DIMENSIONS; by++) {
+        const char *raw = configuration->value[by];
+        if (!(dimensions & DIMENSION_BIT(by)) || !*raw)
+            continue;
+        g_autofree char *value = label_value(configuration, by);
+        g_string_append(text, text->len ? ", " : "");
+        if (by == BY_THREADS)
+            g_string_append_printf(text, "%s thread%s%s", raw, strcmp(raw, "1") != 0 ? "s" : "",
+                                   value + strlen(raw));
+        else if (by == BY_SIZE)
+            g_string_append_printf(text, "%s %s", label_dimension(exhibit, by), value);
+        else
+            g_string_append(text, value);
+    }
+    return g_string_free(text, false);
+}
+
+char *label_position(const struct exhibit *exhibit, const struct grid *grid, unsigned position) {
+    const struct configuration *configuration = grid->positions->pdata[position];
+    if (grid->along == DIMENSION_BIT(BY_REPEAT))
+        return g_strdup_printf("%.0f", grid_any_cell(grid, position)->x);
+    if (grid->along == DIMENSION_BIT(BY_CASE) &&
+        strcmp(configuration->value[BY_CASE], "default") == 0)
+        return g_strdup("all trials");
+    for (int by = 0; by < DIMENSIONS; by++)
+        if (grid->along == DIMENSION_BIT(by))
+            return label_value(configuration, by);
+    return label_configuration(exhibit, configuration, grid->along);
+}
+
+static unsigned varying_dimensions(const struct results *results) {
+    unsigned dimensions = 0;
+    for (int by = 0; by < BY_STRUCTURE; by++)
+        if (results->values[by]->len > 1)
+            dimensions |= DIMENSION_BIT(by);
+    return dimensions;
+}
+
+char *label_grid(const struct exhibit *exhibit, const struct grid *grid) {
+    const struct view *view = grid->view;
+    const struct configuration *sample = grid->positions->pdata[0];
+    unsigned dimensions = varying_dimensions(view->source ? view->source : exhibit->results);
+    /* The figure's heading gives our size and threads, which need not be the paper's. */
+    if (view->source)
+        dimensions |= DIMENSION_BIT(BY_SIZE) | DIMENSION_BIT(BY_THREADS);
+    dimensions &= ~(grid->along | view->folded);
+    if (strcmp(sample->value[BY_PHASE], "all") == 0 && !view->phases[1])
+        dimensions &= ~DIMENSION_BIT(BY_PHASE);
+    if (view->title && view->cases && !view->cases[1])
+        dimensions &= ~DIMENSION_BIT(BY_CASE);
+    g_autofree char *apart = label_configuration(exhibit, sample, dimensions);
+    GString *text = g_string_new(view->source ? "Published" : view->title);
+    label_join(text, ": ", apart);
+    /* A case's name stays as its author wrote it. */
+    if (!view->title && !(dimensions & DIMENSION_BIT(BY_CASE)))
+        text->str[0] = g_ascii_toupper(text->str[0]);
+    return g_string_free(text, false);
+}
+
+char *label_along(const struct exhibit *exhibit, const struct grid *grid) {
+    if (grid->view->x_label && !grid->view->x)
+        return g_strdup(grid->view->x_label);
+    GString *text = g_string_new(grid->along == DIMENSION_BIT(BY_REPEAT) ? "repeat" : "");
+    for (int by = 0; by < DIMENSIONS; by++)
+        if (grid->along & DIMENSION_BIT(by))
+            label_join(text, ", ", label_dimension(exhibit, by));
+    text->str[0] = g_ascii_toupper(text->str[0]);
+    return g_string_free(text, false);
+}
+
+char *label_x(const struct exhibit *exhibit, const struct grid *grid) {
+    const struct view *view = grid->view;
+    if (!view->x || grid->kind != KIND_LINES)
+        return label_along(exhibit, grid);
+    return g_strdup(view->x_label ? view->x_label : view->x->text);
+}
+
+char *label_y(const struct grid *grid) {
+    const char *label = grid->view->y_label;
+    if (grid->reference)
+        return g_strconcat("Speed-up over ", grid->reference, NULL);
+    if (!grid->baseline)
+        return g_strdup(label);
+    /* A ratio has no unit. */
+    const char *unit = g_str_has_suffix(label, ")") ? g_strrstr(label, " (") : NULL;
+    int length = (int)(unit ? (size_t)(unit - label) : strlen(label));
+    return g_strdup_printf("%.*s relative to %s", length, label, grid->baseline);
+}
+
+char *label_machine(const struct results *results) {
+    const struct recorded_machine *machine = results->machine;
+    const char *name = machine->name;
+    if (!name)
+        name = results->sheet->rows ? sheet_text(results->sheet, 0, "machine") : "";
+    GString *text = g_string_new(name);
+    if (machine->model && strcmp(machine->model, name) != 0)
+        label_join(text, ": ", machine->model);
+    if (text->len == 0)
+        g_string_append(text, "unknown machine");
+    if (machine->allowed > 0)
+        g_string_append_printf(text, ", %g processor%s", machine->allowed,
+                               machine->allowed == 1 ? "" : "s");
+    if (machine->quota < machine->allowed)
+        g_string_append_printf(text, " with a quota of %g", machine->quota);
+    return g_string_free(text, false);
+}
+
+/* The words of `parameters` that all measured configurations of a case, or of all cases, share. */
+static char **shared_parameters(const struct results *results, const char *only_case) {
+    char **shared = NULL;
+    for (unsigned i = 0; i < results->configurations->len; i++) {
+        const struct configuration *each = results->configurations->pdata[i];
+        if (each->rows->len == 0 || (only_case && strcmp(each->value[BY_CASE], only_case) != 0))
+            continue;
+        unsigned row = g_array_index(each->rows, unsigned, 0);
+        g_auto(GStrv) words = g_strsplit(sheet_text(results->sheet, row, "parameters"), " ", -1);
+        if (!shared)
+            shared = g_strdupv(words);
+        for (char **word = shared; *word; word++)
+            if (!g_strv_contains((const char *const *)words, *word))
+                **word = '\0';
+    }
+    return shared ? shared : g_strsplit("", " ", -1);
+}
+
+char *label_setting(const struct exhibit *exhibit) {
+    const struct results *results = exhibit->results;
+    if (results->configurations->len == 0)
+        return g_strdup("");
+    const struct configuration *sample = results->configurations->pdata[0];
+    for (unsigned i = 1; i < results->configurations->len && sample->rows->len == 0; i++)
+        sample = results->configurations->pdata[i];
+    unsigned fixed =
+        ~varying_dimensions(results) & (DIMENSION_BIT(BY_SIZE) | DIMENSION_BIT(BY_THREADS));
+    g_autofree char *dimensions = label_configuration(exhibit, sample, fixed);
+    GString *text = g_string_new(dimensions);
+    g_auto(GStrv) parameters = shared_parameters(results, NULL);
+    for (char **word = parameters; *word; word++)
+        label_join(text, ", ", *word);
+    return g_string_free(text, false);
+}
+
+char *label_cases(const struct results *results) {
+    g_auto(GStrv) everywhere = shared_parameters(results, NULL);
+    GString *text = g_string_new("");
+    for (unsigned i = 0; i < results->values[BY_CASE]->len; i++) {
+        const char *name = results->values[BY_CASE]->pdata[i];
+        g_auto(GStrv) words = shared_parameters(results, name);
+        g_autoptr(GString) own = g_string_new("");
+        for (char **word = words; *word; word++)
+            if (!g_strv_contains((const char *const *)everywhere, *word))
+                label_join(own, " ", *word);
+        if (own->len)
+            g_string_append_printf(text, "%s%s: %s", text->len ? "; " : "Cases. ", name, own->str);
+    }
+    return g_string_free(g_string_append(text, text->len ? "." : ""), false);
+}
+
+char *label_statistic(const GPtrArray *grids) {
+    size_t fewest = SIZE_MAX, most = 0;
+    bool intervals = false, ranges = false;
+    for (unsigned i = 0; i < grids->len; i++) {
+        const struct grid *grid = grids->pdata[i];
+        if (grid->view->source || grid->along == DIMENSION_BIT(BY_REPEAT))
+            continue;
+        *(grid->view->spread == SPREAD_RANGE ? &ranges : &intervals) = true;
+        for (size_t cell = 0; cell < (size_t)grid->positions->len * grid->structures->len; cell++) {
+            size_t count = grid->cells[cell].y.count;
+            fewest = count ? MIN(fewest, count) : fewest;
+            most = MAX(most, count);
+        }
+    }
+    if (most <= 1)
+        return g_strdup(most ? "One repeat, so there is no interval." : "");
+    GString *text = g_string_new("Means of ");
+    if (fewest < most)
+        g_string_append_printf(text, "%zu to ", fewest);
+    g_string_append_printf(text, "%zu repeats, with %s%s%s%s.", most,
+                           intervals ? "95% confidence intervals (Student's t)" : "",
+                           intervals && ranges ? " or, where marked, " : "",
+                           ranges ? "the range from the least to the greatest" : "",
+                           fewest == 1 ? "; one repeat has no interval" : "");
+    return g_string_free(text, false);
+}
+
+char **label_wrap(const char *text, unsigned width) {
+    GPtrArray *lines = g_ptr_array_new();
+    while (*text) {
+        const char *end = text, *space = NULL;
+        for (unsigned count = 0; *end && count < MAX(width, 1); count++) {
+            end = g_utf8_next_char(end);
+            space = *end == ' ' ? end : space;
+        }
+        end = *end && space ? space : end;
+        g_ptr_array_add(lines, g_strndup(text, (size_t)(end - text)));
+        text = end + strspn(end, " ");
+    }
+    g_ptr_array_add(lines, NULL);
+    return (char **)g_ptr_array_free(lines, false);
+}
+
+char *label_shorten(const char *text, unsigned width) {
+    long length = g_utf8_strlen(text, -1);
+    if (length <= MAX((long)width, 3))
+        return g_strdup(text);
+    long kept = MAX((long)width, 3) - 1;
+    g_autofree char *start = g_utf8_substring(text, 0, kept / 2);
+    return g_strconcat(start, "…", g_utf8_offset_to_pointer(text, length - (kept - kept / 2)),
+                       NULL);
+}
+
+char **label_in_two_lines(const char *text, unsigned width) {
+    const char *rest = NULL, *each = text;
+    for (unsigned count = 0; *each && count < width; count++, each = g_utf8_next_char(each))
+        rest = *each == '-' || *each == ' ' ? each + 1 : rest;
+    char **lines = g_new0(char *, 3);
+    bool breaks = *each && rest;
+    lines[0] = breaks ? g_strndup(text, (size_t)(rest - text)) : label_shorten(text, width);
+    lines[1] = breaks ? label_shorten(rest, width) : NULL;
+    return lines;
+}

@@ -1,0 +1,3 @@
+runner_sources += files(
+  'caveats.c', 'grid.c', 'labels.c', 'samples.c', 'summary.c', 'tables.c', 'terminal_table.c',
+)

@@ -1,0 +1,152 @@
+#include "runner/views/samples.h"
+
+#include "runner/statistics/estimate.h"
+
+#include <math.h>
+#include <string.h>
+
+struct statistics members_evaluate(const struct results *results,
+                                   const struct configuration *configuration,
+                                   const struct expression *expression) {
+    double *values = g_new(double, configuration->rows->len + 1);
+    size_t count = 0;
+    for (unsigned i = 0; expression && i < configuration->rows->len; i++) {
+        unsigned row = g_array_index(configuration->rows, unsigned, i);
+        values[count] = expression_value(expression, results->numbers, row);
+        count += isfinite(values[count]) != 0;
+    }
+    struct statistics result = statistics_of(values, count);
+    g_free(values);
+    return result;
+}
+
+/* The place of `value` in a list, which is 0 without a list, or -1 if it is left out. */
+static int place_in(char **list, const char *value,
+                    gboolean (*matches)(const char *, const char *)) {
+    for (int i = 0; list && list[i]; i++) {
+        bool excludes = list[i][0] == '!';
+        if (matches(list[i] + excludes, value))
+            return excludes ? -1 : i;
+    }
+    return list ? -1 : 0;
+}
+
+static gboolean same_text(const char *first, const char *second) {
+    return g_ascii_strcasecmp(first, second) == 0;
+}
+
+static gboolean fits_pattern(const char *pattern, const char *text) {
+    g_autofree char *lower_pattern = g_ascii_strdown(pattern, -1);
+    g_autofree char *lower_text = g_ascii_strdown(text, -1);
+    return g_pattern_match_simple(lower_pattern, lower_text);
+}
+
+static void add_values(GArray *members, const struct results *results, const struct view *view,
+                       struct member member) {
+    const GArray *rows = member.configuration->rows;
+    const double *repeats = results_numbers(results, "repeat");
+    if (view->along != DIMENSION_BIT(BY_REPEAT)) {
+        member.y = members_evaluate(results, member.configuration, member.formula);
+        g_array_append_vals(members, &member, member.y.count > 0);
+        return;
+    }
+    for (unsigned i = 0; i < rows->len; i++) {
+        unsigned row = g_array_index(rows, unsigned, i);
+        double value = expression_value(member.formula, results->numbers, row);
+        member.rank[BY_REPEAT] =
+            repeats && repeats[row] <= G_MAXUINT ? (guint64)repeats[row] : i + 1;
+        member.y = statistics_of(&value, 1);
+        g_array_append_vals(members, &member, isfinite(value) != 0);
+    }
+}
+
+static void add_series(GArray *members, const struct results *results, const struct view *view,
+                       struct member member) {
+    const struct configuration *configuration = member.configuration;
+    for (unsigned i = 0; i < (view->measures ? view->measures->len : 1); i++) {
+        member.formula = view->measures ? view->measures->pdata[i] : view->y;
+        const char *part = view->measures ? member.formula->text : NULL;
+        member.rank[BY_STRUCTURE] = (guint64)configuration->rank[BY_STRUCTURE] << 32 | i;
+        if (view->folded) {
+            part = configuration->value[BY_CASE];
+            member.rank[BY_STRUCTURE] |= configuration->rank[BY_CASE];
+            member.rank[BY_CASE] = 0;
+        }
+        g_autofree char *name =
+            g_strjoin(SERIES_JOINT, configuration->value[BY_STRUCTURE], part, NULL);
+        member.series = g_intern_string(name);
+        add_values(members, results, view, member);
+    }
+}
+
+/* A configuration of that structure with one thread; with `like`, one that agrees with it in all
+ * else. */
+static const struct configuration *find_reference(const struct results *results,
+                                                  const char *structure,
+                                                  const struct configuration *like) {
+    for (unsigned i = 0; i < results->configurations->len; i++) {
+        const struct configuration *each = results->configurations->pdata[i];
+        bool agrees = each->rows->len > 0 && strcmp(each->value[BY_THREADS], "1") == 0 &&
+                      same_text(each->value[BY_STRUCTURE], structure);
+        for (int by = 0; like && by < BY_STRUCTURE; by++)
+            agrees &= by == BY_THREADS || each->rank[by] == like->rank[by];
+        if (agrees)
+            return each;
+    }
+    return NULL;
+}
+
+bool members_have_reference(const struct results *results, const struct view *view) {
+    return find_reference(results, view->speed_up_over, NULL) != NULL;
+}
+
+/* Its range is that of the structure's own repeats, each set against the reference's mean. */
+static struct statistics speed_up(struct statistics reference, struct statistics own) {
+    struct statistics ratio = statistics_ratio(reference, own);
+    ratio.least = reference.mean / own.most;
+    ratio.most = reference.mean / own.least;
+    return ratio;
+}
+
+/* A reference's own speed-up of 1 is left out, unless it has others to start a line with. */
+static void make_speed_ups(GArray *members, const struct results *results,
+                           const struct view *view) {
+    const char *named = members_have_reference(results, view) ? view->speed_up_over : NULL;
+    bool named_scales = false;
+    for (unsigned i = 0; named && i < members->len; i++) {
+        const char *const *values = g_array_index(members, struct member, i).configuration->value;
+        named_scales |=
+            same_text(values[BY_STRUCTURE], named) && !same_text(values[BY_THREADS], "1");
+    }
+    for (unsigned i = members->len; i-- > 0;) {
+        struct member *member = &g_array_index(members, struct member, i);
+        const struct configuration *own = member->configuration;
+        const struct configuration *reference =
+            find_reference(results, named ? named : own->value[BY_STRUCTURE], own);
+        if (reference)
+            member->y = speed_up(members_evaluate(results, reference, member->formula), member->y);
+        if (reference == own)
+            member->y.estimate.error = NAN;
+        if (!reference || member->y.count == 0 || (reference == own && named && !named_scales))
+            g_array_remove_index_fast(members, i);
+    }
+}
+
+GArray *members_select(const struct results *results, const struct view *view) {
+    GArray *members = g_array_new(false, false, sizeof(struct member));
+    for (unsigned i = 0; i < results->configurations->len; i++) {
+        const struct configuration *each = results->configurations->pdata[i];
+        int places[DIMENSIONS] = {
+            [BY_CASE] = place_in(view->cases, each->value[BY_CASE], same_text),
+            [BY_PHASE] = place_in(view->phases, each->value[BY_PHASE], fits_pattern)};
+        if (places[BY_CASE] < 0 || places[BY_PHASE] < 0)
+            continue;
+        struct member member = {.configuration = each};
+        for (int by = 0; by < DIMENSIONS; by++)
+            member.rank[by] = (guint64)places[by] << 32 | each->rank[by];
+        add_series(members, results, view, member);
+    }
+    if (view->speed_up_over)
+        make_speed_ups(members, results, view);
+    return members;
+}

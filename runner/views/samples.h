@@ -1,0 +1,32 @@
+/* What a view shows of the results: one value for each configuration and series, before the values
+ * are sorted into grids. */
+#ifndef CONTEND_RUNNER_VIEWS_SAMPLES_H
+#define CONTEND_RUNNER_VIEWS_SAMPLES_H
+
+#include "runner/experiment/figure_spec.h"
+#include "runner/statistics/statistics.h"
+
+/* Stands between a structure and the case or measure that makes a series of it. */
+#define SERIES_JOINT ": "
+
+struct member {
+    const struct configuration *configuration;
+    /* In the view's own order. That by structure ranks the series, and the last is the repeat. */
+    guint64 rank[BY_REPEAT + 1];
+    const char *series; /* interned, so that names compare as pointers */
+    const struct expression *formula;
+    struct statistics y;
+};
+
+/* Over the repeats. Its count is 0 if `expression` is NULL. */
+struct statistics members_evaluate(const struct results *results,
+                                   const struct configuration *configuration,
+                                   const struct expression *expression);
+/* Of struct member; each has a value. */
+GArray *members_select(const struct results *results, const struct view *view);
+
+/* Whether the results have the one-thread values that the view's speed-ups are over. If not, each
+ * structure's own stand in. */
+bool members_have_reference(const struct results *results, const struct view *view);
+
+#endif

@@ -1,0 +1,61 @@
+#include "runner/views/summary.h"
+
+#include "runner/text/escape.h"
+#include "runner/statistics/estimate.h"
+
+#include <math.h>
+#include <string.h>
+
+static const char *const not_measured[] = {"threads", "size", "repeat", "phase_number", NULL};
+
+GString *summary_new(void) {
+    return g_string_new("experiment,machine,structure,case,threads,size,phase,scale,measure,"
+                        "repeats,left_out,mean,median,ci95_low,ci95_high,deviation,min,max\r\n");
+}
+
+static GString *name_configuration(const struct results *results,
+                                   const struct configuration *configuration) {
+    static const char *const columns[] = {"machine", "structure", "case", "threads",
+                                          "size",    "phase",     "scale"};
+    GString *cells = g_string_new("");
+    escape_csv(cells, results->name);
+    for (size_t i = 0; i < G_N_ELEMENTS(columns); i++)
+        escape_csv(g_string_append_c(cells, ','),
+                   sheet_text(results->sheet, configuration->first_row, columns[i]));
+    return g_string_append_c(cells, ',');
+}
+
+static void append_statistics(GString *summary, struct statistics of, unsigned left_out) {
+    g_string_append_printf(summary, ",%zu,%u", of.count, left_out);
+    struct interval interval = estimate_interval(of.estimate, USUAL_CONFIDENCE);
+    double numbers[] = {of.mean,      of.median, interval.low, interval.high,
+                        of.deviation, of.least,  of.most};
+    for (size_t i = 0; i < G_N_ELEMENTS(numbers); i++)
+        escape_csv_number(g_string_append_c(summary, ','), numbers[i]);
+    g_string_append(summary, "\r\n");
+}
+
+void summary_add(GString *summary, const struct results *results) {
+    double *values = g_new(double, results->sheet->rows + 1);
+    for (unsigned i = 0; i < results->configurations->len; i++) {
+        const struct configuration *configuration = results->configurations->pdata[i];
+        g_autoptr(GString) name = name_configuration(results, configuration);
+        for (unsigned measure = 0; measure < results->numbers->len; measure++) {
+            const char *measure_name = results->measures->pdata[measure];
+            const double *numbers = results->numbers->pdata[measure];
+            if (g_strv_contains(not_measured, measure_name))
+                continue;
+            size_t count = 0;
+            for (unsigned repeat = 0; repeat < configuration->rows->len; repeat++) {
+                values[count] = numbers[g_array_index(configuration->rows, unsigned, repeat)];
+                count += !isnan(values[count]);
+            }
+            /* A configuration that always failed keeps one row, which says so. */
+            if (count == 0 && strcmp(measure_name, "seconds") != 0)
+                continue;
+            escape_csv(g_string_append(summary, name->str), measure_name);
+            append_statistics(summary, statistics_of(values, count), configuration->other_rows);
+        }
+    }
+    g_free(values);
+}

@@ -1,0 +1,3 @@
+driver_sources += files(
+  'placement.c', 'process_memory.c', 'run_length.c', 'span.c', 'team.c', 'trial.c',
+)

@@ -1,0 +1,11 @@
+/* The keys that say how long a run is, for the workloads of maps and of pools. */
+#ifndef CONTEND_WORKLOADS_DRIVER_RUN_LENGTH_H
+#define CONTEND_WORKLOADS_DRIVER_RUN_LENGTH_H
+
+#include "workloads/driver/settings.h"
+
+#define MOST_CALLS UINT64_C(1000000000000000)
+
+extern const struct parameter operations_parameter, calls_parameter, duration_parameter;
+
+#endif

@@ -1,0 +1,64 @@
+/* One trial: what the runner asks of its process, and what comes back. Both are plain data. */
+#ifndef CONTEND_WORKLOADS_DRIVER_TRIAL_H
+#define CONTEND_WORKLOADS_DRIVER_TRIAL_H
+
+#include "workloads/error/error.h"
+#include "workloads/driver/settings.h"
+
+#include <limits.h>
+
+#define MOST_THREADS 4096
+#define MOST_ROWS 256
+#define MOST_WORKLOAD_COLUMNS 12
+#define MOST_COUNTERS 16
+#define NAME_BYTES 64
+
+struct trial_request {
+    char plugin_path[PATH_MAX]; /* empty for the workload's baseline */
+    char workload[NAME_BYTES];
+    struct settings settings;
+    uint64_t seed; /* of this repeat; the same for every structure */
+    char counters[MOST_COUNTERS][NAME_BYTES];
+    unsigned counter_count;
+    bool pinned;
+    unsigned cpu_of_thread[MOST_THREADS]; /* as the operating system numbers them */
+};
+
+enum trial_status {
+    TRIAL_OK,
+    TRIAL_INVALID,
+    TRIAL_CRASHED,
+    TRIAL_TIMEOUT,
+    TRIAL_SKIPPED
+};
+
+struct trial_row {
+    char phase[NAME_BYTES];
+    uint64_t operations;
+    uint64_t succeeded;
+    double seconds;
+    uint64_t peak_rss_bytes;
+    char cells[MOST_WORKLOAD_COLUMNS][32]; /* the workload's own columns */
+};
+
+struct trial_report {
+    enum trial_status status;
+    struct error note; /* why it failed, or why it could not be validated */
+    bool validated;
+    unsigned cpus;
+    double counters[MOST_COUNTERS]; /* NAN for none */
+    unsigned row_count;
+    struct trial_row rows[MOST_ROWS];
+};
+
+const char *trial_status_name(enum trial_status status);
+
+/* The new row knows the peak memory so far. */
+struct trial_row *trial_add_row(struct trial_report *report, const char *phase);
+void trial_set_cell(struct trial_row *row, unsigned column, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+/* Loads the plugin and runs the workload in this process. */
+void trial_run(const struct trial_request *request, struct trial_report *report);
+
+#endif

@@ -1,0 +1,41 @@
+/* A kind of workload: its keys, its columns, and how it runs a trial. */
+#ifndef CONTEND_WORKLOADS_DRIVER_WORKLOAD_H
+#define CONTEND_WORKLOADS_DRIVER_WORKLOAD_H
+
+#include "workloads/driver/trial.h"
+
+struct workload {
+    const char *name;
+    const char *summary;
+    enum contend_interface interface;
+    /* A rival that is part of the workload, and so has no interface, operations or file. It is
+     * named like a structure, and `run` gets this descriptor. May be NULL. */
+    const struct contend_plugin *baseline;
+    /* Both lists end with NULL. */
+    const struct parameter *const *parameters;
+    const char *const *columns;
+
+    /* The number of threads if the experiment gives none; NULL for one. */
+    uint64_t (*default_threads)(const struct settings *settings);
+    /* Refuses settings that contradict each other. */
+    bool (*verify)(const struct settings *settings, struct error *error);
+    /* Refuses a structure that lacks what the settings ask of it; NULL if any will do. */
+    bool (*admits)(const struct settings *settings, const struct contend_plugin *plugin,
+                   struct error *error);
+    /* About how much memory a trial takes; one that would not fit is skipped. May be NULL. */
+    uint64_t (*bytes_needed)(const struct settings *settings, const struct contend_plugin *plugin);
+    /* Returns false, with the reason in the report's note, if the trial is not valid. */
+    bool (*run)(const struct trial_request *request, const struct contend_plugin *plugin,
+                struct trial_report *report);
+};
+
+extern const struct workload groups_workload, mix_workload, fill_workload, order_workload,
+    cores_workload, pool_workload, simulation_workload;
+
+/* Ends with NULL. */
+extern const struct workload *const workloads[];
+
+/* NULL if there is none of that name. */
+const struct workload *workload_find(const char *name);
+
+#endif

@@ -1,0 +1,84 @@
+#include "workloads/instrumented/checking_build.h"
+
+#include <dlfcn.h>
+#include <inttypes.h>
+#include <link.h>
+#include <string.h>
+
+/* How many levels of inlined calls a location names. */
+#define INLINED_LEVELS 3
+
+char *checking_build_find(const struct loaded_plugin *plugin) {
+    /* Beside the plugin; where ours are installed; where ours are built. */
+    static const char *const places[] = {".", "check", "../workloads/check"};
+    g_autofree char *folder = g_path_get_dirname(plugin->path);
+    g_autofree char *stem = g_path_get_basename(plugin->path);
+    if (g_str_has_suffix(stem, ".so"))
+        stem[strlen(stem) - strlen(".so")] = '\0';
+    for (size_t place = 0; place < G_N_ELEMENTS(places); place++) {
+        char *path = g_strdup_printf("%s/%s/%s.check.so", folder, places[place], stem);
+        if (g_file_test(path, G_FILE_TEST_EXISTS))
+            return path;
+        g_free(path);
+    }
+    return NULL;
+}
+
+static int read_segments(struct dl_phdr_info *module, size_t bytes, void *context) {
+    (void)bytes;
+    struct checking_build *build = context;
+    if (strcmp(module->dlpi_name, build->plugin.path) != 0)
+        return 0;
+    uintptr_t start = 0, end = 0, read_only_end = 0;
+    for (unsigned index = 0; index < module->dlpi_phnum; index++) {
+        const ElfW(Phdr) *segment = &module->dlpi_phdr[index];
+        if (segment->p_type == PT_LOAD && segment->p_flags & PF_W) {
+            start = segment->p_vaddr;
+            end = start + segment->p_memsz;
+        }
+        if (segment->p_type == PT_GNU_RELRO)
+            read_only_end = segment->p_vaddr + segment->p_memsz;
+        build->has_thread_locals |= segment->p_type == PT_TLS;
+    }
+    start = MAX(start, read_only_end);
+    build->base = module->dlpi_addr;
+    build->globals = (char *)(build->base + start);
+    build->global_bytes = end - start;
+    return 1;
+}
+
+bool checking_build_load(const char *path, const struct loaded_plugin *plugin,
+                         struct checking_build *build, struct error *error) {
+    *build = (struct checking_build){0};
+    if (!plugin_load(path, &build->plugin, error))
+        return false;
+    path = build->plugin.path;
+    build->probe = dlsym(build->plugin.module, PROBE_SYMBOL);
+    if (!build->probe || build->probe->version != PROBE_VERSION)
+        return failure(error, "%s was not linked with this version's shim.c", path);
+    if (!build->probe->instrumented)
+        return failure(error, "%s was not compiled with -fsanitize=thread", path);
+    if (strcmp(build->plugin.descriptor->name, plugin->descriptor->name) != 0)
+        return failure(error, "%s is a build of '%s', not of '%s'", path,
+                       build->plugin.descriptor->name, plugin->descriptor->name);
+    return dl_iterate_phdr(read_segments, build) ||
+           failure(error, "cannot find the segments of %s", path);
+}
+
+void checking_build_locate(const struct checking_build *build, const void *code, GString *text) {
+    /* One byte back is inside the call. */
+    g_autofree char *offset = g_strdup_printf("0x%" PRIxPTR, (uintptr_t)code - 1 - build->base);
+    const char *command[] = {"addr2line", "-sie", build->plugin.path, offset, NULL};
+    g_autofree char *output = NULL;
+    if (!g_spawn_sync(NULL, (char **)command, NULL,
+                      G_SPAWN_SEARCH_PATH | G_SPAWN_STDERR_TO_DEV_NULL, NULL, NULL, &output, NULL,
+                      NULL, NULL) ||
+        !*output || *output == '?') {
+        g_string_append_printf(text, "offset %s", offset);
+        return;
+    }
+    g_auto(GStrv) lines = g_strsplit(g_strchomp(output), "\n", -1);
+    for (unsigned level = 0; level < INLINED_LEVELS && lines[level]; level++)
+        g_string_append_printf(text, "%s%.*s", level ? " in " : "", (int)strcspn(lines[level], " "),
+                               lines[level]);
+}

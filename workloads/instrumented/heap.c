@@ -1,0 +1,161 @@
+#include "workloads/instrumented/heap.h"
+
+#include <string.h>
+#include <sys/mman.h>
+
+/* A fixed address keeps replays exact for a structure that hashes or compares pointers. */
+#define PREFERRED_ADDRESS ((void *)0x200000000000)
+#define LEAST_ALIGNMENT 16
+/* Fills new blocks, so that reading one before writing it goes wrong, and always alike. */
+#define GARBAGE 0xa5
+
+/* Precedes each block, and doubles as the forbidden gap between two blocks. */
+struct header {
+    size_t bytes;
+    const void *allocated_at;
+    const void *freed_at;
+    struct header *next_freed;
+};
+
+struct usage {
+    size_t lanes[MAX_THREADS + 1]; /* bytes used */
+    size_t live_blocks;
+    struct header *last_freed;
+};
+
+static char *heap;
+static uint8_t *shadow;
+static struct usage usage;
+
+static struct usage saved_usage;
+static char *saved_lane;
+static uint8_t *saved_shadow;
+
+static void *map(void *address, size_t bytes) {
+    void *start = mmap(address, bytes, PROT_READ | PROT_WRITE,
+                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    return start == MAP_FAILED ? NULL : start;
+}
+
+bool heap_open(struct probe *probe) {
+    heap = map(PREFERRED_ADDRESS, HEAP_BYTES);
+    shadow = map(NULL, HEAP_BYTES / GRANULE + 1);
+    saved_lane = map(NULL, LANE_BYTES);
+    saved_shadow = map(NULL, LANE_BYTES / GRANULE);
+    probe->heap = (uintptr_t)heap;
+    probe->heap_bytes = HEAP_BYTES;
+    probe->shadow = shadow;
+    return heap && shadow && saved_lane && saved_shadow;
+}
+
+static char *lane_of(unsigned thread) {
+    return heap + thread * LANE_BYTES;
+}
+
+static uint8_t *shadow_of(const void *address) {
+    return shadow + ((const char *)address - heap) / GRANULE;
+}
+
+static struct header *header_of(const void *block) {
+    return (struct header *)block - 1;
+}
+
+static size_t round_up(size_t bytes, size_t unit) {
+    return (bytes + unit - 1) / unit * unit;
+}
+
+void heap_empty(void) {
+    for (unsigned thread = 0; thread <= MAIN_THREAD; thread++)
+        memset(shadow_of(lane_of(thread)), GRANULE_UNUSED, usage.lanes[thread] / GRANULE);
+    usage = (struct usage){0};
+}
+
+void heap_save(void) {
+    saved_usage = usage;
+    memcpy(saved_lane, lane_of(MAIN_THREAD), usage.lanes[MAIN_THREAD]);
+    memcpy(saved_shadow, shadow_of(lane_of(MAIN_THREAD)), usage.lanes[MAIN_THREAD] / GRANULE);
+}
+
+void heap_restore(void) {
+    heap_empty();
+    usage = saved_usage;
+    memcpy(lane_of(MAIN_THREAD), saved_lane, usage.lanes[MAIN_THREAD]);
+    memcpy(shadow_of(lane_of(MAIN_THREAD)), saved_shadow, usage.lanes[MAIN_THREAD] / GRANULE);
+}
+
+static void *take_freed(size_t bytes, size_t alignment) {
+    for (struct header **link = &usage.last_freed; *link; link = &(*link)->next_freed) {
+        struct header *header = *link;
+        if (header->bytes == bytes && (uintptr_t)(header + 1) % alignment == 0) {
+            *link = header->next_freed;
+            return header + 1;
+        }
+    }
+    return NULL;
+}
+
+static void *take_new(unsigned thread, size_t bytes, size_t alignment) {
+    size_t start = round_up(usage.lanes[thread] + sizeof(struct header), alignment);
+    if (start + bytes > LANE_BYTES)
+        return NULL;
+    usage.lanes[thread] = start + bytes;
+    return lane_of(thread) + start;
+}
+
+void *heap_allocate(unsigned thread, size_t bytes, size_t alignment, bool reuse, const void *code) {
+    if (bytes > LANE_BYTES || alignment > LANE_BYTES)
+        return NULL;
+    bytes = round_up(MAX(bytes, 1), GRANULE);
+    alignment = MAX(alignment, LEAST_ALIGNMENT);
+    void *block = reuse ? take_freed(bytes, alignment) : NULL;
+    if (!block)
+        block = take_new(thread, bytes, alignment);
+    if (!block)
+        return NULL;
+    *header_of(block) = (struct header){.bytes = bytes, .allocated_at = code};
+    memset(shadow_of(block), GRANULE_LIVE, bytes / GRANULE);
+    usage.live_blocks++;
+    return memset(block, GARBAGE, bytes);
+}
+
+bool heap_is_live_block(const void *block) {
+    uintptr_t offset = (uintptr_t)block - (uintptr_t)heap;
+    return offset < HEAP_BYTES && offset % GRANULE == 0 && shadow_of(block)[0] == GRANULE_LIVE &&
+           shadow_of(block)[-1] == GRANULE_UNUSED;
+}
+
+size_t heap_size_of(const void *block) {
+    return header_of(block)->bytes;
+}
+
+void heap_release(void *block, const void *code) {
+    struct header *header = header_of(block);
+    memset(shadow_of(block), GRANULE_FREED, header->bytes / GRANULE);
+    header->freed_at = code;
+    header->next_freed = usage.last_freed;
+    usage.last_freed = header;
+    usage.live_blocks--;
+}
+
+static struct fault blame_block(enum fault_kind kind, const uint8_t *granule) {
+    while (granule[-1] != GRANULE_UNUSED)
+        granule--;
+    const struct header *header = header_of(heap + (granule - shadow) * GRANULE);
+    return (struct fault){kind, .allocated_at = header->allocated_at, .freed_at = header->freed_at};
+}
+
+struct fault heap_explain(uintptr_t address) {
+    if (address - (uintptr_t)heap >= HEAP_BYTES || *shadow_of((void *)address) != GRANULE_FREED)
+        return (struct fault){.kind = FAULT_OUT_OF_BOUNDS};
+    return blame_block(FAULT_USE_AFTER_FREE, shadow_of((void *)address));
+}
+
+struct fault heap_find_leak(void) {
+    for (unsigned thread = 0; usage.live_blocks > 0 && thread <= MAIN_THREAD; thread++) {
+        const uint8_t *live =
+            memchr(shadow_of(lane_of(thread)), GRANULE_LIVE, usage.lanes[thread] / GRANULE);
+        if (live)
+            return blame_block(FAULT_LEAK, live);
+    }
+    return (struct fault){.kind = FAULT_NONE};
+}

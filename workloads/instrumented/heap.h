@@ -1,0 +1,33 @@
+/* The heap under a checking build. It knows which bytes are live, gives the same addresses in every
+ * execution, and can be put back to an earlier state. A process has one. */
+#ifndef CONTEND_WORKLOADS_INSTRUMENTED_HEAP_H
+#define CONTEND_WORKLOADS_INSTRUMENTED_HEAP_H
+
+#include "workloads/instrumented/fault.h"
+#include "workloads/instrumented/probe.h"
+#include "workloads/check/scenario.h"
+
+/* Each thread allocates from a lane of its own, so its addresses do not depend on the schedule. */
+#define LANE_BYTES ((size_t)128 * 1024 * 1024)
+#define HEAP_BYTES ((MAX_THREADS + 1) * LANE_BYTES)
+
+/* Maps the heap and tells the probe where it is. */
+bool heap_open(struct probe *probe);
+
+void heap_empty(void);
+/* Only MAIN_THREAD may have allocated so far. */
+void heap_save(void);
+void heap_restore(void);
+
+/* NULL if the thread's lane is full. Freed blocks stay out of use unless `reuse` is set. */
+void *heap_allocate(unsigned thread, size_t bytes, size_t alignment, bool reuse, const void *code);
+bool heap_is_live_block(const void *block);
+size_t heap_size_of(const void *block);
+void heap_release(void *block, const void *code);
+
+/* What is wrong with touching an address that is not live. */
+struct fault heap_explain(uintptr_t address);
+/* FAULT_LEAK if any block is live. */
+struct fault heap_find_leak(void);
+
+#endif

@@ -1,0 +1,24 @@
+instrumented = declare_dependency(
+  link_with: static_library(
+    'instrumented', 'checking_build.c', 'fiber.c', 'heap.c',
+    c_args: fiber_flags, dependencies: [plugin_host, glib],
+  ),
+  dependencies: [plugin_host, glib],
+)
+
+# A checking build takes ThreadSanitizer's instrumentation, but no sanitizer's runtime, whichever
+# the rest of the project is built with.
+uninstrumented = ['-fno-sanitize=all', '-fno-lto']
+checking_flags = uninstrumented + ['-fsanitize=thread', '-g', '-U_FORTIFY_SOURCE']
+checking_runtime = declare_dependency(
+  compile_args: checking_flags,
+  link_args: uninstrumented,
+  include_directories: structure_includes,
+  link_whole: static_library('shim', 'shim.c', c_args: uninstrumented),
+  link_with: static_library(
+    'checking_support', support_sources,
+    c_args: checking_flags, include_directories: structure_includes, gnu_symbol_visibility: 'hidden',
+  ),
+)
+
+install_data('shim.c', 'probe.h', install_dir: get_option('datadir') / 'contend' / 'check')

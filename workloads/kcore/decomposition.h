@@ -1,0 +1,17 @@
+/* Core numbers from scratch: Batagelj and Zaveršnik, "An O(m) Algorithm for Cores Decomposition of
+ * Networks". */
+#ifndef CONTEND_WORKLOADS_KCORE_DECOMPOSITION_H
+#define CONTEND_WORKLOADS_KCORE_DECOMPOSITION_H
+
+#include "workloads/graph/graph.h"
+
+struct decomposition {
+    uint32_t *core;   /* by vertex */
+    uint32_t *peeled; /* the vertices in the order of their removal, which is a k-order */
+    uint32_t *rank;   /* each vertex's place in `peeled` */
+};
+
+struct decomposition decompose(const struct adjacency *adjacency);
+void decomposition_release(struct decomposition *decomposition);
+
+#endif

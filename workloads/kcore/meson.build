@@ -1,0 +1,2 @@
+driver_sources += files('decomposition.c', 'kcore.c', 'maintenance.c')
+workload_names += ['cores']

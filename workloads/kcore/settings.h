@@ -1,0 +1,15 @@
+/* What an experiment file can say about the workload `cores`. */
+#ifndef CONTEND_WORKLOADS_KCORE_SETTINGS_H
+#define CONTEND_WORKLOADS_KCORE_SETTINGS_H
+
+#include <stdint.h>
+
+#define MOST_GRAPH_LIST_BYTES 2047
+
+struct cores_settings {
+    char graphs[MOST_GRAPH_LIST_BYTES + 1];
+    uint64_t edges_per_vertex;
+    uint64_t inserted_edges;
+};
+
+#endif

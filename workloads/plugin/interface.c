@@ -1,0 +1,45 @@
+#include "workloads/plugin/interface.h"
+
+#include <string.h>
+
+const struct interface *interface_of(const struct contend_plugin *plugin) {
+    switch (plugin->interface) {
+    case CONTEND_MAP:
+        return &map_interface;
+    case CONTEND_ORDER:
+        return &order_interface;
+    case CONTEND_POOL:
+        return &pool_interface;
+    }
+    return NULL;
+}
+
+bool table_has(const void *table, const struct hook *hook) {
+    void (*function)(void);
+    memcpy(&function, (const char *)table + hook->offset, sizeof function);
+    return function != NULL;
+}
+
+const char *guarantee_name(enum contend_guarantee guarantee) {
+    switch (guarantee) {
+    case CONTEND_LINEARIZABLE:
+        return "linearizable";
+    case CONTEND_PER_KEY:
+        return "per key";
+    case CONTEND_AT_REST:
+        return "exact at rest";
+    }
+    return NULL;
+}
+
+const char *progress_name(enum contend_progress progress) {
+    switch (progress) {
+    case CONTEND_BLOCKING:
+        return "blocking";
+    case CONTEND_LOCK_FREE:
+        return "lock-free";
+    case CONTEND_WAIT_FREE:
+        return "wait-free";
+    }
+    return NULL;
+}

@@ -1,0 +1,38 @@
+/* What the loader and the listings know about one kind of operations table. */
+#ifndef CONTEND_WORKLOADS_PLUGIN_INTERFACE_H
+#define CONTEND_WORKLOADS_PLUGIN_INTERFACE_H
+
+#include <contend/plugin.h>
+#include <stdbool.h>
+
+struct hook {
+    const char *name;
+    size_t offset; /* in the table */
+    bool required;
+};
+
+#define HOOK(table, field, is_required)                                                            \
+    { #field, offsetof(struct table, field), is_required }
+
+/* Every table starts with its promises, indexed as `operations` is. */
+struct interface {
+    const char *name;
+    struct hook create, destroy, attach, detach;
+    const struct hook *operations; /* ends with a hook without a name */
+};
+
+#define LIFE_HOOKS(table)                                                                          \
+    HOOK(table, create, true), HOOK(table, destroy, true), HOOK(table, attach, false),             \
+        HOOK(table, detach, false)
+
+extern const struct interface map_interface, order_interface, pool_interface;
+
+/* NULL for an interface that this version does not know. */
+const struct interface *interface_of(const struct contend_plugin *plugin);
+bool table_has(const void *table, const struct hook *hook);
+
+/* NULL for a value that is not of the enumeration. */
+const char *guarantee_name(enum contend_guarantee guarantee);
+const char *progress_name(enum contend_progress progress);
+
+#endif

@@ -1,0 +1,107 @@
+#include "workloads/plugin/loader.h"
+
+#include "workloads/plugin/interface.h"
+
+#include <ctype.h>
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <link.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define LONGEST_NAME 63
+
+static bool is_usable_name(const char *name) {
+    if (!name || !isalnum((unsigned char)name[0]) || strlen(name) > LONGEST_NAME)
+        return false;
+    for (; *name; name++)
+        if (!isalnum((unsigned char)*name) && !strchr("-_.+", *name))
+            return false;
+    return true;
+}
+
+static bool verify_hook(const void *table, const struct hook *hook, struct error *error) {
+    return !hook->required || table_has(table, hook) ||
+           failure(error, "it lacks the required hook '%s'", hook->name);
+}
+
+static bool verify_table(const struct interface *interface, const void *table,
+                         struct error *error) {
+    if (!verify_hook(table, &interface->create, error) ||
+        !verify_hook(table, &interface->destroy, error))
+        return false;
+    if (table_has(table, &interface->attach) != table_has(table, &interface->detach))
+        return failure(error, "it must have both 'attach' and 'detach', or neither");
+    const struct contend_promise *promise = table;
+    for (const struct hook *hook = interface->operations; hook->name; hook++, promise++) {
+        if (!verify_hook(table, hook, error))
+            return false;
+        if (table_has(table, hook) &&
+            (!guarantee_name(promise->guarantee) || !progress_name(promise->progress)))
+            return failure(error, "it declares no guarantee or no progress for '%s'", hook->name);
+    }
+    return true;
+}
+
+static bool verify(const struct contend_plugin *plugin, struct error *error) {
+    if (!plugin)
+        return failure(error, "it exports no 'contend_plugin' descriptor");
+    if (plugin->version < 1 || plugin->version > CONTEND_PLUGIN_VERSION)
+        return failure(error, "it has plugin version %u, and this runner reads up to version %d",
+                       plugin->version, CONTEND_PLUGIN_VERSION);
+    if (!is_usable_name(plugin->name))
+        return failure(error, "its name must be 1 to %d letters, digits, '-', '_', '.' or '+'",
+                       LONGEST_NAME);
+    if (!interface_of(plugin))
+        return failure(error, "its interface, number %d, is unknown", (int)plugin->interface);
+    if (!plugin->operations)
+        return failure(error, "it has no operations table");
+    for (const struct contend_counter *each = plugin->counters; each && each->name; each++)
+        if (!each->read)
+            return failure(error, "its counter '%s' lacks the hook 'read'", each->name);
+    return verify_table(interface_of(plugin), plugin->operations, error);
+}
+
+/* dlopen would wait for ever on a pipe, and die of SIGBUS on a module that was copied in part. It
+ * names all other faults itself. */
+static const char *find_fault_of_file(const char *path) {
+    struct stat status;
+    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode))
+        return "it is not a regular file";
+    ElfW(Ehdr) header;
+    int file = open(path, O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return NULL;
+    /* Linkers put the table of sections last. */
+    bool is_cut = read(file, &header, sizeof header) == sizeof header &&
+                  memcmp(header.e_ident, ELFMAG, SELFMAG) == 0 &&
+                  header.e_ehsize == sizeof header && header.e_shoff > (size_t)status.st_size;
+    close(file);
+    return is_cut ? "the file is cut short" : NULL;
+}
+
+bool plugin_load(const char *path, struct loaded_plugin *plugin, struct error *error) {
+    /* Also keeps dlopen from searching the library path for a name without a slash. */
+    if (!realpath(path, plugin->path))
+        return failure(error, "cannot open the plugin %s: %s", path, strerror(errno));
+    const char *fault = find_fault_of_file(plugin->path);
+    if (fault)
+        return failure(error, "%s is not a usable plugin: %s", path, fault);
+    plugin->module = dlopen(plugin->path, RTLD_NOW | RTLD_LOCAL);
+    if (!plugin->module)
+        return failure(error, "%s is not a usable plugin: %s", path, dlerror());
+    plugin->descriptor = dlsym(plugin->module, "contend_plugin");
+    return verify(plugin->descriptor, error) ||
+           failure_within(error, "%s is not a usable plugin", path);
+}
+
+const struct contend_counter *plugin_counter(const struct contend_plugin *plugin,
+                                             const char *name) {
+    for (const struct contend_counter *each = plugin->counters; each && each->name; each++)
+        if (strcmp(each->name, name) == 0)
+            return each;
+    return NULL;
+}

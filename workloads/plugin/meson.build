@@ -1,0 +1,13 @@
+interface_sources = []
+foreach name : interfaces
+  interface_sources += files(name + '_interface.c')
+endforeach
+
+plugin_host = declare_dependency(
+  link_with: static_library(
+    'plugin_host', '../error/error.c', 'interface.c', 'loader.c', interface_sources,
+    include_directories: [project_include, public_include],
+  ),
+  include_directories: [project_include, public_include],
+  dependencies: dependency('dl'),
+)
