@@ -1,11 +1,11 @@
 /* The runner: picks the command, and is the one place that prints an error. */
-#include "runner/installation/build_facts.h"
 #include "runner/commands/check.h"
 #include "runner/commands/compare.h"
 #include "runner/commands/experiment.h"
 #include "runner/commands/list.h"
-#include "runner/report/report.h"
 #include "runner/commands/report.h"
+#include "runner/installation/build_facts.h"
+#include "runner/report/report.h"
 #include "runner/run/machine.h"
 #include "runner/run/trial_process.h"
 

@@ -11,21 +11,21 @@ struct extremes {
 };
 
 /* A configuration with its values of the claim's formula. */
-struct sample {
+struct measured {
     const struct configuration *configuration;
     struct statistics y;
     double power; /* in the mean that is being taken */
 };
 
 struct pairing {
-    struct sample *subject, *baseline; /* the baseline may be NULL */
+    struct measured *subject, *baseline; /* the baseline may be NULL */
 };
 
 struct gatherer {
     const struct claim *claim;
     const struct results *results;
     struct extremes *extremes; /* for each case */
-    struct sample *samples;    /* for each configuration */
+    struct measured *samples;  /* for each configuration */
     GHashTable *used_items;    /* the choice items that a finding rests on */
     struct evidence evidence;
 };
@@ -87,11 +87,11 @@ static void note_gap(struct gatherer *gatherer, const char *what,
                         configuration->value[BY_SIZE]);
 }
 
-static struct sample *take_sample(struct gatherer *gatherer, unsigned index) {
-    struct sample *sample = &gatherer->samples[index];
+static struct measured *take_measured(struct gatherer *gatherer, unsigned index) {
+    struct measured *sample = &gatherer->samples[index];
     if (!sample->configuration) {
         sample->configuration = gatherer->results->configurations->pdata[index];
-        sample->y = members_evaluate(gatherer->results, sample->configuration, gatherer->claim->y);
+        sample->y = samples_evaluate(gatherer->results, sample->configuration, gatherer->claim->y);
         if (gatherer->claim->of_spread)
             sample->y = statistics_spread(sample->y);
     }
@@ -123,7 +123,7 @@ static GHashTable *group_chosen(struct gatherer *gatherer, GArray *const *choice
             if (in_order)
                 g_ptr_array_add(in_order, group);
         }
-        g_ptr_array_add(group, take_sample(gatherer, i));
+        g_ptr_array_add(group, take_measured(gatherer, i));
     }
     return groups;
 }
@@ -158,7 +158,7 @@ static GArray *pair_up(struct gatherer *gatherer) {
         const struct configuration *each = gatherer->results->configurations->pdata[i];
         if (!is_chosen(gatherer, claim->subject, each, EVERY_DIMENSION))
             continue;
-        struct sample *subject = take_sample(gatherer, i);
+        struct measured *subject = take_measured(gatherer, i);
         g_autofree char *key = key_in(each, shared);
         const GPtrArray *group = baselines ? g_hash_table_lookup(baselines, key) : NULL;
         if (!baselines)
@@ -181,7 +181,7 @@ static struct estimate geometric_mean(const struct pairing *pairings, unsigned c
     }
     g_autoptr(GArray) factors = g_array_new(false, false, sizeof(struct factor));
     for (unsigned i = 0; i < 2 * count; i++) {
-        struct sample *sample = i % 2 ? pairings[i / 2].baseline : pairings[i / 2].subject;
+        struct measured *sample = i % 2 ? pairings[i / 2].baseline : pairings[i / 2].subject;
         if (!sample || sample->power == 0)
             continue;
         g_array_append_vals(factors, &(struct factor){sample->y, sample->power / count}, 1);
@@ -227,10 +227,10 @@ static void fit_exponent(struct gatherer *gatherer, const GPtrArray *line, unsig
     double *x = g_new(double, line->len);
     size_t count = 0;
     for (unsigned i = 0; i < line->len; i++) {
-        const struct sample *sample = line->pdata[i];
+        const struct measured *sample = line->pdata[i];
         y[count] = sample->y;
         x[count] =
-            members_evaluate(gatherer->results, sample->configuration, gatherer->claim->x).mean;
+            samples_evaluate(gatherer->results, sample->configuration, gatherer->claim->x).mean;
         if (y[count].mean > 0 && x[count] > 0) {
             count++;
             note_use(gatherer, gatherer->claim->subject, sample->configuration);
@@ -238,7 +238,7 @@ static void fit_exponent(struct gatherer *gatherer, const GPtrArray *line, unsig
             note_gap(gatherer, "a value above 0 of", sample->configuration);
         }
     }
-    const struct configuration *first = ((const struct sample *)line->pdata[0])->configuration;
+    const struct configuration *first = ((const struct measured *)line->pdata[0])->configuration;
     struct finding finding = {estimate_exponent(y, x, count), first, NULL, dimensions};
     g_free(y);
     g_free(x);
@@ -253,7 +253,7 @@ static void fit_exponent(struct gatherer *gatherer, const GPtrArray *line, unsig
 static unsigned dimensions_of_lines(const struct gatherer *gatherer) {
     unsigned along = 0, numeric = DIMENSION_BIT(BY_SIZE) | DIMENSION_BIT(BY_THREADS);
     for (int by = BY_SIZE; by <= BY_THREADS; by++)
-        if (expression_uses(gatherer->claim->x, gatherer->results->measures, dimension_names[by]))
+        if (formula_uses(gatherer->claim->x, gatherer->results->measures, dimension_names[by]))
             along |= DIMENSION_BIT(by);
     return EVERY_DIMENSION & ~(along ? along : numeric);
 }
@@ -310,7 +310,7 @@ static void note_unused(struct gatherer *gatherer, GArray *const *choices) {
 
 struct evidence evidence_gather(const struct claim *claim, const struct results *results) {
     g_autofree struct extremes *extremes = find_extremes(results);
-    g_autofree struct sample *samples = g_new0(struct sample, results->configurations->len + 1);
+    g_autofree struct measured *samples = g_new0(struct measured, results->configurations->len + 1);
     g_autoptr(GHashTable) used_items = g_hash_table_new(NULL, NULL);
     struct gatherer gatherer = {
         claim,   results,    extremes,

@@ -2,8 +2,8 @@
 #ifndef CONTEND_RUNNER_CLAIMS_EVIDENCE_H
 #define CONTEND_RUNNER_CLAIMS_EVIDENCE_H
 
-#include "runner/statistics/estimate.h"
 #include "runner/experiment/claim.h"
+#include "runner/statistics/estimate.h"
 
 /* One value to hold against the claim's bound: a mean, a ratio, a mean of those, or an exponent. */
 struct finding {

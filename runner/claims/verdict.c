@@ -1,11 +1,11 @@
 #include "runner/claims/verdict.h"
 
-#include "runner/views/caveats.h"
-#include "runner/text/escape.h"
-#include "runner/views/labels.h"
-#include "runner/store/measuring_keys.h"
 #include "runner/claims/evidence.h"
 #include "runner/installation/resources.h"
+#include "runner/store/measuring_keys.h"
+#include "runner/text/escape.h"
+#include "runner/views/caveats.h"
+#include "runner/views/labels.h"
 
 #include <math.h>
 #include <string.h>
@@ -66,13 +66,13 @@ static enum ruling rule(const struct claim *claim, const struct verdict *verdict
 static double processors_of(const struct results *results) {
     double processors = results->machine->allowed;
     const double *seen = results_numbers(results, "cpus");
-    for (unsigned row = 0; !results->machine->allowed && seen && row < results->sheet->rows; row++)
+    for (unsigned row = 0; !results->machine->allowed && seen && row < results->csv->rows; row++)
         processors = fmax(processors, seen[row]);
     return fmin(processors, results->machine->quota);
 }
 
-static char *describe_place(const struct exhibit *exhibit, const struct finding *finding,
-                            const GArray *findings) {
+static char *describe_place(const struct experiment_view *experiment_view,
+                            const struct finding *finding, const GArray *findings) {
     unsigned varying = 0, of_baseline = 0;
     for (unsigned i = 0; i < findings->len; i++) {
         const struct finding *other = &g_array_index(findings, struct finding, i);
@@ -85,11 +85,12 @@ static char *describe_place(const struct exhibit *exhibit, const struct finding 
         }
     }
     g_autofree char *subject =
-        label_configuration(exhibit, finding->subject, varying & finding->named);
+        label_configuration(experiment_view, finding->subject, varying & finding->named);
     of_baseline &= finding->named;
     if (!of_baseline)
         return g_steal_pointer(&subject);
-    g_autofree char *baseline = label_configuration(exhibit, finding->baseline, of_baseline);
+    g_autofree char *baseline =
+        label_configuration(experiment_view, finding->baseline, of_baseline);
     return g_strconcat(subject, *subject ? ", over " : "over ", baseline, NULL);
 }
 
@@ -145,16 +146,16 @@ static char *explain(const struct claim *claim, const struct verdict *verdict,
                                                  : "The noise leaves it open.");
 }
 
-static struct verdict *judge(const struct claim *claim, const struct exhibit *exhibit,
-                             const char *changes) {
-    const struct results *results = exhibit->results;
+static struct verdict *judge(const struct claim *claim,
+                             const struct experiment_view *experiment_view, const char *changes) {
+    const struct results *results = experiment_view->results;
     struct evidence evidence = evidence_gather(claim, results);
     const char *machine = results->machine->name;
     if (!machine)
-        machine = results->sheet->rows ? sheet_text(results->sheet, 0, "machine") : "";
+        machine = results->csv->rows ? csv_text(results->csv, 0, "machine") : "";
     struct verdict *verdict = g_new(struct verdict, 1);
     *verdict = (struct verdict){.experiment = g_utf8_make_valid(results->name, -1),
-                                .title = g_strdup(exhibit->title),
+                                .title = g_strdup(experiment_view->title),
                                 .machine = g_strdup(machine),
                                 .claim = g_strdup(claim->name),
                                 .says = g_strdup(claim->says),
@@ -170,7 +171,8 @@ static struct verdict *judge(const struct claim *claim, const struct exhibit *ex
         deciding ? deciding->estimate : (struct estimate){NAN, NAN, 0, false};
     verdict->value = estimate.value;
     verdict->interval = estimate_interval(estimate, USUAL_CONFIDENCE);
-    verdict->where = deciding ? describe_place(exhibit, deciding, evidence.findings) : g_strdup("");
+    verdict->where =
+        deciding ? describe_place(experiment_view, deciding, evidence.findings) : g_strdup("");
     double processors = processors_of(results);
     verdict->ruling = processors < (double)claim->processors
                           ? NEEDS_PROCESSORS
@@ -211,8 +213,9 @@ static char *describe_changes(const struct ini_file *built_in, const struct ini_
                      : g_strdup("");
 }
 
-bool verdicts_judge(const struct exhibit *exhibit, GPtrArray *verdicts, struct error *error) {
-    const struct results *results = exhibit->results;
+bool verdicts_judge(const struct experiment_view *experiment_view, GPtrArray *verdicts,
+                    struct error *error) {
+    const struct results *results = experiment_view->results;
     GPtrArray *claims = claims_read(results->experiment, results->measures, error);
     if (!claims)
         return false;
@@ -224,7 +227,7 @@ bool verdicts_judge(const struct exhibit *exhibit, GPtrArray *verdicts, struct e
     }
     g_autofree char *changes = describe_changes(built_in, results->experiment);
     for (unsigned i = 0; claims && i < claims->len; i++)
-        g_ptr_array_add(verdicts, judge(claims->pdata[i], exhibit, changes));
+        g_ptr_array_add(verdicts, judge(claims->pdata[i], experiment_view, changes));
     g_clear_pointer(&claims, g_ptr_array_unref);
     ini_file_free(built_in);
     return true;

@@ -29,7 +29,8 @@ struct verdict {
 };
 
 /* Appends one for each claim of the experiment. `verdicts` must free with verdict_free. */
-bool verdicts_judge(const struct exhibit *exhibit, GPtrArray *verdicts, struct error *error);
+bool verdicts_judge(const struct experiment_view *experiment_view, GPtrArray *verdicts,
+                    struct error *error);
 void verdict_free(void *pointer);
 
 /* "3.80 (2.91 to 4.96)"; to be released with g_free. */

@@ -1,9 +1,9 @@
 #include "runner/commands/compare.h"
 
-#include "runner/views/caveats.h"
 #include "runner/compare/comparison_text.h"
 #include "runner/installation/resources.h"
 #include "runner/text/text_file.h"
+#include "runner/views/caveats.h"
 
 #include <errno.h>
 #include <string.h>

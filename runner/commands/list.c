@@ -1,8 +1,8 @@
 #include "runner/commands/list.h"
 
 #include "runner/experiment/case_keys.h"
-#include "workloads/plugin/interface.h"
 #include "workloads/driver/workload.h"
+#include "workloads/plugin/interface.h"
 
 #include <stdio.h>
 

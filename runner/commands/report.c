@@ -1,12 +1,12 @@
 #include "runner/commands/report.h"
 
-#include "runner/text/escape.h"
 #include "runner/claims/verdict.h"
-#include "runner/store/merge.h"
+#include "runner/installation/resources.h"
 #include "runner/report/report.h"
 #include "runner/report/warnings.h"
-#include "runner/installation/resources.h"
 #include "runner/run/output_folder.h"
+#include "runner/store/merge.h"
+#include "runner/text/escape.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 #include "runner/compare/comparison.h"
 
-#include "runner/views/samples.h"
-#include "runner/store/machine_diff.h"
 #include "runner/experiment/compare_spec.h"
+#include "runner/store/machine_diff.h"
+#include "runner/views/samples.h"
 
 #include <math.h>
 #include <string.h>
@@ -13,7 +13,7 @@ const char *const mark_names[] = {"different", "noise", "one repeat", "unmatched
 struct matcher {
     struct comparison *comparison;
     const struct results *results[SIDES];
-    struct expression *formulas[SIDES];
+    struct formula *formulas[SIDES];
 };
 
 __attribute__((format(printf, 2, 3))) static void leave_unmatched(struct pair *pair,
@@ -41,8 +41,7 @@ static void judge(struct pair *pair) {
 
 static const char *parameters_of(const struct results *results,
                                  const struct configuration *configuration) {
-    return sheet_text(results->sheet, g_array_index(configuration->rows, unsigned, 0),
-                      "parameters");
+    return csv_text(results->csv, g_array_index(configuration->rows, unsigned, 0), "parameters");
 }
 
 /* Either of the configurations may be NULL. */
@@ -57,7 +56,7 @@ static void add_pair(const struct matcher *matcher, const struct configuration *
                         .interval = {NAN, NAN},
                         .reason = ""};
     for (int side = 0; side < SIDES; side++)
-        pair.y[side] = sides[side] ? members_evaluate(matcher->results[side], sides[side],
+        pair.y[side] = sides[side] ? samples_evaluate(matcher->results[side], sides[side],
                                                       matcher->formulas[side])
                                    : statistics_of(NULL, 0);
     const struct compared_run *const *runs = matcher->comparison->runs;
@@ -93,12 +92,12 @@ static void match_configurations(const struct matcher *matcher) {
 }
 
 /* The least, so that the order of the rows does not matter. */
-static const char *setting_of(const struct sheet *sheet, const char *name) {
-    int column = sheet_column(sheet, name);
+static const char *setting_of(const struct csv_file *csv, const char *name) {
+    int column = csv_column(csv, name);
     const char *least = NULL;
-    for (unsigned row = 0; row < sheet->rows; row++)
-        if (!least || strcmp(sheet_cell(sheet, row, column), least) < 0)
-            least = sheet_cell(sheet, row, column);
+    for (unsigned row = 0; row < csv->rows; row++)
+        if (!least || strcmp(csv_cell(csv, row, column), least) < 0)
+            least = csv_cell(csv, row, column);
     return least;
 }
 
@@ -106,8 +105,8 @@ static void add_run_differences(const struct matcher *matcher) {
     static const char *const columns[] = {"scale", "pin", "seed"};
     GPtrArray *lines = matcher->comparison->differences;
     for (size_t i = 0; i < G_N_ELEMENTS(columns); i++) {
-        const char *base = setting_of(matcher->results[BASE]->sheet, columns[i]);
-        const char *other = setting_of(matcher->results[OTHER]->sheet, columns[i]);
+        const char *base = setting_of(matcher->results[BASE]->csv, columns[i]);
+        const char *other = setting_of(matcher->results[OTHER]->csv, columns[i]);
         if (!base || !other || strcmp(base, other) == 0)
             continue;
         g_autofree char *line = g_strdup_printf("%s: %s against %s", columns[i], base, other);
@@ -128,25 +127,25 @@ static bool compare_experiment(struct comparison *comparison, const char *name,
             continue;
         file = file ? file : results->experiment;
         matcher.results[side] = results;
-        matcher.formulas[side] = yardstick_read(file, results->measures, error);
-        read = matcher.formulas[side] || failure_within(error, "%s", results->sheet->path);
+        matcher.formulas[side] = compare_spec_read(file, results->measures, error);
+        read = matcher.formulas[side] || failure_within(error, "%s", results->csv->path);
     }
     if (read && matcher.results[BASE] && matcher.results[OTHER])
         add_run_differences(&matcher);
     if (read)
         match_configurations(&matcher);
     for (int side = 0; side < SIDES; side++)
-        expression_free(matcher.formulas[side]);
+        formula_free(matcher.formulas[side]);
     return read;
 }
 
 bool comparison_make(struct comparison *comparison, const struct compared_run *base,
                      const struct compared_run *other, struct error *error) {
-    g_autoptr(json_t) base_facts = setup_telling_facts(base->machine.record);
-    g_autoptr(json_t) other_facts = setup_telling_facts(other->machine.record);
+    g_autoptr(json_t) base_facts = machine_telling_facts(base->machine.record);
+    g_autoptr(json_t) other_facts = machine_telling_facts(other->machine.record);
     *comparison = (struct comparison){{base, other},
                                       g_array_new(false, false, sizeof(struct pair)),
-                                      setup_differences(base_facts, other_facts)};
+                                      machine_differences(base_facts, other_facts)};
     for (int side = 0; side < SIDES; side++) {
         const GPtrArray *all = comparison->runs[side]->results;
         for (unsigned i = 0; i < all->len; i++) {

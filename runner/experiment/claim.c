@@ -89,8 +89,8 @@ static bool store(const struct reader *reader, struct claim *claim, const struct
     void *field = (char *)claim + key->offset;
     switch (key->type) {
     case FORMULA:
-        *(struct expression **)field = expression_parse(text, reader->measures, reader->error);
-        return *(struct expression **)field != NULL;
+        *(struct formula **)field = formula_parse(text, reader->measures, reader->error);
+        return *(struct formula **)field != NULL;
     case CHOICE:
         *(GArray **)field = choice_parse(text, key->by, reader->error);
         return *(GArray **)field && (key->by != BY_CASE || verify_cases(reader, *(GArray **)field));
@@ -138,7 +138,7 @@ static bool read_claim(const struct reader *reader, const struct ini_section *se
             return ini_blame(entry, reader->error);
     }
     if (!claim->y)
-        claim->y = expression_parse("ops_per_second", reader->measures, reader->error);
+        claim->y = formula_parse("ops_per_second", reader->measures, reader->error);
     if (!claim->subject[BY_PHASE])
         claim->subject[BY_PHASE] = choice_parse("all", BY_PHASE, reader->error);
     if (!claim->published)
@@ -149,8 +149,8 @@ static bool read_claim(const struct reader *reader, const struct ini_section *se
 
 static void claim_free(void *pointer) {
     struct claim *claim = pointer;
-    expression_free(claim->y);
-    expression_free(claim->x);
+    formula_free(claim->y);
+    formula_free(claim->x);
     for (int by = 0; by < DIMENSIONS; by++) {
         g_clear_pointer(&claim->subject[by], g_array_unref);
         g_clear_pointer(&claim->baseline[by], g_array_unref);

@@ -2,9 +2,9 @@
 #ifndef CONTEND_RUNNER_EXPERIMENT_CLAIM_H
 #define CONTEND_RUNNER_EXPERIMENT_CLAIM_H
 
-#include "runner/text/formula.h"
 #include "runner/experiment/bound.h"
 #include "runner/experiment/choice.h"
+#include "runner/text/formula.h"
 
 #include <stdint.h>
 
@@ -17,7 +17,7 @@ enum judging {
 /* Borrows its text from the experiment file. */
 struct claim {
     const char *name, *says, *source, *published, *criterion;
-    struct expression *y, *x;
+    struct formula *y, *x;
     /* Choices, or NULL. The subject takes any value where it has none, and the baseline takes the
      * subject's. A claim without any for the baseline is about the subject's own values. */
     GArray *subject[DIMENSIONS], *baseline[DIMENSIONS];

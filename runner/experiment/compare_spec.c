@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-struct expression *yardstick_read(const struct ini_file *experiment, const GPtrArray *measures,
+struct formula *compare_spec_read(const struct ini_file *experiment, const GPtrArray *measures,
                                   struct error *error) {
     const char *const *names = (const char *const *)measures->pdata;
     const struct ini_section *section = ini_find_section(experiment, "compare", "");
@@ -19,19 +19,19 @@ struct expression *yardstick_read(const struct ini_file *experiment, const GPtrA
     }
     const struct ini_entry *y = ini_find_entry(section, "y");
     const char *usual = g_strv_contains(names, "bytes_per_key") ? "heap_bytes" : "ops_per_second";
-    struct expression *formula = expression_parse(y ? y->value : usual, names, error);
+    struct formula *formula = formula_parse(y ? y->value : usual, names, error);
     if (!formula && y)
         ini_blame(y, error);
     return formula;
 }
 
-bool yardstick_verify(const struct ini_file *experiment, const char *const *columns,
-                      struct error *error) {
+bool compare_spec_verify(const struct ini_file *experiment, const char *const *columns,
+                         struct error *error) {
     g_autoptr(GPtrArray) names = ini_section_names(experiment, "compare");
     for (unsigned i = 0; i < names->len; i++)
         if (*(const char *)names->pdata[i])
             return failure(error, "%s: [compare] takes no name", experiment->path);
     g_autoptr(GPtrArray) measures = results_foresee_measures(columns);
-    g_autoptr(Expression) formula = yardstick_read(experiment, measures, error);
+    g_autoptr(Formula) formula = compare_spec_read(experiment, measures, error);
     return formula != NULL;
 }

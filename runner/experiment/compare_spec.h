@@ -6,10 +6,10 @@
 #include "runner/text/ini_file.h"
 
 /* `experiment` may be NULL. `measures` are the names that the formula may use. */
-struct expression *yardstick_read(const struct ini_file *experiment, const GPtrArray *measures,
+struct formula *compare_spec_read(const struct ini_file *experiment, const GPtrArray *measures,
                                   struct error *error);
 /* Refuses a mistake before anything is measured. `columns` ends with NULL. */
-bool yardstick_verify(const struct ini_file *experiment, const char *const *columns,
-                      struct error *error);
+bool compare_spec_verify(const struct ini_file *experiment, const char *const *columns,
+                         struct error *error);
 
 #endif

@@ -29,7 +29,7 @@ struct key {
         COUNT,
         COLUMN_COUNT
     } type;
-    size_t offset; /* into the presentation for IN_FIGURE, and else into the view */
+    size_t offset; /* into the figure_spec for IN_FIGURE, and else into the view */
     const char *const *choices;
 };
 
@@ -40,7 +40,7 @@ static const char *const answers[] = {"no", "yes", NULL};
 static const char *const series_kinds[] = {"structure", "case", NULL};
 static const char *const directions[] = {"higher", "lower", NULL};
 
-#define OF_FIGURE(field) offsetof(struct presentation, field)
+#define OF_FIGURE(field) offsetof(struct figure_spec, field)
 #define OF_VIEW(field) offsetof(struct view, field)
 _Static_assert(DIMENSION_BIT(BY_CASE) == 1, "the choice of series is stored as `folded`");
 static const struct key keys[] = {
@@ -78,7 +78,7 @@ static const struct key keys[] = {
 struct reader {
     const struct ini_file *file;
     const char *const *measures;
-    struct presentation *presentation;
+    struct figure_spec *figure_spec;
     struct error *error;
 };
 
@@ -106,10 +106,10 @@ static bool parse_dimensions(const char *text, unsigned *bits, struct error *err
 
 static bool parse_formulas(const struct reader *reader, const char *text, GPtrArray **formulas) {
     g_clear_pointer(formulas, g_ptr_array_unref);
-    *formulas = g_ptr_array_new_with_free_func((GDestroyNotify)expression_free);
+    *formulas = g_ptr_array_new_with_free_func((GDestroyNotify)formula_free);
     g_auto(GStrv) items = parse_list(text, reader->error);
     for (size_t i = 0; items && items[i]; i++) {
-        struct expression *formula = expression_parse(items[i], reader->measures, reader->error);
+        struct formula *formula = formula_parse(items[i], reader->measures, reader->error);
         if (!formula)
             return false;
         g_ptr_array_add(*formulas, formula);
@@ -120,7 +120,7 @@ static bool parse_formulas(const struct reader *reader, const char *text, GPtrAr
 static void clear_curves(struct view *view) {
     for (; view->curve_count > 0; view->curve_count--) {
         g_free(view->curves[view->curve_count - 1].name);
-        expression_free(view->curves[view->curve_count - 1].formula);
+        formula_free(view->curves[view->curve_count - 1].formula);
     }
 }
 
@@ -132,8 +132,8 @@ static bool parse_curves(const struct reader *reader, const char *text, struct v
         if (i == MOST_CURVES)
             return failure(reader->error, "there is room for %d curves", MOST_CURVES);
         const char *colon = strrchr(items[i], ':');
-        struct expression *formula =
-            expression_parse(colon ? colon + 1 : items[i], reader->measures, reader->error);
+        struct formula *formula =
+            formula_parse(colon ? colon + 1 : items[i], reader->measures, reader->error);
         if (!formula)
             return false;
         char *name = g_strndup(items[i], colon ? (size_t)(colon - items[i]) : strlen(items[i]));
@@ -155,9 +155,9 @@ static bool store(const struct reader *reader, const struct key *key, const char
     case CHOICE:
         return parse_choice(text, key->choices, field, error);
     case FORMULA:
-        expression_free(*(struct expression **)field);
-        *(struct expression **)field = expression_parse(text, reader->measures, error);
-        return *(struct expression **)field != NULL;
+        formula_free(*(struct formula **)field);
+        *(struct formula **)field = formula_parse(text, reader->measures, error);
+        return *(struct formula **)field != NULL;
     case FORMULA_LIST:
         return parse_formulas(reader, text, field);
     case CURVE_LIST:
@@ -180,7 +180,7 @@ static bool apply(const struct reader *reader, const struct ini_section *section
     for (unsigned i = 0; section && i < section->entries->len; i++) {
         const struct ini_entry *entry = section->entries->pdata[i];
         const struct key *key = find_key(entry->key, places, reader->error);
-        char *owner = key && key->place == IN_FIGURE ? (char *)reader->presentation : (char *)view;
+        char *owner = key && key->place == IN_FIGURE ? (char *)reader->figure_spec : (char *)view;
         if (!key || !store(reader, key, entry->value, owner + key->offset))
             return ini_blame(entry, reader->error);
     }
@@ -207,8 +207,8 @@ static void fill_defaults(const struct reader *reader, struct view *view) {
         view->y_label = "Value";
     if (!view->y) {
         bool memory = g_strv_contains(reader->measures, "bytes_per_key");
-        view->y = expression_parse(memory ? "bytes_per_key" : "ops_per_second / 1e6",
-                                   reader->measures, reader->error);
+        view->y = formula_parse(memory ? "bytes_per_key" : "ops_per_second / 1e6", reader->measures,
+                                reader->error);
         if (!view->y_label)
             view->y_label = memory ? "Memory (bytes per key)" : "Throughput (million operations/s)";
     }
@@ -220,7 +220,7 @@ static void fill_defaults(const struct reader *reader, struct view *view) {
             view->along & ~DIMENSION_BIT(by))
             continue;
         view->along = DIMENSION_BIT(by);
-        g_clear_pointer(&view->x, expression_free);
+        g_clear_pointer(&view->x, formula_free);
     }
 }
 
@@ -304,7 +304,7 @@ static bool read_view(const struct reader *reader, const struct ini_section *sec
 static bool add_view(const struct reader *reader, const struct ini_section *section,
                      enum place place) {
     struct view *view = g_new0(struct view, 1);
-    g_ptr_array_add(place == IN_PANEL ? reader->presentation->panels : reader->presentation->tables,
+    g_ptr_array_add(place == IN_PANEL ? reader->figure_spec->panels : reader->figure_spec->tables,
                     view);
     if (!read_view(reader, section, place, view))
         return false;
@@ -323,12 +323,12 @@ static void view_free(void *pointer) {
     g_clear_pointer(&view->measures, g_ptr_array_unref);
     g_strfreev(view->cases);
     g_strfreev(view->phases);
-    expression_free(view->x);
-    expression_free(view->y);
-    expression_free(view->expected);
-    expression_free(view->expected_margin);
+    formula_free(view->x);
+    formula_free(view->y);
+    formula_free(view->expected);
+    formula_free(view->expected_margin);
     clear_curves(view);
-    sheet_free(view->published);
+    csv_file_free(view->published);
     g_free(view);
 }
 
@@ -341,30 +341,30 @@ static bool read_section(const struct reader *reader, const struct ini_section *
     return strcmp(section->kind, "table") != 0 || add_view(reader, section, IN_TABLE);
 }
 
-struct presentation *presentation_read(const struct ini_file *experiment, const GPtrArray *measures,
-                                       struct error *error) {
-    struct presentation *presentation = g_new0(struct presentation, 1);
-    presentation->panels = g_ptr_array_new_with_free_func(view_free);
-    presentation->tables = g_ptr_array_new_with_free_func(view_free);
-    struct reader reader = {experiment, (const char *const *)measures->pdata, presentation, error};
+struct figure_spec *figure_spec_read(const struct ini_file *experiment, const GPtrArray *measures,
+                                     struct error *error) {
+    struct figure_spec *figure_spec = g_new0(struct figure_spec, 1);
+    figure_spec->panels = g_ptr_array_new_with_free_func(view_free);
+    figure_spec->tables = g_ptr_array_new_with_free_func(view_free);
+    struct reader reader = {experiment, (const char *const *)measures->pdata, figure_spec, error};
     bool read = true;
     for (unsigned i = 0; read && experiment && i < experiment->sections->len; i++)
         read = read_section(&reader, experiment->sections->pdata[i]);
-    if (!read || (presentation->panels->len == 0 && !add_view(&reader, NULL, IN_PANEL))) {
-        presentation_free(presentation);
+    if (!read || (figure_spec->panels->len == 0 && !add_view(&reader, NULL, IN_PANEL))) {
+        figure_spec_free(figure_spec);
         return NULL;
     }
     const struct ini_entry *title =
         ini_find_entry(ini_find_section(experiment, "experiment", ""), "title");
-    if (!presentation->title && title && *title->value)
-        presentation->title = title->value;
-    if (!presentation->size_name)
-        presentation->size_name = "size";
-    return presentation;
+    if (!figure_spec->title && title && *title->value)
+        figure_spec->title = title->value;
+    if (!figure_spec->size_name)
+        figure_spec->size_name = "size";
+    return figure_spec;
 }
 
-void presentation_free(struct presentation *presentation) {
-    g_ptr_array_unref(presentation->panels);
-    g_ptr_array_unref(presentation->tables);
-    g_free(presentation);
+void figure_spec_free(struct figure_spec *figure_spec) {
+    g_ptr_array_unref(figure_spec->panels);
+    g_ptr_array_unref(figure_spec->tables);
+    g_free(figure_spec);
 }

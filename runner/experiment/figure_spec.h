@@ -3,8 +3,8 @@
 #ifndef CONTEND_RUNNER_EXPERIMENT_FIGURE_SPEC_H
 #define CONTEND_RUNNER_EXPERIMENT_FIGURE_SPEC_H
 
-#include "runner/text/formula.h"
 #include "runner/store/results.h"
+#include "runner/text/formula.h"
 
 #include <stdint.h>
 
@@ -36,7 +36,7 @@ enum better {
 /* A named formula to set the measurements against. */
 struct curve {
     char *name;
-    struct expression *formula;
+    struct formula *formula;
 };
 
 /* One panel or table. All but `y`, `y_label` and `phases` may be NULL or 0. */
@@ -44,7 +44,7 @@ struct view {
     const char *name, *title;
     char **cases, **phases; /* which rows it shows; phases are patterns */
     unsigned along;         /* the DIMENSION_BITs that vary within it */
-    struct expression *x, *y, *expected, *expected_margin;
+    struct formula *x, *y, *expected, *expected_margin;
     struct curve curves[MOST_CURVES];
     unsigned curve_count;
     uint64_t fit_from; /* the least x of the points that each line's exponent is fitted to */
@@ -57,12 +57,12 @@ struct view {
     struct view *beside;    /* this view again, of a paper's results */
     struct results *source; /* those results, in that second view */
     const char *published_name;
-    struct sheet *published;
+    struct csv_file *published;
     unsigned kind, x_scale, y_scale, spread, better; /* the enumerations above */
 };
 
 /* Borrows its text from the experiment file. */
-struct presentation {
+struct figure_spec {
     const char *title, *note; /* may be NULL */
     const char *size_name;
     unsigned columns;           /* of panels; 0 to choose */
@@ -70,10 +70,10 @@ struct presentation {
 };
 
 /* `experiment` may be NULL. `measures` are the names that formulas may use. */
-struct presentation *presentation_read(const struct ini_file *experiment, const GPtrArray *measures,
-                                       struct error *error);
-void presentation_free(struct presentation *presentation);
-typedef struct presentation Presentation; /* for g_autoptr */
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Presentation, presentation_free)
+struct figure_spec *figure_spec_read(const struct ini_file *experiment, const GPtrArray *measures,
+                                     struct error *error);
+void figure_spec_free(struct figure_spec *figure_spec);
+typedef struct figure_spec FigureSpec; /* for g_autoptr */
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(FigureSpec, figure_spec_free)
 
 #endif

@@ -50,11 +50,12 @@ static double x_at(const struct axis *axis, double fraction) {
 }
 
 /* The panels of one view share their y axis, so that heights compare across them. */
-static struct axis fit_y(const struct exhibit *exhibit, const struct grid *grid, double height) {
+static struct axis fit_y(const struct experiment_view *experiment_view, const struct grid *grid,
+                         double height) {
     struct axis axis = axis_empty();
     double below_key = NAN;
-    for (unsigned i = 0; i < exhibit->panels->len; i++) {
-        const struct grid *sibling = exhibit->panels->pdata[i];
+    for (unsigned i = 0; i < experiment_view->panels->len; i++) {
+        const struct grid *sibling = experiment_view->panels->pdata[i];
         if (grid->view->own_axes ? sibling != grid : sibling->view != grid->view)
             continue;
         fit_values(&axis, sibling);
@@ -203,7 +204,7 @@ static bool published_without_x(const struct grid *grid) {
         any |= grid_has_published(grid, structure);
     for (int by = 0; any && by < DIMENSIONS; by++)
         if (grid->along & DIMENSION_BIT(by) &&
-            sheet_column(grid->view->published, dimension_names[by]) >= 0)
+            csv_column(grid->view->published, dimension_names[by]) >= 0)
             return false;
     return any;
 }
@@ -302,7 +303,8 @@ static void label_groups(const struct chart *chart) {
     unsigned stride = (unsigned)ceil(count * 4.0 * TEXT_SIZE / chart->frame.width);
     double room = chart->frame.width / count * stride;
     for (unsigned position = 0; position < count; position += stride) {
-        g_autofree char *name = label_position(chart->script->exhibit, chart->grid, position);
+        g_autofree char *name =
+            label_position(chart->script->experiment_view, chart->grid, position);
         bool small = script_text_width(name, TEXT_SIZE) > room - 8;
         unsigned characters = script_characters_in(room - 8, SMALL_TEXT_SIZE);
         g_auto(GStrv) lines = label_in_two_lines(name, characters);
@@ -372,7 +374,7 @@ static void draw_bars(struct chart *chart) {
 
 static void label_axes(const struct chart *chart, struct box box) {
     const struct grid *grid = chart->grid;
-    g_autofree char *x_name = label_x(chart->script->exhibit, grid);
+    g_autofree char *x_name = label_x(chart->script->experiment_view, grid);
     g_autofree char *x_label = g_strconcat(x_name, chart->x.logarithmic ? ", log scale" : "", NULL);
     script_text(chart->script, chart->frame.left + chart->frame.width / 2,
                 box.top + box.height - 11, x_label, "center");
@@ -393,7 +395,7 @@ void chart_draw(struct script *script, const struct grid *grid, struct box box) 
                           {box.left + LEFT_MARGIN, box.top, box.width - LEFT_MARGIN - RIGHT_MARGIN,
                            box.height - below},
                           .x = axis_empty(),
-                          .y = fit_y(script->exhibit, grid, box.height - below)};
+                          .y = fit_y(script->experiment_view, grid, box.height - below)};
     g_autoptr(GArray) ticks = axis_ticks(&chart.y, (unsigned)(chart.frame.height / 32));
     script_say(script, "eval chart_frame\n");
     set_axis(script, 'y', &chart.y, ticks);

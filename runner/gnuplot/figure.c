@@ -1,12 +1,12 @@
 #include "runner/gnuplot/figure.h"
 
-#include "runner/views/caveats.h"
 #include "runner/gnuplot/chart.h"
-#include "runner/text/escape.h"
 #include "runner/gnuplot/heat_map.h"
-#include "runner/views/labels.h"
 #include "runner/installation/resources.h"
+#include "runner/text/escape.h"
 #include "runner/text/text_file.h"
+#include "runner/views/caveats.h"
+#include "runner/views/labels.h"
 
 #include <math.h>
 #include <string.h>
@@ -22,7 +22,7 @@
 
 struct page {
     struct script script;
-    const struct exhibit *exhibit;
+    const struct experiment_view *experiment_view;
     unsigned panels, columns;
     double width;
     double y; /* how far down it is filled */
@@ -41,13 +41,14 @@ static void put_paragraph(struct page *page, const char *text, double size, cons
 }
 
 static void put_heading(struct page *page) {
-    const struct exhibit *exhibit = page->exhibit;
+    const struct experiment_view *experiment_view = page->experiment_view;
     g_autofree char *title =
-        g_strconcat(exhibit->title, caveats_is_quick(exhibit->results) ? " (quick run)" : "", NULL);
+        g_strconcat(experiment_view->title,
+                    caveats_is_quick(experiment_view->results) ? " (quick run)" : "", NULL);
     /* Bold letters are wider. */
     put_paragraph(page, title, 1.1 * TITLE_SIZE, "font heading");
-    g_autofree char *machine = label_machine(exhibit->results);
-    g_autofree char *setting = label_setting(exhibit);
+    g_autofree char *machine = label_machine(experiment_view->results);
+    g_autofree char *setting = label_setting(experiment_view);
     put_paragraph(page, machine, TEXT_SIZE, "textcolor rgb muted");
     put_paragraph(page, setting, TEXT_SIZE, "textcolor rgb muted");
     page->y += 8;
@@ -72,7 +73,7 @@ static GArray *legend_entries(const struct page *page) {
     for (unsigned rank = 0; rank < names->len; rank++) {
         bool shown = false, as_line = false;
         for (unsigned i = 0; i < page->panels; i++) {
-            const struct grid *grid = page->exhibit->panels->pdata[i];
+            const struct grid *grid = page->experiment_view->panels->pdata[i];
             unsigned index;
             if (grid->kind == KIND_HEAT ||
                 !g_ptr_array_find(grid->structures, names->pdata[rank], &index))
@@ -144,7 +145,8 @@ static void plot_text_alone(struct page *page) {
 }
 
 static char **panel_title(const struct page *page, unsigned index, double width) {
-    g_autofree char *title = label_grid(page->exhibit, page->exhibit->panels->pdata[index]);
+    g_autofree char *title =
+        label_grid(page->experiment_view, page->experiment_view->panels->pdata[index]);
     return label_wrap(title, script_characters_in(width - 10, 1.12 * TEXT_SIZE));
 }
 
@@ -158,7 +160,7 @@ static void put_panel_row(struct page *page, unsigned first, unsigned end) {
     }
     double top = page->y + 8 + title_lines * LINE_HEIGHT + 14, bottom = top;
     for (unsigned i = first; i < end; i++) {
-        const struct grid *grid = page->exhibit->panels->pdata[i];
+        const struct grid *grid = page->experiment_view->panels->pdata[i];
         bool heat = grid->kind == KIND_HEAT;
         struct box box = {PAGE_MARGIN + (i - first) * width, top, width,
                           heat ? heat_map_height(grid) : chart_height};
@@ -177,38 +179,38 @@ static void put_note(struct page *page, const char *text) {
 }
 
 static void put_notes(struct page *page) {
-    const struct exhibit *exhibit = page->exhibit;
+    const struct experiment_view *experiment_view = page->experiment_view;
     page->y += 6;
     const struct view *explained = NULL;
     for (unsigned i = 0; i < page->panels; i++) {
-        const struct grid *grid = exhibit->panels->pdata[i];
+        const struct grid *grid = experiment_view->panels->pdata[i];
         if (grid->kind != KIND_HEAT || grid->view == explained)
             continue;
         g_autofree char *explanation = heat_map_explain(grid);
         put_note(page, explanation);
         explained = grid->view;
     }
-    g_autofree char *statistic = label_statistic(exhibit->panels);
-    g_autofree char *cases = label_cases(exhibit->results);
+    g_autofree char *statistic = label_statistic(experiment_view->panels);
+    g_autofree char *cases = label_cases(experiment_view->results);
     put_note(page, statistic);
     put_note(page, cases);
-    if (exhibit->presentation->note)
-        put_note(page, exhibit->presentation->note);
-    for (unsigned i = 0; i < exhibit->caveats->len; i++)
-        put_note(page, exhibit->caveats->pdata[i]);
-    if (page->panels < exhibit->panels->len) {
+    if (experiment_view->figure_spec->note)
+        put_note(page, experiment_view->figure_spec->note);
+    for (unsigned i = 0; i < experiment_view->caveats->len; i++)
+        put_note(page, experiment_view->caveats->pdata[i]);
+    if (page->panels < experiment_view->panels->len) {
         g_autofree char *rest = g_strdup_printf(
             "Only the first %u of %u panels are drawn; summary.csv has all the numbers.",
-            page->panels, exhibit->panels->len);
+            page->panels, experiment_view->panels->len);
         put_note(page, rest);
     }
 }
 
 /* Two columns, unless a panel has too many bars or cells for half the page. */
 static unsigned choose_columns(const struct page *page) {
-    unsigned columns = page->exhibit->presentation->columns;
+    unsigned columns = page->experiment_view->figure_spec->columns;
     for (unsigned i = 0; i < page->panels && !columns; i++) {
-        const struct grid *grid = page->exhibit->panels->pdata[i];
+        const struct grid *grid = page->experiment_view->panels->pdata[i];
         if ((grid->kind == KIND_BARS && grid->structures->len * grid->positions->len > 24) ||
             (grid->kind == KIND_HEAT && grid->structures->len > 9))
             columns = 1;
@@ -217,7 +219,7 @@ static unsigned choose_columns(const struct page *page) {
 }
 
 static void lay_out(struct page *page) {
-    page->panels = MIN(page->exhibit->panels->len, MOST_PANELS);
+    page->panels = MIN(page->experiment_view->panels->len, MOST_PANELS);
     page->columns = choose_columns(page);
     page->width = MAX(PAGE_WIDTH, page->columns * NARROWEST_PANEL);
     page->y = 14;
@@ -237,7 +239,7 @@ static GString *assemble(const struct page *page, const char *template, const ch
         g_string_new("# Run gnuplot on this file, in its folder, to redraw the figure.\n"
                      "set encoding utf8\nname = ");
     /* With "./" before it, no name can be taken for a pipe. */
-    g_autofree char *stem = g_strconcat("./", page->exhibit->results->name, NULL);
+    g_autofree char *stem = g_strconcat("./", page->experiment_view->results->name, NULL);
     escape_gnuplot(text, stem);
     g_string_append_printf(text, "\nwidth = %.0f.0\nheight = %.0f.0\n", page->width, page->y);
     g_string_append_printf(text, "text_size = %d\nsmall_size = %d\ntitle_size = %d\n\n", TEXT_SIZE,
@@ -254,7 +256,8 @@ static GString *assemble(const struct page *page, const char *template, const ch
     return g_string_append(text, placeholder + strlen(PANELS_PLACEHOLDER));
 }
 
-bool figure_write(const struct exhibit *exhibit, const char *folder, struct error *error) {
+bool figure_write(const struct experiment_view *experiment_view, const char *folder,
+                  struct error *error) {
     g_autofree char *plots = resource_data_folder("plots");
     g_autofree char *template_path = g_build_filename(plots, "figure.gp", NULL);
     g_autofree char *template = text_file_read(template_path, MOST_TEMPLATE_BYTES, error);
@@ -263,8 +266,9 @@ bool figure_write(const struct exhibit *exhibit, const char *folder, struct erro
     const char *placeholder = strstr(template, PANELS_PLACEHOLDER);
     if (!placeholder)
         return failure(error, "%s lacks the line: %s", template_path, PANELS_PLACEHOLDER);
-    g_autoptr(GPtrArray) series = grids_series(
-        exhibit->results, (struct grid **)exhibit->panels->pdata, exhibit->panels->len);
+    g_autoptr(GPtrArray) series =
+        grids_series(experiment_view->results, (struct grid **)experiment_view->panels->pdata,
+                     experiment_view->panels->len);
     g_autofree struct style *styles = styles_of_series(series, error);
     if (!styles)
         return false;
@@ -272,11 +276,14 @@ bool figure_write(const struct exhibit *exhibit, const char *folder, struct erro
     g_autoptr(GString) commands = g_string_new("");
     g_autoptr(GString) data = g_string_new("");
     g_autoptr(GString) layers = g_string_new("");
-    struct page page = {{exhibit, series, styles, commands, data, layers, 0}, .exhibit = exhibit};
+    struct page page = {{experiment_view, series, styles, commands, data, layers, 0},
+                        .experiment_view = experiment_view};
     lay_out(&page);
     g_autoptr(GString) script = assemble(&page, template, placeholder);
-    g_autofree char *script_path = g_strdup_printf("%s/%s.gp", folder, exhibit->results->name);
-    g_autofree char *data_path = g_strdup_printf("%s/%s.dat", folder, exhibit->results->name);
+    g_autofree char *script_path =
+        g_strdup_printf("%s/%s.gp", folder, experiment_view->results->name);
+    g_autofree char *data_path =
+        g_strdup_printf("%s/%s.dat", folder, experiment_view->results->name);
     return text_file_write(data_path, data->str, error) &&
            text_file_write(script_path, script->str, error);
 }

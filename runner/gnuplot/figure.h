@@ -5,7 +5,8 @@
 #include "runner/views/experiment_view.h"
 
 /* Writes <experiment>.gp and <experiment>.dat into `folder`. */
-bool figure_write(const struct exhibit *exhibit, const char *folder, struct error *error);
+bool figure_write(const struct experiment_view *experiment_view, const char *folder,
+                  struct error *error);
 
 /* Runs that script, which makes <experiment>.png, .svg and .pdf. It is no failure, but `drawn` is
  * false, if gnuplot is not installed. */

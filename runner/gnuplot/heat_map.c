@@ -78,8 +78,8 @@ static double label_rows(struct script *script, const struct grid *grid, struct 
     g_autoptr(GPtrArray) labels = g_ptr_array_new_with_free_func(g_free);
     double width = 0;
     for (unsigned position = 0; position < grid->positions->len; position++) {
-        g_autofree char *label =
-            label_configuration(script->exhibit, grid->positions->pdata[position], grid->along);
+        g_autofree char *label = label_configuration(script->experiment_view,
+                                                     grid->positions->pdata[position], grid->along);
         g_ptr_array_add(labels, label_shorten(label, MOST_LABEL_CHARACTERS));
         width = fmax(width, script_text_width(labels->pdata[position], TEXT_SIZE) + 8);
     }

@@ -3,15 +3,15 @@
 #ifndef CONTEND_RUNNER_GNUPLOT_SCRIPT_H
 #define CONTEND_RUNNER_GNUPLOT_SCRIPT_H
 
-#include "runner/views/experiment_view.h"
 #include "runner/gnuplot/styles.h"
+#include "runner/views/experiment_view.h"
 
 #define TEXT_SIZE 13
 #define SMALL_TEXT_SIZE 11
 #define LINE_HEIGHT 17
 
 struct script {
-    const struct exhibit *exhibit;
+    const struct experiment_view *experiment_view;
     GPtrArray *series;          /* the names of all that the panels show */
     const struct style *styles; /* one for each of those */
     GString *commands, *data;

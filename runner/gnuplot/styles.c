@@ -1,14 +1,14 @@
 #include "runner/gnuplot/styles.h"
 
-#include "runner/views/samples.h"
 #include "runner/text/csv.h"
+#include "runner/views/samples.h"
 
 #include <string.h>
 
-static bool read_field(const struct sheet *sheet, unsigned row, const char *name, unsigned *field,
+static bool read_field(const struct csv_file *csv, unsigned row, const char *name, unsigned *field,
                        struct error *error) {
-    int column = sheet_column(sheet, name);
-    const char *text = sheet_cell(sheet, row, column);
+    int column = csv_column(csv, name);
+    const char *text = csv_cell(csv, row, column);
     bool hexadecimal = *text == '#';
     guint64 value = 0;
     bool parsed = g_ascii_string_to_unsigned(text + hexadecimal, hexadecimal ? 16 : 10, 0, 0xffffff,
@@ -17,7 +17,7 @@ static bool read_field(const struct sheet *sheet, unsigned row, const char *name
     if (parsed)
         return true;
     error_set(error, "'%s' is not a %s", text, name);
-    return sheet_blame(sheet, row, column, error);
+    return csv_blame(csv, row, column, error);
 }
 
 /* Sharing both colour and marker is worst; a shared colour is harder to read than a marker. */
@@ -53,20 +53,20 @@ static struct style choose_spare(const GArray *spares, const char *name, const s
  * clashes with another of `structures`. */
 static struct style *styles_of_names(const GPtrArray *structures, struct error *error) {
     static const char *const columns[] = {"structure", "colour", "marker", "dash", NULL};
-    g_autoptr(Sheet) sheet = sheet_read_resource("plots", "styles.csv", error);
-    if (!sheet || !sheet_require(sheet, columns, error))
+    g_autoptr(CsvFile) csv = csv_read_resource("plots", "styles.csv", error);
+    if (!csv || !csv_require(csv, columns, error))
         return NULL;
     struct style *styles = g_new0(struct style, structures->len + 1);
     g_autoptr(GArray) spares = g_array_new(false, false, sizeof(struct style));
-    for (unsigned row = 0; row < sheet->rows; row++) {
+    for (unsigned row = 0; row < csv->rows; row++) {
         struct style style;
-        if (!read_field(sheet, row, "colour", &style.colour, error) ||
-            !read_field(sheet, row, "marker", &style.marker, error) ||
-            !read_field(sheet, row, "dash", &style.dash, error)) {
+        if (!read_field(csv, row, "colour", &style.colour, error) ||
+            !read_field(csv, row, "marker", &style.marker, error) ||
+            !read_field(csv, row, "dash", &style.dash, error)) {
             g_free(styles);
             return NULL;
         }
-        const char *name = sheet_text(sheet, row, "structure");
+        const char *name = csv_text(csv, row, "structure");
         if (strcmp(name, "*") == 0)
             g_array_append_val(spares, style);
         for (unsigned i = 0; i < structures->len; i++)

@@ -1,8 +1,8 @@
 #include "runner/plan/plan.h"
 
-#include "runner/report/presenting.h"
 #include "runner/experiment/claim.h"
 #include "runner/experiment/compare_spec.h"
+#include "runner/report/presenting.h"
 #include "runner/run/result_file.h"
 #include "runner/text/values.h"
 #include "workloads/random/random.h"
@@ -119,7 +119,7 @@ static bool add_cases(struct planner *planner, const struct experiment *experime
     }
     if (!analysis_verify(experiment->file, (const char *const *)columns->pdata, error) ||
         !claims_verify(experiment->file, (const char *const *)columns->pdata, error) ||
-        !yardstick_verify(experiment->file, (const char *const *)columns->pdata, error))
+        !compare_spec_verify(experiment->file, (const char *const *)columns->pdata, error))
         return false;
     g_autoptr(GPtrArray) cases = experiment_case_names(experiment);
     for (unsigned i = 0; i < cases->len; i++) {

@@ -1,8 +1,8 @@
 #include "runner/plan/shard.h"
 
 #include "runner/report/presenting.h"
-#include "runner/store/results.h"
 #include "runner/run/result_file.h"
+#include "runner/store/results.h"
 
 #include <inttypes.h>
 

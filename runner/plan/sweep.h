@@ -2,8 +2,8 @@
 #ifndef CONTEND_RUNNER_PLAN_SWEEP_H
 #define CONTEND_RUNNER_PLAN_SWEEP_H
 
-#include "runner/installation/catalog.h"
 #include "runner/experiment/experiment.h"
+#include "runner/installation/catalog.h"
 
 #define MOST_TRIALS 1000000
 

@@ -1,13 +1,13 @@
 #include "runner/report/page.h"
 
-#include "runner/views/tables.h"
-#include "runner/text/escape.h"
-#include "runner/views/labels.h"
-#include "runner/store/machine_diff.h"
 #include "runner/claims/verdict.h"
-#include "runner/report/warnings.h"
 #include "runner/installation/resources.h"
+#include "runner/report/warnings.h"
+#include "runner/store/machine_diff.h"
+#include "runner/text/escape.h"
 #include "runner/text/text_file.h"
+#include "runner/views/labels.h"
+#include "runner/views/tables.h"
 
 #include <string.h>
 
@@ -53,7 +53,8 @@ static bool put_figure(GString *out, const char *path, const char *title, struct
     return true;
 }
 
-static void put_tables(GString *out, const struct exhibit *exhibit, const GPtrArray *grids) {
+static void put_tables(GString *out, const struct experiment_view *experiment_view,
+                       const GPtrArray *grids) {
     size_t cells = 0;
     unsigned shown = 0;
     for (; shown < grids->len; shown++) {
@@ -61,36 +62,37 @@ static void put_tables(GString *out, const struct exhibit *exhibit, const GPtrAr
         cells += (size_t)grid->positions->len * grid->structures->len;
         if (cells > MOST_TABLE_CELLS)
             break;
-        document_html_table(out, exhibit, grid);
+        tables_html_table(out, experiment_view, grid);
     }
     g_autofree char *statistic = label_statistic(grids);
     put(out, "<p class=\"small\">$ $</p>\n", statistic,
         shown < grids->len ? "Further tables are too long for this page; see summary.csv." : "");
 }
 
-bool page_add_chapter(struct part *part, const struct exhibit *exhibit, const GPtrArray *warnings,
-                      const char *figure, struct error *error) {
+bool page_add_chapter(struct part *part, const struct experiment_view *experiment_view,
+                      const GPtrArray *warnings, const char *figure, struct error *error) {
     GString *out = part->chapters;
-    g_autofree char *name = g_utf8_make_valid(exhibit->results->name, -1);
+    g_autofree char *name = g_utf8_make_valid(experiment_view->results->name, -1);
     g_autofree char *anchor = anchor_of(part, name);
     put(part->contents, "<li><a href=\"#$\">$</a></li>\n", anchor, name);
     put(out, "<section class=\"experiment\" id=\"$\">\n<h3>$ <code>$</code></h3>\n", anchor,
-        exhibit->title, name);
-    if (warnings->len + exhibit->caveats->len > 0) {
+        experiment_view->title, name);
+    if (warnings->len + experiment_view->caveats->len > 0) {
         put(out, "<ul class=\"warnings\">\n");
-        put_items(out, exhibit->caveats);
+        put_items(out, experiment_view->caveats);
         put_items(out, warnings);
         put(out, "</ul>\n");
     }
-    if (figure && !put_figure(out, figure, exhibit->title, error))
+    if (figure && !put_figure(out, figure, experiment_view->title, error))
         return false;
     if (!figure)
         put(out, "<p class=\"small\">No figure was drawn. $</p>\n",
-            exhibit->presentation->note ? exhibit->presentation->note : "");
+            experiment_view->figure_spec->note ? experiment_view->figure_spec->note : "");
     /* A table that only repeats the figure stays folded. */
-    bool folded = figure && exhibit->tables->len == 0;
+    bool folded = figure && experiment_view->tables->len == 0;
     put(out, folded ? "<details><summary>The figure's numbers</summary>\n" : "");
-    put_tables(out, exhibit, exhibit->tables->len ? exhibit->tables : exhibit->panels);
+    put_tables(out, experiment_view,
+               experiment_view->tables->len ? experiment_view->tables : experiment_view->panels);
     put(out, folded ? "</details></section>\n" : "</section>\n");
     return true;
 }
@@ -112,7 +114,7 @@ static void put_machine(GString *out, const struct part *part) {
     put(out, "<p class=\"machine\">$</p>\n", part->machine);
     if (part->apart)
         put(out, "<p>Kept apart from the first set-up. $</p>\n", part->apart);
-    g_autoptr(json_t) facts = setup_telling_facts(part->record);
+    g_autoptr(json_t) facts = machine_telling_facts(part->record);
     put(out, "<dl class=\"facts\">\n");
     const char *name;
     json_t *value;
@@ -180,7 +182,7 @@ static void put_verdicts(GString *out, const struct part *part) {
         put(out, "<p>These experiments state no claims.</p>\n");
         return;
     }
-    g_autofree char *tally = report_tally(part->verdicts);
+    g_autofree char *tally = verdicts_tally(part->verdicts);
     put(out, "<p class=\"tally\">$</p>\n", tally);
     put_overview(out, part);
     put(out,
@@ -210,7 +212,7 @@ static void put_chapters(GString *out, const struct part *part) {
 }
 
 static void put_commands(GString *out, const struct part *part) {
-    g_autoptr(json_t) runs = setup_runs(part->record);
+    g_autoptr(json_t) runs = machine_runs(part->record);
     for (size_t i = 0; i < json_array_size(runs); i++) {
         const char *command =
             json_string_value(json_object_get(json_array_get(runs, i), "command"));

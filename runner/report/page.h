@@ -4,9 +4,9 @@
 
 #include "runner/report/report.h"
 
-/* `warnings` are sentences beyond the exhibit's caveats. `figure` is an SVG file, or NULL. */
-bool page_add_chapter(struct part *part, const struct exhibit *exhibit, const GPtrArray *warnings,
-                      const char *figure, struct error *error);
+/* `warnings` are sentences beyond the experiment's caveats. `figure` is an SVG file, or NULL. */
+bool page_add_chapter(struct part *part, const struct experiment_view *experiment_view,
+                      const GPtrArray *warnings, const char *figure, struct error *error);
 
 /* To be released with g_free. */
 char *page_text(const GPtrArray *parts, struct error *error);

@@ -1,11 +1,11 @@
 #include "runner/report/presenting.h"
 
-#include "runner/views/caveats.h"
-#include "runner/views/tables.h"
 #include "runner/gnuplot/figure.h"
-#include "runner/views/summary.h"
-#include "runner/views/terminal_table.h"
 #include "runner/text/text_file.h"
+#include "runner/views/caveats.h"
+#include "runner/views/summary.h"
+#include "runner/views/tables.h"
+#include "runner/views/terminal_table.h"
 
 #include <sys/stat.h>
 
@@ -14,8 +14,8 @@ const char *const analysis_section_kinds[] = {"figure", "panel", "table", "claim
 bool analysis_verify(const struct ini_file *experiment, const char *const *columns,
                      struct error *error) {
     g_autoptr(GPtrArray) measures = results_foresee_measures(columns);
-    g_autoptr(Presentation) presentation = presentation_read(experiment, measures, error);
-    return presentation != NULL;
+    g_autoptr(FigureSpec) figure_spec = figure_spec_read(experiment, measures, error);
+    return figure_spec != NULL;
 }
 
 static unsigned divided_across(const GPtrArray *views) {
@@ -32,35 +32,34 @@ static unsigned divided_across(const GPtrArray *views) {
 
 unsigned analysis_divides_across(const struct ini_file *experiment, const char *const *columns) {
     g_autoptr(GPtrArray) measures = results_foresee_measures(columns);
-    g_autoptr(Presentation) presentation =
-        presentation_read(experiment, measures, &(struct error){""});
-    return presentation
-               ? divided_across(presentation->panels) | divided_across(presentation->tables)
-               : 0;
+    g_autoptr(FigureSpec) figure_spec = figure_spec_read(experiment, measures, &(struct error){""});
+    return figure_spec ? divided_across(figure_spec->panels) | divided_across(figure_spec->tables)
+                       : 0;
 }
 
-static bool write_documents(const struct exhibit *exhibit, const char *stem, struct error *error) {
-    g_autofree char *markdown = document_markdown(exhibit);
-    g_autofree char *latex = document_latex(exhibit);
+static bool write_tables(const struct experiment_view *experiment_view, const char *stem,
+                         struct error *error) {
+    g_autofree char *markdown = tables_markdown(experiment_view);
+    g_autofree char *latex = tables_latex(experiment_view);
     g_autofree char *markdown_path = g_strconcat(stem, ".md", NULL);
     g_autofree char *latex_path = g_strconcat(stem, ".tex", NULL);
     return text_file_write(markdown_path, markdown, error) &&
            text_file_write(latex_path, latex, error);
 }
 
-static bool write_files(const struct exhibit *exhibit, const char *folder, bool draw, bool *drawn,
-                        struct error *error) {
-    const char *name = exhibit->results->name;
+static bool write_files(const struct experiment_view *experiment_view, const char *folder,
+                        bool draw, bool *drawn, struct error *error) {
+    const char *name = experiment_view->results->name;
     g_autofree char *stem = g_build_filename(folder, name, NULL);
-    return write_documents(exhibit, stem, error) &&
-           (!draw ||
-            (figure_write(exhibit, folder, error) && figure_draw(folder, name, drawn, error)));
+    return write_tables(experiment_view, stem, error) &&
+           (!draw || (figure_write(experiment_view, folder, error) &&
+                      figure_draw(folder, name, drawn, error)));
 }
 
-static void tell(const struct exhibit *exhibit, const char *folder, struct showing showing,
-                 bool drawn) {
-    g_autofree char *table = terminal_table(exhibit);
-    g_autofree char *stem = g_build_filename(folder, exhibit->results->name, NULL);
+static void tell(const struct experiment_view *experiment_view, const char *folder,
+                 struct showing showing, bool drawn) {
+    g_autofree char *table = terminal_table(experiment_view);
+    g_autofree char *stem = g_build_filename(folder, experiment_view->results->name, NULL);
     fprintf(showing.out, "\n%sTables: %s.md (and .tex)\n", table, stem);
     if (drawn)
         fprintf(showing.out, "Figure: %s.png (and .svg, .pdf)\n", stem);
@@ -76,7 +75,7 @@ static bool is_up_to_date(const char *figure, const struct results *results) {
     struct stat drawn, source;
     if (stat(figure, &drawn) != 0)
         return false;
-    const char *sources[] = {results->sheet->path,
+    const char *sources[] = {results->csv->path,
                              results->experiment ? results->experiment->path : NULL, NULL};
     for (const char **path = sources; *path; path++)
         if (stat(*path, &source) != 0 || source.st_mtim.tv_sec > drawn.st_mtim.tv_sec ||
@@ -87,30 +86,29 @@ static bool is_up_to_date(const char *figure, const struct results *results) {
 }
 
 static bool present(const struct results *results, const char *folder, struct showing showing,
-                    const struct exhibit_visitor *visitor, struct error *error) {
-    g_autoptr(Presentation) presentation =
-        presentation_read(results->experiment, results->measures, error);
-    if (!presentation)
+                    const struct experiment_view_visitor *visitor, struct error *error) {
+    g_autoptr(FigureSpec) figure_spec =
+        figure_spec_read(results->experiment, results->measures, error);
+    if (!figure_spec)
         return false;
-    g_autoptr(GPtrArray) panels = grids_build(results, presentation->panels);
-    g_autoptr(GPtrArray) tables = grids_build(results, presentation->tables);
+    g_autoptr(GPtrArray) panels = grids_build(results, figure_spec->panels);
+    g_autoptr(GPtrArray) tables = grids_build(results, figure_spec->tables);
     g_autofree char *name = g_utf8_make_valid(results->name, -1);
-    struct exhibit exhibit = {
-        results, presentation, presentation->title ? presentation->title : name,
-        panels,  tables,       NULL};
-    g_autoptr(GPtrArray) caveats = caveats_find(&exhibit);
-    exhibit.caveats = caveats;
+    struct experiment_view experiment_view = {
+        results, figure_spec, figure_spec->title ? figure_spec->title : name, panels, tables, NULL};
+    g_autoptr(GPtrArray) caveats = caveats_find(&experiment_view);
+    experiment_view.caveats = caveats;
 
     bool drawn = false;
     if (!showing.experiments || g_strv_contains(showing.experiments, results->name)) {
-        if (!write_files(&exhibit, folder, showing.draw, &drawn, error))
+        if (!write_files(&experiment_view, folder, showing.draw, &drawn, error))
             return false;
         if (showing.out)
-            tell(&exhibit, folder, showing, drawn);
+            tell(&experiment_view, folder, showing, drawn);
     }
     g_autofree char *figure = g_strdup_printf("%s/%s.svg", folder, results->name);
     return !visitor ||
-           visitor->visit(visitor->context, &exhibit,
+           visitor->visit(visitor->context, &experiment_view,
                           drawn || is_up_to_date(figure, results) ? figure : NULL, error);
 }
 
@@ -130,8 +128,8 @@ static bool has_all(const char *folder, const GPtrArray *all, const char *const 
     return true;
 }
 
-bool analysis_present(const char *folder, struct showing showing,
-                      const struct exhibit_visitor *visitor, struct error *error) {
+bool present_folder(const char *folder, struct showing showing,
+                    const struct experiment_view_visitor *visitor, struct error *error) {
     struct recorded_machine machine;
     GPtrArray *all = recorded_machine_read(folder, &machine, error)
                          ? results_read_all(folder, &machine, error)

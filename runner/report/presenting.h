@@ -25,9 +25,9 @@ struct showing {
     FILE *out; /* is told the results in a small table, the caveats and the paths; may be NULL */
 };
 
-struct exhibit_visitor {
+struct experiment_view_visitor {
     /* `figure` is the path of its SVG file, or NULL if there is none that is up to date. */
-    bool (*visit)(void *context, const struct exhibit *exhibit, const char *figure,
+    bool (*visit)(void *context, const struct experiment_view *experiment_view, const char *figure,
                   struct error *error);
     void *context;
 };
@@ -35,7 +35,7 @@ struct exhibit_visitor {
 /* Rewrites summary.csv from all result files in the folder, and the tables and figures of the
  * experiments to be shown. The visitor, which may be NULL, sees every experiment. A missing gnuplot
  * is a caveat, not a failure. */
-bool analysis_present(const char *folder, struct showing showing,
-                      const struct exhibit_visitor *visitor, struct error *error);
+bool present_folder(const char *folder, struct showing showing,
+                    const struct experiment_view_visitor *visitor, struct error *error);
 
 #endif

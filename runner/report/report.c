@@ -1,10 +1,10 @@
 #include "runner/report/report.h"
 
-#include "runner/views/labels.h"
 #include "runner/claims/verdict.h"
 #include "runner/report/page.h"
 #include "runner/report/warnings.h"
 #include "runner/text/text_file.h"
+#include "runner/views/labels.h"
 
 static void part_free(void *pointer) {
     struct part *part = pointer;
@@ -22,16 +22,16 @@ GPtrArray *report_new(void) {
     return g_ptr_array_new_with_free_func(part_free);
 }
 
-static bool add_experiment(void *context, const struct exhibit *exhibit, const char *figure,
-                           struct error *error) {
+static bool add_experiment(void *context, const struct experiment_view *experiment_view,
+                           const char *figure, struct error *error) {
     struct part *part = context;
     if (!part->machine) {
-        part->machine = label_machine(exhibit->results);
-        part->record = json_incref(exhibit->results->machine->record);
+        part->machine = label_machine(experiment_view->results);
+        part->record = json_incref(experiment_view->results->machine->record);
     }
-    g_autoptr(GPtrArray) sentences = warnings_add(part->warnings, exhibit);
-    return verdicts_judge(exhibit, part->verdicts, error) &&
-           page_add_chapter(part, exhibit, sentences, figure, error);
+    g_autoptr(GPtrArray) sentences = warnings_add(part->warnings, experiment_view);
+    return verdicts_judge(experiment_view, part->verdicts, error) &&
+           page_add_chapter(part, experiment_view, sentences, figure, error);
 }
 
 bool report_add(GPtrArray *report, const char *folder, const char *apart, struct showing showing,
@@ -44,11 +44,11 @@ bool report_add(GPtrArray *report, const char *folder, const char *apart, struct
                           .contents = g_string_new(""),
                           .chapters = g_string_new("")};
     g_ptr_array_add(report, part);
-    return analysis_present(folder, showing, &(struct exhibit_visitor){add_experiment, part},
-                            error);
+    return present_folder(folder, showing, &(struct experiment_view_visitor){add_experiment, part},
+                          error);
 }
 
-char *report_tally(const GPtrArray *verdicts) {
+char *verdicts_tally(const GPtrArray *verdicts) {
     static const char *const plurals[RULINGS] = {"hold", "differ", "inconclusive",
                                                  "need more processors"};
     unsigned counts[RULINGS] = {0}, quick = 0;
@@ -78,7 +78,7 @@ bool report_write(const GPtrArray *report, const char *folder, FILE *out, struct
     if (!page || !text_file_write(table_path, table, error) ||
         !text_file_write(page_path, page, error))
         return false;
-    g_autofree char *tally = report_tally(verdicts);
+    g_autofree char *tally = verdicts_tally(verdicts);
     if (*tally)
         fprintf(out, "Claims: %s\n", tally);
     fprintf(out, "Report: %s\n", page_path);

@@ -28,6 +28,6 @@ bool report_write(const GPtrArray *report, const char *folder, FILE *out, struct
 bool report_folder(const char *folder, struct showing showing, struct error *error);
 
 /* "3 hold, 1 differs"; to be released with g_free. */
-char *report_tally(const GPtrArray *verdicts);
+char *verdicts_tally(const GPtrArray *verdicts);
 
 #endif

@@ -52,12 +52,12 @@ void warnings_free(struct warnings *warnings) {
 }
 
 static void look_at_trials(const struct results *results, bool *has, GPtrArray *sentences) {
-    int phase = sheet_column(results->sheet, "phase");
-    int status = sheet_column(results->sheet, "status");
+    int phase = csv_column(results->csv, "phase");
+    int status = csv_column(results->csv, "status");
     unsigned trials = 0;
-    for (unsigned row = 0; row < results->sheet->rows; row++) {
-        const char *outcome = sheet_cell(results->sheet, row, status);
-        trials += strcmp(sheet_cell(results->sheet, row, phase), "all") == 0;
+    for (unsigned row = 0; row < results->csv->rows; row++) {
+        const char *outcome = csv_cell(results->csv, row, status);
+        trials += strcmp(csv_cell(results->csv, row, phase), "all") == 0;
         if (strcmp(outcome, "ok") != 0)
             has[strcmp(outcome, "skipped") == 0 ? SKIPPED : FAILED] = true;
     }
@@ -69,10 +69,11 @@ static void look_at_trials(const struct results *results, bool *has, GPtrArray *
             sentences, g_strdup_printf("Unfinished: %u of %.0f trials have run.", trials, planned));
 }
 
-static void look_at_noise(const struct exhibit *exhibit, bool *has, GPtrArray *sentences) {
+static void look_at_noise(const struct experiment_view *experiment_view, bool *has,
+                          GPtrArray *sentences) {
     unsigned points = 0, wide = 0;
-    for (unsigned i = 0; i < exhibit->panels->len; i++) {
-        const struct grid *grid = exhibit->panels->pdata[i];
+    for (unsigned i = 0; i < experiment_view->panels->len; i++) {
+        const struct grid *grid = experiment_view->panels->pdata[i];
         size_t cells =
             grid->view->source ? 0 : (size_t)grid->positions->len * grid->structures->len;
         for (const struct cell *cell = grid->cells; cell < grid->cells + cells; cell++) {
@@ -89,8 +90,8 @@ static void look_at_noise(const struct exhibit *exhibit, bool *has, GPtrArray *s
                                         wide, points, WIDE_PERCENT));
 }
 
-GPtrArray *warnings_add(struct warnings *warnings, const struct exhibit *exhibit) {
-    const struct results *results = exhibit->results;
+GPtrArray *warnings_add(struct warnings *warnings, const struct experiment_view *experiment_view) {
+    const struct results *results = experiment_view->results;
     GPtrArray *sentences = g_ptr_array_new_with_free_func(g_free);
     bool has[TROUBLES] = {[QUICK] = caveats_is_quick(results)};
     unsigned most_repeats = 0;
@@ -101,7 +102,7 @@ GPtrArray *warnings_add(struct warnings *warnings, const struct exhibit *exhibit
     }
     has[UNREPEATED] = most_repeats == 1;
     look_at_trials(results, has, sentences);
-    look_at_noise(exhibit, has, sentences);
+    look_at_noise(experiment_view, has, sentences);
     warnings->experiments++;
     g_autofree char *name = g_utf8_make_valid(results->name, -1);
     for (int trouble = 0; trouble < TROUBLES; trouble++) {

@@ -1,7 +1,7 @@
 #include "runner/run/machine_record.h"
 
-#include "runner/store/machine_file.h"
 #include "runner/installation/build_facts.h"
+#include "runner/store/machine_file.h"
 #include "runner/text/text_file.h"
 #include "workloads/allocator/allocator.h"
 #include "workloads/driver/process_memory.h"

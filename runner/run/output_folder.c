@@ -1,10 +1,10 @@
 #include "runner/run/output_folder.h"
 
-#include "runner/store/measuring_keys.h"
-#include "runner/store/machine_diff.h"
 #include "runner/run/machine_record.h"
 #include "runner/run/result_file.h"
 #include "runner/run/run_record.h"
+#include "runner/store/machine_diff.h"
+#include "runner/store/measuring_keys.h"
 #include "runner/text/text_file.h"
 
 #include <errno.h>

@@ -2,9 +2,9 @@
 #ifndef CONTEND_RUNNER_RUN_OUTPUT_FOLDER_H
 #define CONTEND_RUNNER_RUN_OUTPUT_FOLDER_H
 
-#include "runner/store/folder_lock.h"
 #include "runner/run/machine.h"
 #include "runner/run/resume.h"
+#include "runner/store/folder_lock.h"
 
 /* All zeros is one that is closed. */
 struct output_folder {

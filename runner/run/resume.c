@@ -1,17 +1,17 @@
 #include "runner/run/resume.h"
 
-#include "runner/text/csv.h"
 #include "runner/run/result_file.h"
+#include "runner/text/csv.h"
 #include "runner/text/text_file.h"
 
 #include <inttypes.h>
 #include <string.h>
 
-static char *name_of_row(const struct experiment *experiment, const struct sheet *sheet,
+static char *name_of_row(const struct experiment *experiment, const struct csv_file *csv,
                          unsigned row) {
-    return g_strjoin("\n", experiment->name, sheet_text(sheet, row, "case"),
-                     sheet_text(sheet, row, "structure"), sheet_text(sheet, row, "threads"),
-                     sheet_text(sheet, row, "size"), sheet_text(sheet, row, "repeat"), NULL);
+    return g_strjoin("\n", experiment->name, csv_text(csv, row, "case"),
+                     csv_text(csv, row, "structure"), csv_text(csv, row, "threads"),
+                     csv_text(csv, row, "size"), csv_text(csv, row, "repeat"), NULL);
 }
 
 bool sweep_lacks(const struct sweep *sweep, const struct planned_trial *trial,
@@ -26,13 +26,13 @@ bool sweep_lacks(const struct sweep *sweep, const struct planned_trial *trial,
 }
 
 static void find_whole_trials(struct finished_trials *finished, const struct experiment *experiment,
-                              const struct sheet *sheet) {
+                              const struct csv_file *csv) {
     g_autoptr(GHashTable) counts = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
-    for (unsigned row = 0; row < sheet->rows; row++) {
-        char *name = name_of_row(experiment, sheet, row);
+    for (unsigned row = 0; row < csv->rows; row++) {
+        char *name = name_of_row(experiment, csv, row);
         unsigned count = GPOINTER_TO_UINT(g_hash_table_lookup(counts, name)) + 1;
-        if (count == g_ascii_strtoull(sheet_text(sheet, row, "trial_rows"), NULL, 10)) {
-            const char *status = sheet_text(sheet, row, "status");
+        if (count == g_ascii_strtoull(csv_text(csv, row, "trial_rows"), NULL, 10)) {
+            const char *status = csv_text(csv, row, "status");
             g_hash_table_add(finished->names, g_strdup(name));
             finished->failed += strcmp(status, trial_status_name(TRIAL_OK)) != 0 &&
                                 strcmp(status, trial_status_name(TRIAL_SKIPPED)) != 0;
@@ -43,14 +43,14 @@ static void find_whole_trials(struct finished_trials *finished, const struct exp
 
 /* The heading and the rows of whole trials. The runner writes each row as one line. */
 static GString *whole_trials(const struct finished_trials *finished,
-                             const struct experiment *experiment, const struct sheet *sheet,
+                             const struct experiment *experiment, const struct csv_file *csv,
                              const char *text) {
     g_autofree char *heading = result_file_heading(experiment);
     GString *kept = g_string_new(heading);
-    for (unsigned row = 0, line = 1; row < sheet->rows; row++) {
-        for (; line < g_array_index(sheet->lines, unsigned, row + 1); line++)
+    for (unsigned row = 0, line = 1; row < csv->rows; row++) {
+        for (; line < g_array_index(csv->lines, unsigned, row + 1); line++)
             text += strcspn(text, "\n") + 1;
-        g_autofree char *name = name_of_row(experiment, sheet, row);
+        g_autofree char *name = name_of_row(experiment, csv, row);
         if (g_hash_table_contains(finished->names, name))
             g_string_append(g_string_append_len(kept, text, (gssize)strcspn(text, "\n")), "\r\n");
     }
@@ -88,11 +88,11 @@ static bool read_file(struct finished_trials *finished, const char *folder,
     for (size_t i = strlen(bytes); i < length; i++)
         if (bytes[i])
             return failure(error, "%s is damaged: it holds a zero byte", path);
-    g_autoptr(Sheet) sheet = sheet_parse(path, text->str, error);
-    if (!sheet)
+    g_autoptr(CsvFile) csv = csv_file_parse(path, text->str, error);
+    if (!csv)
         return false;
-    find_whole_trials(finished, experiment, sheet);
-    g_autoptr(GString) kept = whole_trials(finished, experiment, sheet, text->str);
+    find_whole_trials(finished, experiment, csv);
+    g_autoptr(GString) kept = whole_trials(finished, experiment, csv, text->str);
     return !mend || (kept->len == length && strcmp(kept->str, bytes) == 0) ||
            text_file_write(path, kept->str, error);
 }

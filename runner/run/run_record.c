@@ -1,10 +1,10 @@
 #include "runner/run/run_record.h"
 
-#include "runner/store/machine_file.h"
-#include "runner/store/measuring_keys.h"
-#include "runner/store/machine_diff.h"
 #include "runner/run/machine_record.h"
 #include "runner/run/result_file.h"
+#include "runner/store/machine_diff.h"
+#include "runner/store/machine_file.h"
+#include "runner/store/measuring_keys.h"
 
 #include <inttypes.h>
 
@@ -41,9 +41,9 @@ static json_t *describe_experiment(const struct experiment *experiment,
 
 static bool must_agree(const char *folder, const json_t *recorded, const json_t *present,
                        struct error *error) {
-    g_autoptr(json_t) before = setup_facts(recorded);
-    g_autoptr(json_t) now = setup_facts(present);
-    g_autoptr(GPtrArray) differences = setup_differences(before, now);
+    g_autoptr(json_t) before = machine_facts(recorded);
+    g_autoptr(json_t) now = machine_facts(present);
+    g_autoptr(GPtrArray) differences = machine_differences(before, now);
     return differences->len == 0 ||
            failure(error, "%s holds a run that differs from this one (%s); choose another --output",
                    folder, (char *)differences->pdata[0]);

@@ -23,15 +23,15 @@ static void flatten(json_t *facts, const char *name, const json_t *value) {
     }
 }
 
-json_t *setup_facts(const json_t *record) {
+json_t *machine_facts(const json_t *record) {
     json_t *facts = json_object();
     if (record)
         flatten(facts, "", record);
     return facts;
 }
 
-json_t *setup_telling_facts(const json_t *record) {
-    json_t *facts = setup_facts(record);
+json_t *machine_telling_facts(const json_t *record) {
+    json_t *facts = machine_facts(record);
     /* A scheduler hands out other processor numbers each time, and like nodes differ by a few
      * megabytes that their firmware keeps. */
     json_object_del(facts, "cpu.allowed_cpus");
@@ -51,7 +51,7 @@ static void add_difference(GPtrArray *lines, const char *name, const json_t *fir
                                                second ? json_string_value(second) : "none"));
 }
 
-GPtrArray *setup_differences(json_t *first, json_t *second) {
+GPtrArray *machine_differences(json_t *first, json_t *second) {
     GPtrArray *lines = g_ptr_array_new_with_free_func(g_free);
     const char *name;
     json_t *value;
@@ -65,7 +65,7 @@ GPtrArray *setup_differences(json_t *first, json_t *second) {
     return lines;
 }
 
-json_t *setup_runs(const json_t *record) {
+json_t *machine_runs(const json_t *record) {
     json_t *runs = json_array();
     if (json_object_get(record, "command"))
         json_array_append_new(runs, json_pack("{s:O, s:O?}", "command",

@@ -7,15 +7,15 @@
 #include <jansson.h>
 
 /* Both return an object of texts with names such as "cpu.model". `record` may be NULL. */
-json_t *setup_facts(const json_t *record);
+json_t *machine_facts(const json_t *record);
 /* Only those that can change a measurement or name a machine. */
-json_t *setup_telling_facts(const json_t *record);
+json_t *machine_telling_facts(const json_t *record);
 
 /* A line such as "kernel: 6.1 against 6.8" for each fact in which two such objects differ. */
-GPtrArray *setup_differences(json_t *first, json_t *second);
+GPtrArray *machine_differences(json_t *first, json_t *second);
 
 /* The commands that filled the folder, each an object with "command" and "started". */
-json_t *setup_runs(const json_t *record);
+json_t *machine_runs(const json_t *record);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(json_t, json_decref)
 

@@ -1,9 +1,9 @@
 #include "runner/store/merge.h"
 
-#include "runner/text/escape.h"
+#include "runner/store/machine_diff.h"
 #include "runner/store/measuring_keys.h"
 #include "runner/store/results.h"
-#include "runner/store/machine_diff.h"
+#include "runner/text/escape.h"
 #include "runner/text/text_file.h"
 
 #include <errno.h>
@@ -47,9 +47,8 @@ static json_t *plugins_of(const struct results *results) {
 /* What keeps two runs of one experiment from being averaged, or NULL. */
 static const char *find_conflict(const struct results *first, const struct results *second) {
     static const char *const columns[] = {"machine", "scale", "pin"};
-    for (size_t i = 0; first->sheet->rows && second->sheet->rows && i < G_N_ELEMENTS(columns); i++)
-        if (strcmp(sheet_text(first->sheet, 0, columns[i]),
-                   sheet_text(second->sheet, 0, columns[i])) != 0)
+    for (size_t i = 0; first->csv->rows && second->csv->rows && i < G_N_ELEMENTS(columns); i++)
+        if (strcmp(csv_text(first->csv, 0, columns[i]), csv_text(second->csv, 0, columns[i])) != 0)
             return columns[i];
     g_autoptr(GPtrArray) changed =
         first->experiment && second->experiment
@@ -69,9 +68,9 @@ static const char *find_conflict(const struct results *first, const struct resul
 }
 
 static char *tell_apart(const struct source *first, const struct source *second) {
-    g_autoptr(json_t) own = setup_telling_facts(second->machine.record);
-    g_autoptr(json_t) other = setup_telling_facts(first->machine.record);
-    g_autoptr(GPtrArray) differences = setup_differences(own, other);
+    g_autoptr(json_t) own = machine_telling_facts(second->machine.record);
+    g_autoptr(json_t) other = machine_telling_facts(first->machine.record);
+    g_autoptr(GPtrArray) differences = machine_differences(own, other);
     for (unsigned i = 0; differences->len == 0 && i < second->results->len; i++) {
         const struct results *results = second->results->pdata[i];
         const struct results *twin = results_find(first->results, results->name);
@@ -94,8 +93,8 @@ static char *tell_apart_from_all(const struct alike *alike, const struct source 
 }
 
 static bool share_a_run(const struct source *first, const struct source *second) {
-    g_autoptr(json_t) runs = setup_runs(first->machine.record);
-    g_autoptr(json_t) others = setup_runs(second->machine.record);
+    g_autoptr(json_t) runs = machine_runs(first->machine.record);
+    g_autoptr(json_t) others = machine_runs(second->machine.record);
     for (size_t i = 0; i < json_array_size(runs); i++)
         for (size_t j = 0; j < json_array_size(others); j++)
             if (json_equal(json_array_get(runs, i), json_array_get(others, j)))
@@ -172,7 +171,7 @@ bool merge_clear(const char *folder, struct error *error) {
 }
 
 static void add_to_record(json_t *record, const json_t *other) {
-    g_autoptr(json_t) runs = setup_runs(other);
+    g_autoptr(json_t) runs = machine_runs(other);
     for (const char *const *name = (const char *const[]){"later_runs", "shards", NULL}; *name;
          name++)
         if (!json_is_array(json_object_get(record, *name)))
@@ -206,15 +205,15 @@ static bool write_record(const struct alike *alike, const char *folder, struct e
     return machine_record_save(folder, record, error);
 }
 
-static void append_rows(GString *text, const struct sheet *sheet, const GPtrArray *names,
+static void append_rows(GString *text, const struct csv_file *csv, const GPtrArray *names,
                         GHashTable *earlier, bool is_copy) {
     int *columns = g_new(int, names->len + 1);
     for (unsigned i = 0; i < names->len; i++)
-        columns[i] = sheet_column(sheet, names->pdata[i]);
-    for (unsigned row = 0; row < sheet->rows; row++) {
+        columns[i] = csv_column(csv, names->pdata[i]);
+    for (unsigned row = 0; row < csv->rows; row++) {
         size_t start = text->len;
         for (unsigned i = 0; i < names->len; i++)
-            escape_csv(g_string_append(text, i ? "," : ""), sheet_cell(sheet, row, columns[i]));
+            escape_csv(g_string_append(text, i ? "," : ""), csv_cell(csv, row, columns[i]));
         bool is_new = !earlier || g_hash_table_add(earlier, g_strdup(text->str + start));
         if (is_copy && !is_new)
             g_string_truncate(text, start);
@@ -231,10 +230,9 @@ static bool write_experiment(const struct alike *alike, const struct results *fi
     for (unsigned i = 0; i < alike->sources->len; i++) {
         const struct source *source = alike->sources->pdata[i];
         const struct results *results = results_find(source->results, first->name);
-        for (unsigned j = 0; results && j < results->sheet->columns; j++)
-            if (!g_ptr_array_find_with_equal_func(names, results->sheet->names[j], g_str_equal,
-                                                  NULL))
-                g_ptr_array_add(names, results->sheet->names[j]);
+        for (unsigned j = 0; results && j < results->csv->columns; j++)
+            if (!g_ptr_array_find_with_equal_func(names, results->csv->names[j], g_str_equal, NULL))
+                g_ptr_array_add(names, results->csv->names[j]);
         if (source->is_copy && !earlier)
             earlier = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     }
@@ -244,7 +242,7 @@ static bool write_experiment(const struct alike *alike, const struct results *fi
         const struct source *source = alike->sources->pdata[i];
         const struct results *results = results_find(source->results, first->name);
         if (results)
-            append_rows(text, results->sheet, names, earlier, source->is_copy);
+            append_rows(text, results->csv, names, earlier, source->is_copy);
     }
     g_autofree char *rows = g_strdup_printf("%s/%s.csv", folder, first->name);
     g_autofree char *copy = g_strdup_printf("%s/%s.ini", folder, first->name);

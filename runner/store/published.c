@@ -6,11 +6,11 @@
 #include <math.h>
 #include <string.h>
 
-static bool read_row(const struct sheet *sheet, unsigned row, struct published_value *found,
+static bool read_row(const struct csv_file *csv, unsigned row, struct published_value *found,
                      struct error *error) {
-    return sheet_number(sheet, row, sheet_column(sheet, "value"), &found->value, error) &&
-           sheet_number(sheet, row, sheet_column(sheet, "low"), &found->low, error) &&
-           sheet_number(sheet, row, sheet_column(sheet, "high"), &found->high, error);
+    return csv_number(csv, row, csv_column(csv, "value"), &found->value, error) &&
+           csv_number(csv, row, csv_column(csv, "low"), &found->low, error) &&
+           csv_number(csv, row, csv_column(csv, "high"), &found->high, error);
 }
 
 static bool check_name(const char *name, struct error *error) {
@@ -27,23 +27,23 @@ static bool check_name(const char *name, struct error *error) {
     return g_strv_contains(known, name) || fail_unknown(error, "published table", name, known);
 }
 
-struct sheet *published_read(const char *given, const char *measure, struct error *error) {
+struct csv_file *published_read(const char *given, const char *measure, struct error *error) {
     g_autofree char *name = g_ascii_strdown(given, -1);
     if (!check_name(name, error))
         return NULL;
     g_autofree char *file = g_strconcat(name, ".csv", NULL);
-    g_autoptr(Sheet) sheet = sheet_read_resource("published", file, error);
-    if (!sheet || !sheet_require(sheet, (const char *[]){"measure", "value", NULL}, error))
+    g_autoptr(CsvFile) csv = csv_read_resource("published", file, error);
+    if (!csv || !csv_require(csv, (const char *[]){"measure", "value", NULL}, error))
         return NULL;
     bool has_measure = false;
-    for (unsigned row = 0; row < sheet->rows; row++) {
+    for (unsigned row = 0; row < csv->rows; row++) {
         struct published_value checked;
-        if (!read_row(sheet, row, &checked, error))
+        if (!read_row(csv, row, &checked, error))
             return NULL;
-        has_measure |= g_ascii_strcasecmp(sheet_text(sheet, row, "measure"), measure) == 0;
+        has_measure |= g_ascii_strcasecmp(csv_text(csv, row, "measure"), measure) == 0;
     }
     if (has_measure)
-        return g_steal_pointer(&sheet);
+        return g_steal_pointer(&csv);
     error_set(error, "%s has no values of '%s'", file, measure);
     return NULL;
 }
@@ -55,13 +55,13 @@ struct results *published_results(const char *given, struct error *error) {
     return check_name(name, error) ? results_read(folder, name, &unknown, error) : NULL;
 }
 
-struct published_value published_find(const struct sheet *published, const char *measure,
+struct published_value published_find(const struct csv_file *published, const char *measure,
                                       const struct configuration *configuration) {
     struct published_value found = {NAN, NAN, NAN};
     for (unsigned row = 0; published && row < published->rows; row++) {
-        bool agrees = g_ascii_strcasecmp(sheet_text(published, row, "measure"), measure) == 0;
+        bool agrees = g_ascii_strcasecmp(csv_text(published, row, "measure"), measure) == 0;
         for (int by = 0; agrees && by < DIMENSIONS; by++) {
-            const char *value = sheet_text(published, row, dimension_names[by]);
+            const char *value = csv_text(published, row, dimension_names[by]);
             agrees = !*value || g_ascii_strcasecmp(value, configuration->value[by]) == 0;
         }
         if (agrees && read_row(published, row, &found, NULL))

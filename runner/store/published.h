@@ -10,11 +10,11 @@ struct published_value {
 };
 
 /* Reads <given>.csv, which must hold values of `measure`. */
-struct sheet *published_read(const char *given, const char *measure, struct error *error);
+struct csv_file *published_read(const char *given, const char *measure, struct error *error);
 
 /* The row that agrees with `configuration` in every dimension for which the file has a column.
  * `published` may be NULL. */
-struct published_value published_find(const struct sheet *published, const char *measure,
+struct published_value published_find(const struct csv_file *published, const char *measure,
                                       const struct configuration *configuration);
 
 /* A published file that has the form of a result file, for panels of its own. */

@@ -87,21 +87,21 @@ const double *results_numbers(const struct results *results, const char *measure
 }
 
 /* A column that we do not know holds text, and no numbers, if most of its cells do. */
-static bool read_column(const struct sheet *sheet, const bool *ok, const char *name,
+static bool read_column(const struct csv_file *csv, const bool *ok, const char *name,
                         double *numbers, bool *is_text, struct error *error) {
-    int column = sheet_column(sheet, name);
+    int column = csv_column(csv, name);
     bool known = g_strv_contains(count_columns, name) || strcmp(name, "seconds") == 0;
     unsigned good = 0, bad = 0;
-    for (unsigned row = 0; row < sheet->rows; row++) {
+    for (unsigned row = 0; row < csv->rows; row++) {
         numbers[row] = NAN;
         if (!ok[row])
             continue;
-        if (!sheet_number(sheet, row, column, &numbers[row], bad ? NULL : error))
+        if (!csv_number(csv, row, column, &numbers[row], bad ? NULL : error))
             bad++;
         good += !isnan(numbers[row]);
         if (known && numbers[row] < 0 && !bad) {
-            error_set(error, "'%s' is negative", sheet_cell(sheet, row, column));
-            return sheet_blame(sheet, row, column, error);
+            error_set(error, "'%s' is negative", csv_cell(csv, row, column));
+            return csv_blame(csv, row, column, error);
         }
     }
     *is_text = !known && bad > good;
@@ -113,9 +113,9 @@ static void derive_numbers(struct results *results, const bool *ok) {
     double *phase_number = (double *)results_numbers(results, "phase_number");
     const double *ops = results_numbers(results, "ops");
     const double *seconds = results_numbers(results, "seconds");
-    int phase = sheet_column(results->sheet, "phase");
-    for (unsigned row = 0; row < results->sheet->rows; row++) {
-        const char *dash = strrchr(sheet_cell(results->sheet, row, phase), '-');
+    int phase = csv_column(results->csv, "phase");
+    for (unsigned row = 0; row < results->csv->rows; row++) {
+        const char *dash = strrchr(csv_cell(results->csv, row, phase), '-');
         rate[row] = seconds[row] > 0 ? ops[row] / seconds[row] : NAN;
         phase_number[row] =
             ok[row] && dash && g_ascii_isdigit(dash[1]) ? g_ascii_strtod(dash + 1, NULL) : NAN;
@@ -123,13 +123,13 @@ static void derive_numbers(struct results *results, const bool *ok) {
 }
 
 static bool read_numbers(struct results *results, const bool *ok, struct error *error) {
-    const struct sheet *sheet = results->sheet;
-    g_autoptr(GPtrArray) names = results_foresee_measures((const char *const *)sheet->names);
+    const struct csv_file *csv = results->csv;
+    g_autoptr(GPtrArray) names = results_foresee_measures((const char *const *)csv->names);
     for (char **name = (char **)names->pdata; *name; name++) {
-        double *numbers = g_new(double, sheet->rows + 1);
+        double *numbers = g_new(double, csv->rows + 1);
         bool is_text = false;
         g_ptr_array_add(results->numbers, numbers);
-        if (!read_column(sheet, ok, *name, numbers, &is_text, error))
+        if (!read_column(csv, ok, *name, numbers, &is_text, error))
             return false;
         if (is_text)
             g_ptr_array_remove(results->numbers, numbers);
@@ -141,13 +141,13 @@ static bool read_numbers(struct results *results, const bool *ok, struct error *
     return true;
 }
 
-static bool read_statuses(const struct sheet *sheet, bool *ok, struct error *error) {
-    int column = sheet_column(sheet, "status");
-    for (unsigned row = 0; row < sheet->rows; row++) {
-        const char *status = sheet_cell(sheet, row, column);
+static bool read_statuses(const struct csv_file *csv, bool *ok, struct error *error) {
+    int column = csv_column(csv, "status");
+    for (unsigned row = 0; row < csv->rows; row++) {
+        const char *status = csv_cell(csv, row, column);
         if (!g_strv_contains(statuses, status)) {
             fail_unknown(error, "status", status, statuses);
-            return sheet_blame(sheet, row, column, error);
+            return csv_blame(csv, row, column, error);
         }
         ok[row] = strcmp(status, "ok") == 0;
     }
@@ -171,18 +171,18 @@ gboolean configuration_equal(const void *first, const void *second) {
 }
 
 static void gather_repeats(struct results *results, const bool *ok) {
-    const struct sheet *sheet = results->sheet;
+    const struct csv_file *csv = results->csv;
     const double *threads = results_numbers(results, "threads");
     const double *cpus = results_numbers(results, "cpus");
-    bool need_processors = sheet_column(sheet, "simulated") < 0;
+    bool need_processors = csv_column(csv, "simulated") < 0;
     int columns[DIMENSIONS];
     for (int by = 0; by < DIMENSIONS; by++)
-        columns[by] = sheet_column(sheet, dimension_names[by]);
+        columns[by] = csv_column(csv, dimension_names[by]);
     g_autoptr(GHashTable) known = g_hash_table_new(configuration_hash, configuration_equal);
-    for (unsigned row = 0; row < sheet->rows; row++) {
+    for (unsigned row = 0; row < csv->rows; row++) {
         struct configuration wanted = {.first_row = row, .processors = results->machine->quota};
         for (int by = 0; by < DIMENSIONS; by++)
-            wanted.value[by] = sheet_cell(sheet, row, columns[by]);
+            wanted.value[by] = csv_cell(csv, row, columns[by]);
         struct configuration *found = g_hash_table_lookup(known, &wanted);
         if (!found) {
             wanted.rows = g_array_new(false, false, sizeof(unsigned));
@@ -261,19 +261,18 @@ static bool read_files(struct results *results, const char *folder, struct error
         if (!results->experiment)
             return false;
     }
-    results->sheet = sheet_read(path, error);
-    if (!results->sheet || !restore_spelling(results, error))
+    results->csv = csv_file_read(path, error);
+    if (!results->csv || !repair_spelling(results, error))
         return false;
     g_autoptr(GPtrArray) measures =
-        results_foresee_measures((const char *const *)results->sheet->names);
-    return sheet_require(results->sheet, required_columns, error) &&
-           restore_numbers(results->sheet, (const char *const *)measures->pdata, count_columns,
-                           error);
+        results_foresee_measures((const char *const *)results->csv->names);
+    return csv_require(results->csv, required_columns, error) &&
+           repair_numbers(results->csv, (const char *const *)measures->pdata, count_columns, error);
 }
 
 static bool read_rows(struct results *results, struct error *error) {
-    bool *ok = g_new0(bool, results->sheet->rows + 1);
-    bool read = read_statuses(results->sheet, ok, error) && read_numbers(results, ok, error);
+    bool *ok = g_new0(bool, results->csv->rows + 1);
+    bool read = read_statuses(results->csv, ok, error) && read_numbers(results, ok, error);
     if (read)
         gather_repeats(results, ok);
     g_free(ok);
@@ -331,7 +330,7 @@ const struct results *results_find(const GPtrArray *all, const char *name) {
 void results_free(struct results *results) {
     g_free(results->name);
     ini_file_free(results->experiment);
-    sheet_free(results->sheet);
+    csv_file_free(results->csv);
     g_ptr_array_unref(results->measures);
     g_ptr_array_unref(results->numbers);
     for (int by = 0; by < DIMENSIONS; by++)

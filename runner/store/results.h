@@ -36,7 +36,7 @@ struct results {
     char *name;
     const struct recorded_machine *machine;
     struct ini_file *experiment; /* NULL if the folder has no copy */
-    struct sheet *sheet;
+    struct csv_file *csv;
     GPtrArray *measures; /* the names of the numeric and derived columns; ends with NULL */
     GPtrArray *numbers;  /* for each measure a double for each row; NAN if empty or not ok */
     GPtrArray *values[DIMENSIONS]; /* distinct, in the experiment's order and then by name */

@@ -34,32 +34,32 @@ static const char *find_spelling(const GPtrArray *known, const char *text) {
     return found;
 }
 
-static bool restore_heading(struct results *results, struct error *error) {
-    struct sheet *sheet = results->sheet;
+static bool repair_heading(struct results *results, struct error *error) {
+    struct csv_file *csv = results->csv;
     g_autoptr(GPtrArray) known = known_spellings(results, NULL);
     g_autoptr(GHashTable) seen = g_hash_table_new(g_str_hash, g_str_equal);
-    for (char **name = sheet->names; *name; name++) {
+    for (char **name = csv->names; *name; name++) {
         const char *spelling = find_spelling(known, *name);
         g_autofree char *given = *name;
         *name = spelling ? g_strdup(spelling) : g_strdelimit(g_ascii_strdown(given, -1), " ", '_');
         if (**name && !g_hash_table_add(seen, *name))
-            return failure(error, "%s:1: two columns are called '%s'", sheet->path, *name);
+            return failure(error, "%s:1: two columns are called '%s'", csv->path, *name);
     }
     return true;
 }
 
 /* A name that is not known goes into lower case if the runner writes it so. If not, it takes the
  * last of its spellings in the alphabet, which has the most small letters. */
-static void restore_names(struct results *results, const char *name, bool is_lower) {
-    struct sheet *sheet = results->sheet;
-    int column = sheet_column(sheet, name);
+static void repair_names(struct results *results, const char *name, bool is_lower) {
+    struct csv_file *csv = results->csv;
+    int column = csv_column(csv, name);
     if (column < 0)
         return;
     g_autoptr(GHashTable) spellings =
         g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
     g_autoptr(GHashTable) latest = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
-    for (unsigned row = 0; row < sheet->rows; row++) {
-        const char *cell = sheet_cell(sheet, row, column);
+    for (unsigned row = 0; row < csv->rows; row++) {
+        const char *cell = csv_cell(csv, row, column);
         if (g_hash_table_contains(spellings, cell))
             continue;
         char *lower = g_ascii_strdown(cell, -1);
@@ -83,23 +83,23 @@ static void restore_names(struct results *results, const char *name, bool is_low
         else
             g_hash_table_iter_replace(&each, g_strdup(spelling));
     }
-    for (unsigned row = 0; g_hash_table_size(spellings) > 0 && row < sheet->rows; row++) {
-        const char *spelling = g_hash_table_lookup(spellings, sheet_cell(sheet, row, column));
+    for (unsigned row = 0; g_hash_table_size(spellings) > 0 && row < csv->rows; row++) {
+        const char *spelling = g_hash_table_lookup(spellings, csv_cell(csv, row, column));
         if (spelling)
-            sheet_set(sheet, row, column, spelling);
+            csv_set(csv, row, column, spelling);
     }
 }
 
-bool restore_spelling(struct results *results, struct error *error) {
+bool repair_spelling(struct results *results, struct error *error) {
     static const char *const keywords[] = {"status", "scale", "pin", "validated", "successor_by"};
-    if (!restore_heading(results, error))
+    if (!repair_heading(results, error))
         return false;
     for (size_t i = 0; i < G_N_ELEMENTS(keywords); i++)
-        restore_names(results, keywords[i], true);
-    restore_names(results, "structure", false);
-    restore_names(results, "case", false);
+        repair_names(results, keywords[i], true);
+    repair_names(results, "structure", false);
+    repair_names(results, "case", false);
     /* Only the phases that are graphs have capitals. */
-    restore_names(results, "phase", sheet_column(results->sheet, "vertices") < 0);
+    repair_names(results, "phase", csv_column(results->csv, "vertices") < 0);
     return true;
 }
 
@@ -126,45 +126,45 @@ struct numeric_column {
     bool is_count;
 };
 
-struct restorer {
-    struct sheet *sheet;
+struct repairer {
+    struct csv_file *csv;
     const char *const *columns;
     bool mark_is_known;
     char decimal_mark; /* none if the file has both */
 };
 
 /* By the cells that can mean a mark only as decimal. Semicolons between cells speak for a comma. */
-static char find_decimal_mark(const struct sheet *sheet, const char *const *columns) {
+static char find_decimal_mark(const struct csv_file *csv, const char *const *columns) {
     bool point = false, comma = false;
     for (; *columns; columns++) {
-        int column = sheet_column(sheet, *columns);
-        for (unsigned row = 0; column >= 0 && row < sheet->rows; row++) {
-            struct marking marking = marking_of(sheet_cell(sheet, row, column));
+        int column = csv_column(csv, *columns);
+        for (unsigned row = 0; column >= 0 && row < csv->rows; row++) {
+            struct marking marking = marking_of(csv_cell(csv, row, column));
             point |= marking.mark == '.' && !marking.may_group;
             comma |= marking.mark == ',' && !marking.may_group;
         }
     }
     if (point)
         return comma ? '\0' : '.';
-    return comma || sheet->delimiter == ';' ? ',' : '.';
+    return comma || csv->delimiter == ';' ? ',' : '.';
 }
 
-static bool restore_number(struct restorer *restorer, unsigned row, int column, bool is_count,
-                           struct error *error) {
-    struct sheet *sheet = restorer->sheet;
-    const char *cell = sheet_cell(sheet, row, column);
+static bool repair_number(struct repairer *repairer, unsigned row, int column, bool is_count,
+                          struct error *error) {
+    struct csv_file *csv = repairer->csv;
+    const char *cell = csv_cell(csv, row, column);
     if (!cell[strspn(cell, DIGITS)])
         return true;
     struct marking marking = marking_of(cell);
     /* Before the first comma is replaced. A file as the runner wrote it is spared the search. */
-    if (!restorer->mark_is_known && (marking.may_group || marking.mark == ',')) {
-        restorer->decimal_mark = find_decimal_mark(sheet, restorer->columns);
-        restorer->mark_is_known = true;
+    if (!repairer->mark_is_known && (marking.may_group || marking.mark == ',')) {
+        repairer->decimal_mark = find_decimal_mark(csv, repairer->columns);
+        repairer->mark_is_known = true;
     }
-    if (marking.may_group && (is_count || marking.mark != restorer->decimal_mark)) {
+    if (marking.may_group && (is_count || marking.mark != repairer->decimal_mark)) {
         error_set(error, "'%s' is ambiguous, as '%c' may group thousands; save numbers ungrouped",
                   cell, marking.mark);
-        return sheet_blame(sheet, row, column, error);
+        return csv_blame(csv, row, column, error);
     }
     if (marking.mark != ',' && !is_count)
         return true;
@@ -174,22 +174,22 @@ static bool restore_number(struct restorer *restorer, unsigned row, int column, 
     bool whole = is_count && parse_count(text, 0, UINT64_MAX, &count, error);
     if (whole)
         snprintf(digits, sizeof digits, "%" PRIu64, count);
-    sheet_set(sheet, row, column, whole ? digits : text);
+    csv_set(csv, row, column, whole ? digits : text);
     return true;
 }
 
-bool restore_numbers(struct sheet *sheet, const char *const *columns, const char *const *counts,
-                     struct error *error) {
-    struct restorer restorer = {.sheet = sheet, .columns = columns};
+bool repair_numbers(struct csv_file *csv, const char *const *columns, const char *const *counts,
+                    struct error *error) {
+    struct repairer repairer = {.csv = csv, .columns = columns};
     g_autoptr(GArray) numeric = g_array_new(false, false, sizeof(struct numeric_column));
-    for (int i = 0; sheet->names[i]; i++) {
-        struct numeric_column column = {i, g_strv_contains(counts, sheet->names[i])};
-        g_array_append_vals(numeric, &column, g_strv_contains(columns, sheet->names[i]));
+    for (int i = 0; csv->names[i]; i++) {
+        struct numeric_column column = {i, g_strv_contains(counts, csv->names[i])};
+        g_array_append_vals(numeric, &column, g_strv_contains(columns, csv->names[i]));
     }
-    for (unsigned row = 0; row < sheet->rows; row++) {
+    for (unsigned row = 0; row < csv->rows; row++) {
         for (unsigned i = 0; i < numeric->len; i++) {
             struct numeric_column column = g_array_index(numeric, struct numeric_column, i);
-            if (!restore_number(&restorer, row, column.index, column.is_count, error))
+            if (!repair_number(&repairer, row, column.index, column.is_count, error))
                 return false;
         }
     }

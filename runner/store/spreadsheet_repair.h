@@ -6,11 +6,11 @@
 
 /* Spells the columns and the names in them as the runner does. It learns the spelling of counters,
  * cases, graphs and plugins from the experiment's copy and the machine's record. */
-bool restore_spelling(struct results *results, struct error *error);
+bool repair_spelling(struct results *results, struct error *error);
 
 /* Gives the numbers in these columns a decimal point, and writes counts in plain digits. Refuses a
  * mark that could be decimal or could group thousands. Both lists end with NULL. */
-bool restore_numbers(struct sheet *sheet, const char *const *columns, const char *const *counts,
-                     struct error *error);
+bool repair_numbers(struct csv_file *csv, const char *const *columns, const char *const *counts,
+                    struct error *error);
 
 #endif

@@ -11,7 +11,7 @@
 #define MOST_FILE_BYTES ((size_t)2 << 30)
 
 struct reader {
-    struct sheet *sheet;
+    struct csv_file *csv;
     unsigned line;        /* that libcsv is working on */
     unsigned record_line; /* where the present record began; 0 between records */
     unsigned fields;      /* of the present record */
@@ -35,11 +35,11 @@ static void take_field(void *field, size_t length, void *user) {
         text += space;
     for (size_t space; (space = space_at(text, length, true));)
         length -= space;
-    guint32 offset = (guint32)reader->sheet->cells->len;
-    g_array_append_val(reader->sheet->offsets, offset);
+    guint32 offset = (guint32)reader->csv->cells->len;
+    g_array_append_val(reader->csv->offsets, offset);
     if (length > 0)
-        g_string_append_len(reader->sheet->cells, text, (gssize)length);
-    g_string_append_c(reader->sheet->cells, '\0');
+        g_string_append_len(reader->csv->cells, text, (gssize)length);
+    g_string_append_c(reader->csv->cells, '\0');
     reader->fields++;
     reader->filled += length;
 }
@@ -47,16 +47,16 @@ static void take_field(void *field, size_t length, void *user) {
 static void end_record(int terminator, void *user) {
     (void)terminator;
     struct reader *reader = user;
-    struct sheet *sheet = reader->sheet;
+    struct csv_file *csv = reader->csv;
     if (reader->filled == 0) {
-        g_array_set_size(sheet->offsets, sheet->offsets->len - reader->fields);
+        g_array_set_size(csv->offsets, csv->offsets->len - reader->fields);
     } else {
-        if (sheet->lines->len == 0)
-            sheet->columns = reader->fields;
-        reader->misshapen = reader->fields != sheet->columns;
+        if (csv->lines->len == 0)
+            csv->columns = reader->fields;
+        reader->misshapen = reader->fields != csv->columns;
         if (reader->misshapen)
             return;
-        g_array_append_val(sheet->lines, reader->record_line);
+        g_array_append_val(csv->lines, reader->record_line);
     }
     reader->filled = reader->fields = reader->record_line = 0;
 }
@@ -76,7 +76,7 @@ static char find_delimiter(const char *text) {
 /* Line by line, since libcsv does not count them. */
 static bool parse(struct reader *reader, struct csv_parser *parser, const char *text,
                   struct error *error) {
-    struct sheet *sheet = reader->sheet;
+    struct csv_file *csv = reader->csv;
     bool line_ended = true;
     while (*text) {
         size_t length = strcspn(text, "\n");
@@ -86,114 +86,114 @@ static bool parse(struct reader *reader, struct csv_parser *parser, const char *
             reader->record_line = reader->line;
         length += line_ended;
         if (csv_parse(parser, text, length, take_field, end_record, reader) != length)
-            return failure(error, "%s:%u: cell %u has a misplaced quotation mark", sheet->path,
+            return failure(error, "%s:%u: cell %u has a misplaced quotation mark", csv->path,
                            reader->record_line, reader->fields + 1);
         if (reader->misshapen)
             break;
         text += length;
     }
     bool open_quote = !reader->misshapen && csv_fini(parser, take_field, end_record, reader) != 0;
-    sheet->torn = !line_ended && reader->record_line == reader->line &&
-                  (open_quote || (reader->misshapen && reader->fields < sheet->columns));
-    if (open_quote && !sheet->torn)
-        return failure(error, "%s:%u: a quotation mark is never closed", sheet->path,
+    csv->torn = !line_ended && reader->record_line == reader->line &&
+                (open_quote || (reader->misshapen && reader->fields < csv->columns));
+    if (open_quote && !csv->torn)
+        return failure(error, "%s:%u: a quotation mark is never closed", csv->path,
                        reader->record_line);
-    if (reader->misshapen && !sheet->torn)
-        return failure(error, "%s:%u: the row has %u cells, but the heading has %u", sheet->path,
-                       reader->record_line, reader->fields, sheet->columns);
+    if (reader->misshapen && !csv->torn)
+        return failure(error, "%s:%u: the row has %u cells, but the heading has %u", csv->path,
+                       reader->record_line, reader->fields, csv->columns);
     return true;
 }
 
-struct sheet *sheet_read(const char *path, struct error *error) {
+struct csv_file *csv_file_read(const char *path, struct error *error) {
     g_autofree char *text = text_file_read(path, MOST_FILE_BYTES, error);
-    return text ? sheet_parse(path, text, error) : NULL;
+    return text ? csv_file_parse(path, text, error) : NULL;
 }
 
-struct sheet *sheet_parse(const char *path, const char *text, struct error *error) {
-    struct sheet *sheet = g_new(struct sheet, 1);
-    *sheet = (struct sheet){.path = g_strdup(path),
-                            .cells = g_string_new(""),
-                            .offsets = g_array_new(false, false, sizeof(guint32)),
-                            .lines = g_array_new(false, false, sizeof(unsigned))};
+struct csv_file *csv_file_parse(const char *path, const char *text, struct error *error) {
+    struct csv_file *csv = g_new(struct csv_file, 1);
+    *csv = (struct csv_file){.path = g_strdup(path),
+                             .cells = g_string_new(""),
+                             .offsets = g_array_new(false, false, sizeof(guint32)),
+                             .lines = g_array_new(false, false, sizeof(unsigned))};
     /* Excel's own way to name the delimiter. */
     bool declared = g_ascii_strncasecmp(text, "sep=", 4) == 0 && text[4] && text[5] == '\n';
-    sheet->delimiter = (char)(declared ? text[4] : find_delimiter(text));
+    csv->delimiter = (char)(declared ? text[4] : find_delimiter(text));
     struct csv_parser parser;
     csv_init(&parser, CSV_STRICT | CSV_STRICT_FINI);
-    csv_set_delim(&parser, (unsigned char)sheet->delimiter);
-    bool parsed = parse(&(struct reader){.sheet = sheet, .line = declared}, &parser,
+    csv_set_delim(&parser, (unsigned char)csv->delimiter);
+    bool parsed = parse(&(struct reader){.csv = csv, .line = declared}, &parser,
                         declared ? text + 6 : text, error);
     csv_free(&parser);
     if (!parsed) {
-        sheet_free(sheet);
+        csv_file_free(csv);
         return NULL;
     }
-    sheet->rows = MAX(sheet->lines->len, 1) - 1;
-    sheet->names = g_new0(char *, sheet->columns + 1);
-    for (unsigned i = 0; i < sheet->columns; i++)
-        sheet->names[i] = g_strdup(sheet->cells->str + g_array_index(sheet->offsets, guint32, i));
-    return sheet;
+    csv->rows = MAX(csv->lines->len, 1) - 1;
+    csv->names = g_new0(char *, csv->columns + 1);
+    for (unsigned i = 0; i < csv->columns; i++)
+        csv->names[i] = g_strdup(csv->cells->str + g_array_index(csv->offsets, guint32, i));
+    return csv;
 }
 
-struct sheet *sheet_read_resource(const char *folder, const char *file, struct error *error) {
+struct csv_file *csv_read_resource(const char *folder, const char *file, struct error *error) {
     g_autofree char *root = resource_data_folder(folder);
     g_autofree char *path = g_build_filename(root, file, NULL);
-    return sheet_read(path, error);
+    return csv_file_read(path, error);
 }
 
-void sheet_free(struct sheet *sheet) {
-    if (!sheet)
+void csv_file_free(struct csv_file *csv) {
+    if (!csv)
         return;
-    g_free(sheet->path);
-    g_strfreev(sheet->names);
-    g_string_free(sheet->cells, true);
-    g_array_unref(sheet->offsets);
-    g_array_unref(sheet->lines);
-    g_free(sheet);
+    g_free(csv->path);
+    g_strfreev(csv->names);
+    g_string_free(csv->cells, true);
+    g_array_unref(csv->offsets);
+    g_array_unref(csv->lines);
+    g_free(csv);
 }
 
-int sheet_column(const struct sheet *sheet, const char *name) {
-    for (int i = 0; sheet->names[i]; i++)
-        if (strcmp(sheet->names[i], name) == 0)
+int csv_column(const struct csv_file *csv, const char *name) {
+    for (int i = 0; csv->names[i]; i++)
+        if (strcmp(csv->names[i], name) == 0)
             return i;
     return -1;
 }
 
-bool sheet_require(const struct sheet *sheet, const char *const *names, struct error *error) {
+bool csv_require(const struct csv_file *csv, const char *const *names, struct error *error) {
     for (; *names; names++)
-        if (sheet_column(sheet, *names) < 0)
-            return failure(error, "%s:1: the column '%s' is missing", sheet->path, *names);
+        if (csv_column(csv, *names) < 0)
+            return failure(error, "%s:1: the column '%s' is missing", csv->path, *names);
     return true;
 }
 
-const char *sheet_cell(const struct sheet *sheet, unsigned row, int column) {
+const char *csv_cell(const struct csv_file *csv, unsigned row, int column) {
     if (column < 0)
         return "";
-    size_t index = ((size_t)row + 1) * sheet->columns + (size_t)column;
-    const char *cell = sheet->cells->str + g_array_index(sheet->offsets, guint32, index);
+    size_t index = ((size_t)row + 1) * csv->columns + (size_t)column;
+    const char *cell = csv->cells->str + g_array_index(csv->offsets, guint32, index);
     /* An apostrophe there only keeps a spreadsheet from seeing a formula. */
     return cell + (cell[0] == '\'' && cell[1] && strchr("=+-@", cell[1]));
 }
 
-void sheet_set(struct sheet *sheet, unsigned row, int column, const char *text) {
-    char *cell = (char *)sheet_cell(sheet, row, column);
+void csv_set(struct csv_file *csv, unsigned row, int column, const char *text) {
+    char *cell = (char *)csv_cell(csv, row, column);
     size_t bytes = strlen(text) + 1;
     if (bytes <= strlen(cell) + 1) {
         memcpy(cell, text, bytes);
         return;
     }
-    size_t index = ((size_t)row + 1) * sheet->columns + (size_t)column;
-    g_array_index(sheet->offsets, guint32, index) = (guint32)sheet->cells->len;
-    g_string_append_len(sheet->cells, text, (gssize)bytes);
+    size_t index = ((size_t)row + 1) * csv->columns + (size_t)column;
+    g_array_index(csv->offsets, guint32, index) = (guint32)csv->cells->len;
+    g_string_append_len(csv->cells, text, (gssize)bytes);
 }
 
-const char *sheet_text(const struct sheet *sheet, unsigned row, const char *name) {
-    return sheet_cell(sheet, row, sheet_column(sheet, name));
+const char *csv_text(const struct csv_file *csv, unsigned row, const char *name) {
+    return csv_cell(csv, row, csv_column(csv, name));
 }
 
-bool sheet_number(const struct sheet *sheet, unsigned row, int column, double *number,
-                  struct error *error) {
-    const char *cell = sheet_cell(sheet, row, column);
+bool csv_number(const struct csv_file *csv, unsigned row, int column, double *number,
+                struct error *error) {
+    const char *cell = csv_cell(csv, row, column);
     *number = NAN;
     if (!*cell)
         return true;
@@ -206,10 +206,10 @@ bool sheet_number(const struct sheet *sheet, unsigned row, int column, double *n
     if (!error)
         return false;
     error_set(error, "'%.60s' is not a number", cell);
-    return sheet_blame(sheet, row, column, error);
+    return csv_blame(csv, row, column, error);
 }
 
-bool sheet_blame(const struct sheet *sheet, unsigned row, int column, struct error *error) {
-    return failure_within(error, "%s:%u: column %s", sheet->path,
-                          g_array_index(sheet->lines, unsigned, row + 1), sheet->names[column]);
+bool csv_blame(const struct csv_file *csv, unsigned row, int column, struct error *error) {
+    return failure_within(error, "%s:%u: column %s", csv->path,
+                          g_array_index(csv->lines, unsigned, row + 1), csv->names[column]);
 }

@@ -7,7 +7,7 @@
 
 #include <glib.h>
 
-struct sheet {
+struct csv_file {
     char *path;
     char **names; /* of the columns; ends with NULL */
     unsigned columns, rows;
@@ -18,27 +18,27 @@ struct sheet {
     GArray *lines;   /* of unsigned, likewise */
 };
 
-struct sheet *sheet_read(const char *path, struct error *error);
+struct csv_file *csv_file_read(const char *path, struct error *error);
 /* `text` is as text_file_read gives it; `path` is for messages. */
-struct sheet *sheet_parse(const char *path, const char *text, struct error *error);
+struct csv_file *csv_file_parse(const char *path, const char *text, struct error *error);
 /* `file` in one of the folders of resource_data_folder. */
-struct sheet *sheet_read_resource(const char *folder, const char *file, struct error *error);
-void sheet_free(struct sheet *sheet);
-typedef struct sheet Sheet; /* for g_autoptr */
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Sheet, sheet_free)
+struct csv_file *csv_read_resource(const char *folder, const char *file, struct error *error);
+void csv_file_free(struct csv_file *csv);
+typedef struct csv_file CsvFile; /* for g_autoptr */
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(CsvFile, csv_file_free)
 
 /* -1 if there is none; such a column reads as empty. */
-int sheet_column(const struct sheet *sheet, const char *name);
+int csv_column(const struct csv_file *csv, const char *name);
 /* Fails unless it has all of the NULL-terminated `names`. */
-bool sheet_require(const struct sheet *sheet, const char *const *names, struct error *error);
-const char *sheet_cell(const struct sheet *sheet, unsigned row, int column);
+bool csv_require(const struct csv_file *csv, const char *const *names, struct error *error);
+const char *csv_cell(const struct csv_file *csv, unsigned row, int column);
 /* Longer text moves all cells, so that earlier pointers to them are no longer valid. */
-void sheet_set(struct sheet *sheet, unsigned row, int column, const char *text);
-const char *sheet_text(const struct sheet *sheet, unsigned row, const char *name);
+void csv_set(struct csv_file *csv, unsigned row, int column, const char *text);
+const char *csv_text(const struct csv_file *csv, unsigned row, const char *name);
 /* NAN for an empty cell. `error` may be NULL. */
-bool sheet_number(const struct sheet *sheet, unsigned row, int column, double *number,
-                  struct error *error);
+bool csv_number(const struct csv_file *csv, unsigned row, int column, double *number,
+                struct error *error);
 /* Puts the cell's file, line and column before the error's text, and returns false. */
-bool sheet_blame(const struct sheet *sheet, unsigned row, int column, struct error *error);
+bool csv_blame(const struct csv_file *csv, unsigned row, int column, struct error *error);
 
 #endif

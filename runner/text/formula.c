@@ -106,34 +106,31 @@ static bool parse_sum(struct parser *parser) {
     return parse_chain(parser, "+-", parse_product);
 }
 
-struct expression *expression_parse(const char *text, const char *const *columns,
-                                    struct error *error) {
+struct formula *formula_parse(const char *text, const char *const *columns, struct error *error) {
     if (strlen(text) > MOST_CHARACTERS) {
         error_set(error, "the formula is longer than the limit of %d bytes", MOST_CHARACTERS);
         return NULL;
     }
-    struct expression *expression = g_new(struct expression, 1);
-    *expression =
-        (struct expression){g_strdup(text), g_array_new(false, false, sizeof(struct step))};
-    struct parser parser = {text, columns, expression->steps, error};
+    struct formula *formula = g_new(struct formula, 1);
+    *formula = (struct formula){g_strdup(text), g_array_new(false, false, sizeof(struct step))};
+    struct parser parser = {text, columns, formula->steps, error};
     if (parse_sum(&parser) && (!*parser.next || expected(&parser, "+, -, *, / or ^")))
-        return expression;
-    expression_free(expression);
+        return formula;
+    formula_free(formula);
     return NULL;
 }
 
-void expression_free(struct expression *expression) {
-    if (!expression)
+void formula_free(struct formula *formula) {
+    if (!formula)
         return;
-    g_free(expression->text);
-    g_array_unref(expression->steps);
-    g_free(expression);
+    g_free(formula->text);
+    g_array_unref(formula->steps);
+    g_free(formula);
 }
 
-bool expression_uses(const struct expression *expression, const GPtrArray *columns,
-                     const char *name) {
-    for (unsigned i = 0; i < expression->steps->len; i++) {
-        const struct step *step = &g_array_index(expression->steps, struct step, i);
+bool formula_uses(const struct formula *formula, const GPtrArray *columns, const char *name) {
+    for (unsigned i = 0; i < formula->steps->len; i++) {
+        const struct step *step = &g_array_index(formula->steps, struct step, i);
         if (step->kind == COLUMN && strcmp(columns->pdata[step->which], name) == 0)
             return true;
     }
@@ -156,13 +153,12 @@ static double operate(unsigned sign, double left, double right) {
     }
 }
 
-double expression_value(const struct expression *expression, const GPtrArray *numbers,
-                        unsigned row) {
+double formula_value(const struct formula *formula, const GPtrArray *numbers, unsigned row) {
     double stack[MOST_CHARACTERS] = {0};
     double top = NAN;
     unsigned depth = 0;
-    for (unsigned i = 0; i < expression->steps->len; i++) {
-        const struct step *step = &g_array_index(expression->steps, struct step, i);
+    for (unsigned i = 0; i < formula->steps->len; i++) {
+        const struct step *step = &g_array_index(formula->steps, struct step, i);
         if (step->kind == FUNCTION) {
             top = functions[step->which](top);
         } else if (step->kind == OPERATOR) {

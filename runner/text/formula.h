@@ -7,24 +7,21 @@
 
 #include <glib.h>
 
-struct expression {
+struct formula {
     char *text;
     GArray *steps; /* in postfix order */
 };
 
 /* `columns` ends with NULL. */
-struct expression *expression_parse(const char *text, const char *const *columns,
-                                    struct error *error);
-void expression_free(struct expression *expression);
-typedef struct expression Expression; /* for g_autoptr */
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Expression, expression_free)
+struct formula *formula_parse(const char *text, const char *const *columns, struct error *error);
+void formula_free(struct formula *formula);
+typedef struct formula Formula; /* for g_autoptr */
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Formula, formula_free)
 
 /* `columns` are those with which it was parsed. */
-bool expression_uses(const struct expression *expression, const GPtrArray *columns,
-                     const char *name);
+bool formula_uses(const struct formula *formula, const GPtrArray *columns, const char *name);
 
 /* `numbers` has an array of doubles for each of those columns. */
-double expression_value(const struct expression *expression, const GPtrArray *numbers,
-                        unsigned row);
+double formula_value(const struct formula *formula, const GPtrArray *numbers, unsigned row);
 
 #endif

@@ -17,32 +17,32 @@ struct tally {
 typedef bool row_test(const struct results *results, unsigned row, int column, const char *value);
 
 static bool cell_is(const struct results *results, unsigned row, int column, const char *value) {
-    return strcmp(sheet_cell(results->sheet, row, column), value) == 0;
+    return strcmp(csv_cell(results->csv, row, column), value) == 0;
 }
 
 static bool overlaps_little(const struct results *results, unsigned row, int column,
                             const char *value) {
     (void)value;
     double overlap;
-    return sheet_number(results->sheet, row, column, &overlap, NULL) && overlap < LITTLE_OVERLAP;
+    return csv_number(results->csv, row, column, &overlap, NULL) && overlap < LITTLE_OVERLAP;
 }
 
 /* Looks at ok rows, unless the question is about the status. */
 static struct tally count_trials(const struct results *results, const char *column_name,
                                  row_test *test, const char *value) {
-    const struct sheet *sheet = results->sheet;
-    int column = sheet_column(sheet, column_name), status = sheet_column(sheet, "status");
-    int phase = sheet_column(sheet, "phase"), structure = sheet_column(sheet, "structure");
+    const struct csv_file *csv = results->csv;
+    int column = csv_column(csv, column_name), status = csv_column(csv, "status");
+    int phase = csv_column(csv, "phase"), structure = csv_column(csv, "structure");
     struct tally tally = {.structures = g_string_new("")};
     g_autoptr(GHashTable) found = g_hash_table_new(g_str_hash, g_str_equal);
-    for (unsigned row = 0; row < sheet->rows; row++) {
+    for (unsigned row = 0; row < csv->rows; row++) {
         if (column != status && !cell_is(results, row, status, "ok"))
             continue;
         bool is_trial = cell_is(results, row, phase, "all");
         tally.of += is_trial;
         if ((is_trial || test == cell_is) && test(results, row, column, value)) {
             tally.trials += is_trial;
-            g_hash_table_add(found, (char *)sheet_cell(sheet, row, structure));
+            g_hash_table_add(found, (char *)csv_cell(csv, row, structure));
         }
     }
     const GPtrArray *names = results->values[BY_STRUCTURE];
@@ -58,8 +58,8 @@ static struct tally count_trials(const struct results *results, const char *colu
 }
 
 bool caveats_is_quick(const struct results *results) {
-    int column = sheet_column(results->sheet, "scale");
-    for (unsigned row = 0; row < results->sheet->rows; row++)
+    int column = csv_column(results->csv, "scale");
+    for (unsigned row = 0; row < results->csv->rows; row++)
         if (cell_is(results, row, column, "quick"))
             return true;
     return false;
@@ -101,7 +101,7 @@ static void add_oversubscription(GPtrArray *caveats, const struct results *resul
 }
 
 static void add_workload_caveats(GPtrArray *caveats, const struct results *results) {
-    if (sheet_column(results->sheet, "simulated") >= 0)
+    if (csv_column(results->csv, "simulated") >= 0)
         add(caveats, "The schedules are simulated: the structures' own code took turns on one "
                      "processor. These are counts, not speeds.");
     struct tally overlap = count_trials(results, "overlap", overlaps_little, NULL);
@@ -120,13 +120,13 @@ static void add_workload_caveats(GPtrArray *caveats, const struct results *resul
 
 /* Files that were joined by hand can hold unlike rows under one configuration. */
 static bool repeats_differ_in(const struct results *results, const char *name) {
-    int column = sheet_column(results->sheet, name);
+    int column = csv_column(results->csv, name);
     for (unsigned i = 0; i < results->configurations->len; i++) {
         const GArray *rows =
             ((const struct configuration *)results->configurations->pdata[i])->rows;
         for (unsigned repeat = 1; repeat < rows->len; repeat++)
             if (!cell_is(results, g_array_index(rows, unsigned, repeat), column,
-                         sheet_cell(results->sheet, g_array_index(rows, unsigned, 0), column)))
+                         csv_cell(results->csv, g_array_index(rows, unsigned, 0), column)))
                 return true;
     }
     return false;
@@ -171,15 +171,15 @@ static void add_view_caveats(GPtrArray *caveats, const GPtrArray *views, const G
     }
 }
 
-GPtrArray *caveats_find(const struct exhibit *exhibit) {
-    const struct results *results = exhibit->results;
+GPtrArray *caveats_find(const struct experiment_view *experiment_view) {
+    const struct results *results = experiment_view->results;
     GPtrArray *caveats = g_ptr_array_new_with_free_func(g_free);
-    if (exhibit->panels->len == 0)
+    if (experiment_view->panels->len == 0)
         add(caveats, "No successful trial has a value to show.");
     if (caveats_is_quick(results))
         add(caveats, "Quick run: reduced sizes, so not a reproduction at full scale.");
     add_failures(caveats, results);
-    if (results->sheet->torn)
+    if (results->csv->torn)
         add(caveats, "The unfinished last line of the result file was left out.");
     for (const char *const *name =
              (const char *const[]){"machine", "scale", "pin", "parameters", NULL};
@@ -188,7 +188,7 @@ GPtrArray *caveats_find(const struct exhibit *exhibit) {
             add(caveats, "Rows that differ in '%s' were averaged as repeats.", *name);
     add_oversubscription(caveats, results);
     add_workload_caveats(caveats, results);
-    add_view_caveats(caveats, exhibit->presentation->panels, exhibit->panels);
-    add_view_caveats(caveats, exhibit->presentation->tables, exhibit->tables);
+    add_view_caveats(caveats, experiment_view->figure_spec->panels, experiment_view->panels);
+    add_view_caveats(caveats, experiment_view->figure_spec->tables, experiment_view->tables);
     return caveats;
 }

@@ -4,8 +4,8 @@
 
 #include "runner/views/experiment_view.h"
 
-/* Sentences, from the exhibit's results and grids. */
-GPtrArray *caveats_find(const struct exhibit *exhibit);
+/* Sentences, from the experiment's results and grids. */
+GPtrArray *caveats_find(const struct experiment_view *experiment_view);
 
 bool caveats_is_quick(const struct results *results);
 

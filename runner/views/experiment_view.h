@@ -5,9 +5,9 @@
 
 #include "runner/views/grid.h"
 
-struct exhibit {
+struct experiment_view {
     const struct results *results;
-    const struct presentation *presentation;
+    const struct figure_spec *figure_spec;
     const char *title;
     GPtrArray *panels, *tables; /* of struct grid */
     GPtrArray *caveats;         /* of sentences */

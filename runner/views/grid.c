@@ -7,24 +7,24 @@
 
 #define ALL_BUT_STRUCTURE (DIMENSION_BIT(BY_STRUCTURE) - 1)
 
-static int compare_in(const struct member *left, const struct member *right, unsigned dimensions) {
+static int compare_in(const struct sample *left, const struct sample *right, unsigned dimensions) {
     for (int by = 0; by <= BY_REPEAT; by++)
         if (dimensions & DIMENSION_BIT(by) && left->rank[by] != right->rank[by])
             return left->rank[by] < right->rank[by] ? -1 : 1;
     return 0;
 }
 
-static int compare_members(const void *first, const void *second, void *along) {
+static int compare_samples(const void *first, const void *second, void *along) {
     int order = compare_in(first, second, ALL_BUT_STRUCTURE & ~*(unsigned *)along);
     order = order ? order : compare_in(first, second, *(unsigned *)along);
     return order ? order : compare_in(first, second, ~0u);
 }
 
 /* Threads if they vary, or else size, or else the case. */
-static unsigned choose_along(const GArray *members) {
-    const struct member *all = (const struct member *)members->data;
+static unsigned choose_along(const GArray *samples) {
+    const struct sample *all = (const struct sample *)samples->data;
     for (int by = BY_THREADS; by > BY_CASE; by--)
-        for (unsigned i = 1; i < members->len; i++)
+        for (unsigned i = 1; i < samples->len; i++)
             if (all[i].rank[BY_CASE] == all[i - 1].rank[BY_CASE] &&
                 all[i].rank[by] != all[i - 1].rank[by])
                 return DIMENSION_BIT(by);
@@ -136,23 +136,23 @@ static void set_spreads(struct grid *grid) {
 }
 
 static struct cell make_cell(const struct results *results, const struct grid *grid,
-                             const struct member *member) {
+                             const struct sample *sample) {
     const struct view *view = grid->view;
-    const struct configuration *configuration = member->configuration;
-    double x = members_evaluate(results, configuration, view->x).mean;
+    const struct configuration *configuration = sample->configuration;
+    double x = samples_evaluate(results, configuration, view->x).mean;
     for (int by = BY_SIZE; by <= BY_THREADS && !view->x; by++)
         if (grid->along == DIMENSION_BIT(by) && *configuration->value[by])
             x = g_ascii_strtod(configuration->value[by], NULL);
     if (grid->along == DIMENSION_BIT(BY_REPEAT))
-        x = (double)member->rank[BY_REPEAT];
+        x = (double)sample->rank[BY_REPEAT];
     struct cell cell = {
-        .y = member->y,
+        .y = sample->y,
         .x = x,
-        .expected = members_evaluate(results, configuration, view->expected).mean,
-        .expected_margin = members_evaluate(results, configuration, view->expected_margin).mean,
-        .published = published_find(view->published, member->formula->text, configuration)};
+        .expected = samples_evaluate(results, configuration, view->expected).mean,
+        .expected_margin = samples_evaluate(results, configuration, view->expected_margin).mean,
+        .published = published_find(view->published, sample->formula->text, configuration)};
     for (unsigned i = 0; i < view->curve_count; i++)
-        cell.curves[i] = members_evaluate(results, configuration, view->curves[i].formula).mean;
+        cell.curves[i] = samples_evaluate(results, configuration, view->curves[i].formula).mean;
     return cell;
 }
 
@@ -170,8 +170,8 @@ static int compare_series(const void *first, const void *second) {
     return compare_in(first, second, DIMENSION_BIT(BY_STRUCTURE));
 }
 
-static void list_series(const struct member *members, unsigned count, GPtrArray *names) {
-    g_autofree struct member *sorted = g_memdup2(members, count * sizeof *members);
+static void list_series(const struct sample *samples, unsigned count, GPtrArray *names) {
+    g_autofree struct sample *sorted = g_memdup2(samples, count * sizeof *samples);
     qsort(sorted, count, sizeof *sorted, compare_series);
     for (unsigned i = 0; i < count; i++)
         if (i == 0 || sorted[i].series != sorted[i - 1].series)
@@ -179,17 +179,17 @@ static void list_series(const struct member *members, unsigned count, GPtrArray 
 }
 
 static struct grid *make_grid(const struct results *results, const struct view *view,
-                              unsigned along, const struct member *members, unsigned count) {
+                              unsigned along, const struct sample *samples, unsigned count) {
     struct grid *grid = g_new(struct grid, 1);
     *grid =
         (struct grid){view, along, .structures = g_ptr_array_new(), .positions = g_ptr_array_new()};
     unsigned *position_of = g_new(unsigned, count);
     for (unsigned i = 0; i < count; i++) {
-        if (i == 0 || compare_in(&members[i - 1], &members[i], along))
-            g_ptr_array_add(grid->positions, (void *)members[i].configuration);
+        if (i == 0 || compare_in(&samples[i - 1], &samples[i], along))
+            g_ptr_array_add(grid->positions, (void *)samples[i].configuration);
         position_of[i] = grid->positions->len - 1;
     }
-    list_series(members, count, grid->structures);
+    list_series(samples, count, grid->structures);
 
     size_t cells = (size_t)grid->positions->len * grid->structures->len;
     grid->cells = g_new(struct cell, cells);
@@ -197,13 +197,13 @@ static struct grid *make_grid(const struct results *results, const struct view *
         grid->cells[i] = (struct cell){
             statistics_of(NULL, 0), NAN, NAN, NAN, NAN, NAN, {NAN, NAN, NAN}, {NAN, NAN, NAN}};
     for (unsigned i = 0, series = 0; i < count; i++) {
-        g_ptr_array_find(grid->structures, members[i].series, &series);
-        *grid_cell(grid, series, position_of[i]) = make_cell(results, grid, &members[i]);
+        g_ptr_array_find(grid->structures, samples[i].series, &series);
+        *grid_cell(grid, series, position_of[i]) = make_cell(results, grid, &samples[i]);
     }
     g_free(position_of);
     if (view->speed_up_over)
         grid->reference =
-            members_have_reference(results, view) ? view->speed_up_over : "its own one thread";
+            samples_have_reference(results, view) ? view->speed_up_over : "its own one thread";
     if (view->growth)
         make_growth(grid);
     grid->kind = choose_kind(grid);
@@ -223,12 +223,12 @@ static void grid_free(void *pointer) {
 
 static GPtrArray *grids_of_view(const struct results *results, const struct view *view) {
     GPtrArray *grids = g_ptr_array_new();
-    g_autoptr(GArray) members = members_select(results, view);
-    unsigned along = view->along ? view->along : choose_along(members);
-    g_array_sort_with_data(members, compare_members, &along);
-    const struct member *all = (const struct member *)members->data;
-    for (unsigned start = 0, end = 0; start < members->len; start = end) {
-        while (end < members->len &&
+    g_autoptr(GArray) samples = samples_select(results, view);
+    unsigned along = view->along ? view->along : choose_along(samples);
+    g_array_sort_with_data(samples, compare_samples, &along);
+    const struct sample *all = (const struct sample *)samples->data;
+    for (unsigned start = 0, end = 0; start < samples->len; start = end) {
+        while (end < samples->len &&
                !compare_in(&all[start], &all[end], ALL_BUT_STRUCTURE & ~along))
             end++;
         g_ptr_array_add(grids, make_grid(results, view, along, all + start, end - start));

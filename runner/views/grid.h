@@ -4,10 +4,10 @@
 #ifndef CONTEND_RUNNER_VIEWS_GRID_H
 #define CONTEND_RUNNER_VIEWS_GRID_H
 
-#include "runner/statistics/estimate.h"
 #include "runner/experiment/figure_spec.h"
-#include "runner/store/published.h"
+#include "runner/statistics/estimate.h"
 #include "runner/statistics/statistics.h"
+#include "runner/store/published.h"
 
 struct cell {
     struct statistics y; /* its count is 0 where nothing was measured */

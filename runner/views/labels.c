@@ -89,8 +89,8 @@ char *label_published(struct published_value published) {
     return g_strdup_printf("%.3g (%.3g–%.3g)", published.value, published.low, published.high);
 }
 
-const char *label_dimension(const struct exhibit *exhibit, enum dimension by) {
-    return by == BY_SIZE ? exhibit->presentation->size_name : dimension_names[by];
+const char *label_dimension(const struct experiment_view *experiment_view, enum dimension by) {
+    return by == BY_SIZE ? experiment_view->figure_spec->size_name : dimension_names[by];
 }
 
 char *label_value(const struct configuration *configuration, enum dimension by) {
@@ -100,8 +100,8 @@ char *label_value(const struct configuration *configuration, enum dimension by) 
                          : g_strconcat(value, marked ? OVERSUBSCRIBED_MARK : "", NULL);
 }
 
-char *label_configuration(const struct exhibit *exhibit, const struct configuration *configuration,
-                          unsigned dimensions) {
+char *label_configuration(const struct experiment_view *experiment_view,
+                          const struct configuration *configuration, unsigned dimensions) {
     GString *text = g_string_new("");
     for (int by = 0; by < DIMENSIONS; by++) {
         const char *raw = configuration->value[by];
@@ -113,14 +113,15 @@ char *label_configuration(const struct exhibit *exhibit, const struct configurat
             g_string_append_printf(text, "%s thread%s%s", raw, strcmp(raw, "1") != 0 ? "s" : "",
                                    value + strlen(raw));
         else if (by == BY_SIZE)
-            g_string_append_printf(text, "%s %s", label_dimension(exhibit, by), value);
+            g_string_append_printf(text, "%s %s", label_dimension(experiment_view, by), value);
         else
             g_string_append(text, value);
     }
     return g_string_free(text, false);
 }
 
-char *label_position(const struct exhibit *exhibit, const struct grid *grid, unsigned position) {
+char *label_position(const struct experiment_view *experiment_view, const struct grid *grid,
+                     unsigned position) {
     const struct configuration *configuration = grid->positions->pdata[position];
     if (grid->along == DIMENSION_BIT(BY_REPEAT))
         return g_strdup_printf("%.0f", grid_any_cell(grid, position)->x);
@@ -130,7 +131,7 @@ char *label_position(const struct exhibit *exhibit, const struct grid *grid, uns
     for (int by = 0; by < DIMENSIONS; by++)
         if (grid->along == DIMENSION_BIT(by))
             return label_value(configuration, by);
-    return label_configuration(exhibit, configuration, grid->along);
+    return label_configuration(experiment_view, configuration, grid->along);
 }
 
 static unsigned varying_dimensions(const struct results *results) {
@@ -141,10 +142,11 @@ static unsigned varying_dimensions(const struct results *results) {
     return dimensions;
 }
 
-char *label_grid(const struct exhibit *exhibit, const struct grid *grid) {
+char *label_grid(const struct experiment_view *experiment_view, const struct grid *grid) {
     const struct view *view = grid->view;
     const struct configuration *sample = grid->positions->pdata[0];
-    unsigned dimensions = varying_dimensions(view->source ? view->source : exhibit->results);
+    unsigned dimensions =
+        varying_dimensions(view->source ? view->source : experiment_view->results);
     /* The figure's heading gives our size and threads, which need not be the paper's. */
     if (view->source)
         dimensions |= DIMENSION_BIT(BY_SIZE) | DIMENSION_BIT(BY_THREADS);
@@ -153,7 +155,7 @@ char *label_grid(const struct exhibit *exhibit, const struct grid *grid) {
         dimensions &= ~DIMENSION_BIT(BY_PHASE);
     if (view->title && view->cases && !view->cases[1])
         dimensions &= ~DIMENSION_BIT(BY_CASE);
-    g_autofree char *apart = label_configuration(exhibit, sample, dimensions);
+    g_autofree char *apart = label_configuration(experiment_view, sample, dimensions);
     GString *text = g_string_new(view->source ? "Published" : view->title);
     label_join(text, ": ", apart);
     /* A case's name stays as its author wrote it. */
@@ -162,21 +164,21 @@ char *label_grid(const struct exhibit *exhibit, const struct grid *grid) {
     return g_string_free(text, false);
 }
 
-char *label_along(const struct exhibit *exhibit, const struct grid *grid) {
+char *label_along(const struct experiment_view *experiment_view, const struct grid *grid) {
     if (grid->view->x_label && !grid->view->x)
         return g_strdup(grid->view->x_label);
     GString *text = g_string_new(grid->along == DIMENSION_BIT(BY_REPEAT) ? "repeat" : "");
     for (int by = 0; by < DIMENSIONS; by++)
         if (grid->along & DIMENSION_BIT(by))
-            label_join(text, ", ", label_dimension(exhibit, by));
+            label_join(text, ", ", label_dimension(experiment_view, by));
     text->str[0] = g_ascii_toupper(text->str[0]);
     return g_string_free(text, false);
 }
 
-char *label_x(const struct exhibit *exhibit, const struct grid *grid) {
+char *label_x(const struct experiment_view *experiment_view, const struct grid *grid) {
     const struct view *view = grid->view;
     if (!view->x || grid->kind != KIND_LINES)
-        return label_along(exhibit, grid);
+        return label_along(experiment_view, grid);
     return g_strdup(view->x_label ? view->x_label : view->x->text);
 }
 
@@ -196,7 +198,7 @@ char *label_machine(const struct results *results) {
     const struct recorded_machine *machine = results->machine;
     const char *name = machine->name;
     if (!name)
-        name = results->sheet->rows ? sheet_text(results->sheet, 0, "machine") : "";
+        name = results->csv->rows ? csv_text(results->csv, 0, "machine") : "";
     GString *text = g_string_new(name);
     if (machine->model && strcmp(machine->model, name) != 0)
         label_join(text, ": ", machine->model);
@@ -218,7 +220,7 @@ static char **shared_parameters(const struct results *results, const char *only_
         if (each->rows->len == 0 || (only_case && strcmp(each->value[BY_CASE], only_case) != 0))
             continue;
         unsigned row = g_array_index(each->rows, unsigned, 0);
-        g_auto(GStrv) words = g_strsplit(sheet_text(results->sheet, row, "parameters"), " ", -1);
+        g_auto(GStrv) words = g_strsplit(csv_text(results->csv, row, "parameters"), " ", -1);
         if (!shared)
             shared = g_strdupv(words);
         for (char **word = shared; *word; word++)
@@ -228,8 +230,8 @@ static char **shared_parameters(const struct results *results, const char *only_
     return shared ? shared : g_strsplit("", " ", -1);
 }
 
-char *label_setting(const struct exhibit *exhibit) {
-    const struct results *results = exhibit->results;
+char *label_setting(const struct experiment_view *experiment_view) {
+    const struct results *results = experiment_view->results;
     if (results->configurations->len == 0)
         return g_strdup("");
     const struct configuration *sample = results->configurations->pdata[0];
@@ -237,7 +239,7 @@ char *label_setting(const struct exhibit *exhibit) {
         sample = results->configurations->pdata[i];
     unsigned fixed =
         ~varying_dimensions(results) & (DIMENSION_BIT(BY_SIZE) | DIMENSION_BIT(BY_THREADS));
-    g_autofree char *dimensions = label_configuration(exhibit, sample, fixed);
+    g_autofree char *dimensions = label_configuration(experiment_view, sample, fixed);
     GString *text = g_string_new(dimensions);
     g_auto(GStrv) parameters = shared_parameters(results, NULL);
     for (char **word = parameters; *word; word++)

@@ -22,25 +22,26 @@ char *label_exponent(const struct grid *grid, unsigned structure);
 char *label_fit(const struct grid *grid);
 char *label_published(struct published_value published);
 
-const char *label_dimension(const struct exhibit *exhibit, enum dimension by);
+const char *label_dimension(const struct experiment_view *experiment_view, enum dimension by);
 /* "8†" or "500,000". */
 char *label_value(const struct configuration *configuration, enum dimension by);
 /* "read-mostly, size 500,000, 8 threads†", for the given DIMENSION_BITs. */
-char *label_configuration(const struct exhibit *exhibit, const struct configuration *configuration,
-                          unsigned dimensions);
+char *label_configuration(const struct experiment_view *experiment_view,
+                          const struct configuration *configuration, unsigned dimensions);
 /* Without the dimension's name if there is only one. */
-char *label_position(const struct exhibit *exhibit, const struct grid *grid, unsigned position);
+char *label_position(const struct experiment_view *experiment_view, const struct grid *grid,
+                     unsigned position);
 
 /* The view's title, and what sets this grid apart from the rest of the experiment. May be "". */
-char *label_grid(const struct exhibit *exhibit, const struct grid *grid);
+char *label_grid(const struct experiment_view *experiment_view, const struct grid *grid);
 /* What the positions are, and what the x axis shows; they differ for lines with a formula. */
-char *label_along(const struct exhibit *exhibit, const struct grid *grid);
-char *label_x(const struct exhibit *exhibit, const struct grid *grid);
+char *label_along(const struct experiment_view *experiment_view, const struct grid *grid);
+char *label_x(const struct experiment_view *experiment_view, const struct grid *grid);
 char *label_y(const struct grid *grid);
 
 /* The machine, and the sizes and parameters that all trials share. */
 char *label_machine(const struct results *results);
-char *label_setting(const struct exhibit *exhibit);
+char *label_setting(const struct experiment_view *experiment_view);
 /* The parameters in which the cases differ. May be "". */
 char *label_cases(const struct results *results);
 /* Which statistic the grids show, of how many repeats. May be "". */

@@ -5,14 +5,14 @@
 #include <math.h>
 #include <string.h>
 
-struct statistics members_evaluate(const struct results *results,
+struct statistics samples_evaluate(const struct results *results,
                                    const struct configuration *configuration,
-                                   const struct expression *expression) {
+                                   const struct formula *formula) {
     double *values = g_new(double, configuration->rows->len + 1);
     size_t count = 0;
-    for (unsigned i = 0; expression && i < configuration->rows->len; i++) {
+    for (unsigned i = 0; formula && i < configuration->rows->len; i++) {
         unsigned row = g_array_index(configuration->rows, unsigned, i);
-        values[count] = expression_value(expression, results->numbers, row);
+        values[count] = formula_value(formula, results->numbers, row);
         count += isfinite(values[count]) != 0;
     }
     struct statistics result = statistics_of(values, count);
@@ -41,41 +41,41 @@ static gboolean fits_pattern(const char *pattern, const char *text) {
     return g_pattern_match_simple(lower_pattern, lower_text);
 }
 
-static void add_values(GArray *members, const struct results *results, const struct view *view,
-                       struct member member) {
-    const GArray *rows = member.configuration->rows;
+static void add_values(GArray *samples, const struct results *results, const struct view *view,
+                       struct sample sample) {
+    const GArray *rows = sample.configuration->rows;
     const double *repeats = results_numbers(results, "repeat");
     if (view->along != DIMENSION_BIT(BY_REPEAT)) {
-        member.y = members_evaluate(results, member.configuration, member.formula);
-        g_array_append_vals(members, &member, member.y.count > 0);
+        sample.y = samples_evaluate(results, sample.configuration, sample.formula);
+        g_array_append_vals(samples, &sample, sample.y.count > 0);
         return;
     }
     for (unsigned i = 0; i < rows->len; i++) {
         unsigned row = g_array_index(rows, unsigned, i);
-        double value = expression_value(member.formula, results->numbers, row);
-        member.rank[BY_REPEAT] =
+        double value = formula_value(sample.formula, results->numbers, row);
+        sample.rank[BY_REPEAT] =
             repeats && repeats[row] <= G_MAXUINT ? (guint64)repeats[row] : i + 1;
-        member.y = statistics_of(&value, 1);
-        g_array_append_vals(members, &member, isfinite(value) != 0);
+        sample.y = statistics_of(&value, 1);
+        g_array_append_vals(samples, &sample, isfinite(value) != 0);
     }
 }
 
-static void add_series(GArray *members, const struct results *results, const struct view *view,
-                       struct member member) {
-    const struct configuration *configuration = member.configuration;
+static void add_series(GArray *samples, const struct results *results, const struct view *view,
+                       struct sample sample) {
+    const struct configuration *configuration = sample.configuration;
     for (unsigned i = 0; i < (view->measures ? view->measures->len : 1); i++) {
-        member.formula = view->measures ? view->measures->pdata[i] : view->y;
-        const char *part = view->measures ? member.formula->text : NULL;
-        member.rank[BY_STRUCTURE] = (guint64)configuration->rank[BY_STRUCTURE] << 32 | i;
+        sample.formula = view->measures ? view->measures->pdata[i] : view->y;
+        const char *part = view->measures ? sample.formula->text : NULL;
+        sample.rank[BY_STRUCTURE] = (guint64)configuration->rank[BY_STRUCTURE] << 32 | i;
         if (view->folded) {
             part = configuration->value[BY_CASE];
-            member.rank[BY_STRUCTURE] |= configuration->rank[BY_CASE];
-            member.rank[BY_CASE] = 0;
+            sample.rank[BY_STRUCTURE] |= configuration->rank[BY_CASE];
+            sample.rank[BY_CASE] = 0;
         }
         g_autofree char *name =
             g_strjoin(SERIES_JOINT, configuration->value[BY_STRUCTURE], part, NULL);
-        member.series = g_intern_string(name);
-        add_values(members, results, view, member);
+        sample.series = g_intern_string(name);
+        add_values(samples, results, view, sample);
     }
 }
 
@@ -96,7 +96,7 @@ static const struct configuration *find_reference(const struct results *results,
     return NULL;
 }
 
-bool members_have_reference(const struct results *results, const struct view *view) {
+bool samples_have_reference(const struct results *results, const struct view *view) {
     return find_reference(results, view->speed_up_over, NULL) != NULL;
 }
 
@@ -109,31 +109,31 @@ static struct statistics speed_up(struct statistics reference, struct statistics
 }
 
 /* A reference's own speed-up of 1 is left out, unless it has others to start a line with. */
-static void make_speed_ups(GArray *members, const struct results *results,
+static void make_speed_ups(GArray *samples, const struct results *results,
                            const struct view *view) {
-    const char *named = members_have_reference(results, view) ? view->speed_up_over : NULL;
+    const char *named = samples_have_reference(results, view) ? view->speed_up_over : NULL;
     bool named_scales = false;
-    for (unsigned i = 0; named && i < members->len; i++) {
-        const char *const *values = g_array_index(members, struct member, i).configuration->value;
+    for (unsigned i = 0; named && i < samples->len; i++) {
+        const char *const *values = g_array_index(samples, struct sample, i).configuration->value;
         named_scales |=
             same_text(values[BY_STRUCTURE], named) && !same_text(values[BY_THREADS], "1");
     }
-    for (unsigned i = members->len; i-- > 0;) {
-        struct member *member = &g_array_index(members, struct member, i);
-        const struct configuration *own = member->configuration;
+    for (unsigned i = samples->len; i-- > 0;) {
+        struct sample *sample = &g_array_index(samples, struct sample, i);
+        const struct configuration *own = sample->configuration;
         const struct configuration *reference =
             find_reference(results, named ? named : own->value[BY_STRUCTURE], own);
         if (reference)
-            member->y = speed_up(members_evaluate(results, reference, member->formula), member->y);
+            sample->y = speed_up(samples_evaluate(results, reference, sample->formula), sample->y);
         if (reference == own)
-            member->y.estimate.error = NAN;
-        if (!reference || member->y.count == 0 || (reference == own && named && !named_scales))
-            g_array_remove_index_fast(members, i);
+            sample->y.estimate.error = NAN;
+        if (!reference || sample->y.count == 0 || (reference == own && named && !named_scales))
+            g_array_remove_index_fast(samples, i);
     }
 }
 
-GArray *members_select(const struct results *results, const struct view *view) {
-    GArray *members = g_array_new(false, false, sizeof(struct member));
+GArray *samples_select(const struct results *results, const struct view *view) {
+    GArray *samples = g_array_new(false, false, sizeof(struct sample));
     for (unsigned i = 0; i < results->configurations->len; i++) {
         const struct configuration *each = results->configurations->pdata[i];
         int places[DIMENSIONS] = {
@@ -141,12 +141,12 @@ GArray *members_select(const struct results *results, const struct view *view) {
             [BY_PHASE] = place_in(view->phases, each->value[BY_PHASE], fits_pattern)};
         if (places[BY_CASE] < 0 || places[BY_PHASE] < 0)
             continue;
-        struct member member = {.configuration = each};
+        struct sample sample = {.configuration = each};
         for (int by = 0; by < DIMENSIONS; by++)
-            member.rank[by] = (guint64)places[by] << 32 | each->rank[by];
-        add_series(members, results, view, member);
+            sample.rank[by] = (guint64)places[by] << 32 | each->rank[by];
+        add_series(samples, results, view, sample);
     }
     if (view->speed_up_over)
-        make_speed_ups(members, results, view);
-    return members;
+        make_speed_ups(samples, results, view);
+    return samples;
 }

@@ -9,24 +9,24 @@
 /* Stands between a structure and the case or measure that makes a series of it. */
 #define SERIES_JOINT ": "
 
-struct member {
+struct sample {
     const struct configuration *configuration;
     /* In the view's own order. That by structure ranks the series, and the last is the repeat. */
     guint64 rank[BY_REPEAT + 1];
     const char *series; /* interned, so that names compare as pointers */
-    const struct expression *formula;
+    const struct formula *formula;
     struct statistics y;
 };
 
-/* Over the repeats. Its count is 0 if `expression` is NULL. */
-struct statistics members_evaluate(const struct results *results,
+/* Over the repeats. Its count is 0 if `formula` is NULL. */
+struct statistics samples_evaluate(const struct results *results,
                                    const struct configuration *configuration,
-                                   const struct expression *expression);
-/* Of struct member; each has a value. */
-GArray *members_select(const struct results *results, const struct view *view);
+                                   const struct formula *formula);
+/* Of struct sample; each has a value. */
+GArray *samples_select(const struct results *results, const struct view *view);
 
 /* Whether the results have the one-thread values that the view's speed-ups are over. If not, each
  * structure's own stand in. */
-bool members_have_reference(const struct results *results, const struct view *view);
+bool samples_have_reference(const struct results *results, const struct view *view);
 
 #endif

@@ -1,7 +1,7 @@
 #include "runner/views/summary.h"
 
-#include "runner/text/escape.h"
 #include "runner/statistics/estimate.h"
+#include "runner/text/escape.h"
 
 #include <math.h>
 #include <string.h>
@@ -21,7 +21,7 @@ static GString *name_configuration(const struct results *results,
     escape_csv(cells, results->name);
     for (size_t i = 0; i < G_N_ELEMENTS(columns); i++)
         escape_csv(g_string_append_c(cells, ','),
-                   sheet_text(results->sheet, configuration->first_row, columns[i]));
+                   csv_text(results->csv, configuration->first_row, columns[i]));
     return g_string_append_c(cells, ',');
 }
 
@@ -36,7 +36,7 @@ static void append_statistics(GString *summary, struct statistics of, unsigned l
 }
 
 void summary_add(GString *summary, const struct results *results) {
-    double *values = g_new(double, results->sheet->rows + 1);
+    double *values = g_new(double, results->csv->rows + 1);
     for (unsigned i = 0; i < results->configurations->len; i++) {
         const struct configuration *configuration = results->configurations->pdata[i];
         g_autoptr(GString) name = name_configuration(results, configuration);

@@ -77,11 +77,12 @@ static bool shows_x(const struct grid *grid) {
     return grid->view->x && grid->kind == KIND_LINES;
 }
 
-static GPtrArray *heading_cells(const struct exhibit *exhibit, const struct grid *grid) {
+static GPtrArray *heading_cells(const struct experiment_view *experiment_view,
+                                const struct grid *grid) {
     GPtrArray *cells = g_ptr_array_new_with_free_func(g_free);
-    g_ptr_array_add(cells, label_along(exhibit, grid));
+    g_ptr_array_add(cells, label_along(experiment_view, grid));
     if (shows_x(grid))
-        g_ptr_array_add(cells, label_x(exhibit, grid));
+        g_ptr_array_add(cells, label_x(experiment_view, grid));
     for (unsigned structure = 0; structure < grid->structures->len; structure++) {
         g_ptr_array_add(cells, g_strdup(grid->structures->pdata[structure]));
         if (shows_published(grid, structure))
@@ -102,10 +103,10 @@ static char *expected_text(const struct cell *cell) {
                                                     cell->expected + cell->expected_margin});
 }
 
-static GPtrArray *row_cells(const struct exhibit *exhibit, const struct grid *grid,
+static GPtrArray *row_cells(const struct experiment_view *experiment_view, const struct grid *grid,
                             unsigned position) {
     GPtrArray *cells = g_ptr_array_new_with_free_func(g_free);
-    g_ptr_array_add(cells, label_position(exhibit, grid, position));
+    g_ptr_array_add(cells, label_position(experiment_view, grid, position));
     if (shows_x(grid))
         g_ptr_array_add(cells, label_number(grid_any_cell(grid, position)->x));
     for (unsigned structure = 0; structure < grid->structures->len; structure++) {
@@ -136,15 +137,15 @@ static GPtrArray *exponent_cells(const struct grid *grid, unsigned columns) {
     return cells;
 }
 
-static void put_table(GString *out, const struct markup *markup, const struct exhibit *exhibit,
-                      const struct grid *grid) {
-    g_autofree char *place = label_grid(exhibit, grid);
+static void put_table(GString *out, const struct markup *markup,
+                      const struct experiment_view *experiment_view, const struct grid *grid) {
+    g_autofree char *place = label_grid(experiment_view, grid);
     g_autofree char *quantity = label_y(grid);
     g_autoptr(GString) caption = g_string_new(place);
     label_join(caption, ". ", quantity);
     put_text(out, markup, markup->caption, caption->str);
 
-    g_autoptr(GPtrArray) heading = heading_cells(exhibit, grid);
+    g_autoptr(GPtrArray) heading = heading_cells(experiment_view, grid);
     g_autoptr(GString) columns = g_string_new("");
     for (unsigned i = 0; i <= heading->len; i++)
         g_string_append(columns, markup->columns[i == heading->len ? 2 : i > 0]);
@@ -153,7 +154,7 @@ static void put_table(GString *out, const struct markup *markup, const struct ex
     g_string_append(out, markup->columns_first ? "" : columns->str);
     g_string_append(out, markup->after_heading);
     for (unsigned position = 0; position < grid->positions->len; position++) {
-        g_autoptr(GPtrArray) cells = row_cells(exhibit, grid, position);
+        g_autoptr(GPtrArray) cells = row_cells(experiment_view, grid, position);
         put_row(out, markup, markup->row, cells);
     }
     if (grid->view->fit_from) {
@@ -163,35 +164,37 @@ static void put_table(GString *out, const struct markup *markup, const struct ex
     g_string_append(out, markup->after_table);
 }
 
-static char *render(const struct exhibit *exhibit, const struct markup *markup) {
-    const GPtrArray *grids = exhibit->presentation->tables->len ? exhibit->tables : exhibit->panels;
+static char *render(const struct experiment_view *experiment_view, const struct markup *markup) {
+    const GPtrArray *grids = experiment_view->figure_spec->tables->len ? experiment_view->tables
+                                                                       : experiment_view->panels;
     GString *out = g_string_new("");
-    put_text(out, markup, markup->title, exhibit->title);
-    g_autofree char *machine = label_machine(exhibit->results);
-    g_autofree char *setting = label_setting(exhibit);
+    put_text(out, markup, markup->title, experiment_view->title);
+    g_autofree char *machine = label_machine(experiment_view->results);
+    g_autofree char *setting = label_setting(experiment_view);
     g_autofree char *statistic = label_statistic(grids);
     g_autofree char *introduction = g_strdup_printf("Measured on %s%s%s. %s", machine,
                                                     *setting ? "; " : "", setting, statistic);
     put_text(out, markup, markup->paragraph, g_strchomp(introduction));
-    for (unsigned i = 0; i < exhibit->caveats->len; i++)
-        put_text(out, markup, markup->paragraph, exhibit->caveats->pdata[i]);
+    for (unsigned i = 0; i < experiment_view->caveats->len; i++)
+        put_text(out, markup, markup->paragraph, experiment_view->caveats->pdata[i]);
     for (unsigned i = 0; i < grids->len; i++)
-        put_table(out, markup, exhibit, grids->pdata[i]);
-    g_autofree char *cases = label_cases(exhibit->results);
+        put_table(out, markup, experiment_view, grids->pdata[i]);
+    g_autofree char *cases = label_cases(experiment_view->results);
     put_text(out, markup, markup->paragraph, cases);
-    if (exhibit->presentation->note)
-        put_text(out, markup, markup->paragraph, exhibit->presentation->note);
+    if (experiment_view->figure_spec->note)
+        put_text(out, markup, markup->paragraph, experiment_view->figure_spec->note);
     return g_string_free(g_string_truncate(out, out->len - 1), false);
 }
 
-void document_html_table(GString *out, const struct exhibit *exhibit, const struct grid *grid) {
-    put_table(out, &html, exhibit, grid);
+void tables_html_table(GString *out, const struct experiment_view *experiment_view,
+                       const struct grid *grid) {
+    put_table(out, &html, experiment_view, grid);
 }
 
-char *document_markdown(const struct exhibit *exhibit) {
-    return render(exhibit, &markdown);
+char *tables_markdown(const struct experiment_view *experiment_view) {
+    return render(experiment_view, &markdown);
 }
 
-char *document_latex(const struct exhibit *exhibit) {
-    return render(exhibit, &latex);
+char *tables_latex(const struct experiment_view *experiment_view) {
+    return render(experiment_view, &latex);
 }

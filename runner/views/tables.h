@@ -4,10 +4,11 @@
 
 #include "runner/views/experiment_view.h"
 
-char *document_markdown(const struct exhibit *exhibit);
+char *tables_markdown(const struct experiment_view *experiment_view);
 /* A fragment for \input, which needs the packages booktabs and graphicx. */
-char *document_latex(const struct exhibit *exhibit);
+char *tables_latex(const struct experiment_view *experiment_view);
 
-void document_html_table(GString *out, const struct exhibit *exhibit, const struct grid *grid);
+void tables_html_table(GString *out, const struct experiment_view *experiment_view,
+                       const struct grid *grid);
 
 #endif

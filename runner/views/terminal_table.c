@@ -20,7 +20,7 @@ struct column {
 
 /* The consecutive grids of one view, as one table with a row for each structure. */
 struct block {
-    const struct exhibit *exhibit;
+    const struct experiment_view *experiment_view;
     struct grid **grids;
     unsigned grid_count;
     GPtrArray *structures;
@@ -130,7 +130,7 @@ static void put_rows(GString *out, const struct block *block, const struct colum
     for (int by = 0; by < BY_STRUCTURE; by++) {
         if (!(block->headings & DIMENSION_BIT(by)))
             continue;
-        put_cell(out, label_dimension(block->exhibit, by), block->name_width, true);
+        put_cell(out, label_dimension(block->experiment_view, by), block->name_width, true);
         for (unsigned i = 0; i < count; i++) {
             g_autofree char *value = heading_text(columns[i], by);
             put_cell(out, value, block->cell_width, false);
@@ -153,8 +153,8 @@ static void put_rows(GString *out, const struct block *block, const struct colum
 static void put_caption(GString *out, const struct block *block, unsigned shown) {
     const struct grid *first = block->grids[0];
     g_autofree char *quantity = label_y(first);
-    g_autofree char *place =
-        block->grid_count == 1 ? label_grid(block->exhibit, first) : g_strdup(first->view->title);
+    g_autofree char *place = block->grid_count == 1 ? label_grid(block->experiment_view, first)
+                                                    : g_strdup(first->view->title);
     g_autoptr(GString) caption = g_string_new(place);
     label_join(caption, ". ", quantity);
     g_autofree char *fit = label_fit(first);
@@ -188,10 +188,10 @@ static bool same_block(const struct grid *first, const struct grid *second) {
 }
 
 /* Our own panels; or the tables, which sum them up, if they show single repeats. */
-static GPtrArray *choose_grids(const struct exhibit *exhibit) {
-    const struct view *first = exhibit->presentation->panels->pdata[0];
-    const GPtrArray *all =
-        first->along == DIMENSION_BIT(BY_REPEAT) ? exhibit->tables : exhibit->panels;
+static GPtrArray *choose_grids(const struct experiment_view *experiment_view) {
+    const struct view *first = experiment_view->figure_spec->panels->pdata[0];
+    const GPtrArray *all = first->along == DIMENSION_BIT(BY_REPEAT) ? experiment_view->tables
+                                                                    : experiment_view->panels;
     GPtrArray *chosen = g_ptr_array_new();
     for (unsigned i = 0; i < all->len; i++) {
         struct grid *grid = all->pdata[i];
@@ -201,15 +201,15 @@ static GPtrArray *choose_grids(const struct exhibit *exhibit) {
     return chosen;
 }
 
-char *terminal_table(const struct exhibit *exhibit) {
+char *terminal_table(const struct experiment_view *experiment_view) {
     GString *out = g_string_new("");
-    g_autofree char *setting = label_setting(exhibit);
-    g_autoptr(GString) heading = g_string_new(exhibit->title);
+    g_autofree char *setting = label_setting(experiment_view);
+    g_autoptr(GString) heading = g_string_new(experiment_view->title);
     if (*setting)
         g_string_append_printf(heading, " (%s)", setting);
     put_wrapped(out, heading->str);
 
-    g_autoptr(GPtrArray) shown = choose_grids(exhibit);
+    g_autoptr(GPtrArray) shown = choose_grids(experiment_view);
     struct grid **grids = (struct grid **)shown->pdata;
     unsigned used = 0;
     bool complete = true;
@@ -217,12 +217,13 @@ char *terminal_table(const struct exhibit *exhibit) {
         while (end < shown->len && same_block(grids[start], grids[end]))
             end++;
         g_autoptr(GPtrArray) structures =
-            grids_series(exhibit->results, grids + start, end - start);
+            grids_series(experiment_view->results, grids + start, end - start);
         struct block block = {
-            exhibit,        grids + start, end - start, structures, .name_width = LEAST_NAME_WIDTH,
+            experiment_view, grids + start, end - start, structures, .name_width = LEAST_NAME_WIDTH,
             .cell_width = 3};
-        unsigned lines = put_block(out, &block, TABLE_LINES / exhibit->presentation->panels->len,
-                                   used ? TABLE_LINES - MIN(used, TABLE_LINES) : G_MAXUINT);
+        unsigned lines =
+            put_block(out, &block, TABLE_LINES / experiment_view->figure_spec->panels->len,
+                      used ? TABLE_LINES - MIN(used, TABLE_LINES) : G_MAXUINT);
         used += lines;
         complete &= lines > 0;
     }
@@ -230,7 +231,7 @@ char *terminal_table(const struct exhibit *exhibit) {
         put_wrapped(out, "The tables and the figure show more.");
     g_autofree char *statistic = label_statistic(shown);
     put_wrapped(out, statistic);
-    for (unsigned i = 0; i < exhibit->caveats->len; i++)
-        put_wrapped(out, exhibit->caveats->pdata[i]);
+    for (unsigned i = 0; i < experiment_view->caveats->len; i++)
+        put_wrapped(out, experiment_view->caveats->pdata[i]);
     return g_string_free(out, false);
 }

@@ -5,6 +5,6 @@
 #include "runner/views/experiment_view.h"
 
 /* To be released with g_free. */
-char *terminal_table(const struct exhibit *exhibit);
+char *terminal_table(const struct experiment_view *experiment_view);
 
 #endif

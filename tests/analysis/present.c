@@ -20,7 +20,7 @@ int main(int count, char **arguments) {
     struct error error;
     bool done = strcmp(arguments[1], "verify") == 0
                     ? verify(arguments[2], rest, &error)
-                    : analysis_present(arguments[2], showing, NULL, &error);
+                    : present_folder(arguments[2], showing, NULL, &error);
     if (!done)
         fprintf(stderr, "%s\n", error.text);
     return done ? 0 : 2;

@@ -1,6 +1,6 @@
 /* The estimates against values from tables and worked by hand, and the claims' bounds. */
-#include "runner/statistics/estimate.h"
 #include "runner/experiment/bound.h"
+#include "runner/statistics/estimate.h"
 #include "tests/structures/testing.h"
 #include "workloads/random/random.h"
 

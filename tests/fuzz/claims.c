@@ -1,20 +1,21 @@
 /* An experiment file's claims and figures, read and then put to the authors' own measurements. */
-#include "runner/store/published.h"
 #include "runner/claims/verdict.h"
+#include "runner/store/published.h"
 #include "tests/fuzz/target.h"
 
 #include <math.h>
 
 static void judge(const struct results *results) {
     struct error error = {""};
-    g_autoptr(Presentation) presentation =
-        presentation_read(results->experiment, results->measures, &error);
-    if (!accepted(presentation, &error))
+    g_autoptr(FigureSpec) figure_spec =
+        figure_spec_read(results->experiment, results->measures, &error);
+    if (!accepted(figure_spec, &error))
         return;
-    g_ptr_array_unref(grids_build(results, presentation->panels));
+    g_ptr_array_unref(grids_build(results, figure_spec->panels));
     g_autoptr(GPtrArray) verdicts = g_ptr_array_new_with_free_func(verdict_free);
-    struct exhibit exhibit = {.results = results, .presentation = presentation, .title = ""};
-    if (!accepted(verdicts_judge(&exhibit, verdicts, &error), &error))
+    struct experiment_view experiment_view = {
+        .results = results, .figure_spec = figure_spec, .title = ""};
+    if (!accepted(verdicts_judge(&experiment_view, verdicts, &error), &error))
         return;
     g_free(verdicts_csv(verdicts));
     for (unsigned i = 0; i < verdicts->len; i++) {

@@ -1,6 +1,5 @@
 #include "workloads/check/checks.h"
 
-#include "workloads/instrumented/fiber.h"
 #include "workloads/check/map/model.h"
 #include "workloads/check/order/model.h"
 #include "workloads/check/pool/model.h"
@@ -9,6 +8,7 @@
 #include "workloads/check/shrink.h"
 #include "workloads/check/timeline.h"
 #include "workloads/driver/clock.h"
+#include "workloads/instrumented/fiber.h"
 #include "workloads/plugin/interface.h"
 
 #include <inttypes.h>

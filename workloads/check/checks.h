@@ -2,9 +2,9 @@
 #ifndef CONTEND_CHECK_CHECKS_H
 #define CONTEND_CHECK_CHECKS_H
 
-#include "workloads/instrumented/checking_build.h"
 #include "workloads/check/model.h"
 #include "workloads/check/tally.h"
+#include "workloads/instrumented/checking_build.h"
 
 enum check {
     CHECK_EXHAUSTIVE,

@@ -3,10 +3,10 @@
 #ifndef CONTEND_CHECK_EXECUTION_H
 #define CONTEND_CHECK_EXECUTION_H
 
-#include "workloads/instrumented/checking_build.h"
 #include "workloads/check/model.h"
 #include "workloads/check/scheduler.h"
 #include "workloads/check/tally.h"
+#include "workloads/instrumented/checking_build.h"
 
 struct execution {
     struct fault fault;

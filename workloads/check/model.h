@@ -3,9 +3,9 @@
 #ifndef CONTEND_CHECK_MODEL_H
 #define CONTEND_CHECK_MODEL_H
 
-#include "workloads/instrumented/fault.h"
 #include "workloads/check/history.h"
 #include "workloads/check/linearize.h"
+#include "workloads/instrumented/fault.h"
 #include "workloads/random/random.h"
 
 #include <contend/plugin.h>

@@ -2,9 +2,9 @@
 #ifndef CONTEND_CHECK_SCHEDULER_H
 #define CONTEND_CHECK_SCHEDULER_H
 
+#include "workloads/check/scenario.h"
 #include "workloads/instrumented/fault.h"
 #include "workloads/instrumented/probe.h"
-#include "workloads/check/scenario.h"
 
 #include <contend/plugin.h>
 

@@ -2,8 +2,8 @@
 #ifndef CONTEND_CHECK_TIMELINE_H
 #define CONTEND_CHECK_TIMELINE_H
 
-#include "workloads/instrumented/checking_build.h"
 #include "workloads/check/model.h"
+#include "workloads/instrumented/checking_build.h"
 
 struct timeline {
     const struct model *model;

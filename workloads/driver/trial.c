@@ -1,8 +1,8 @@
 #include "workloads/driver/trial.h"
 
-#include "workloads/plugin/loader.h"
 #include "workloads/driver/process_memory.h"
 #include "workloads/driver/workload.h"
+#include "workloads/plugin/loader.h"
 
 #include <math.h>
 #include <stdarg.h>

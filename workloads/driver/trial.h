@@ -2,8 +2,8 @@
 #ifndef CONTEND_WORKLOADS_DRIVER_TRIAL_H
 #define CONTEND_WORKLOADS_DRIVER_TRIAL_H
 
-#include "workloads/error/error.h"
 #include "workloads/driver/settings.h"
+#include "workloads/error/error.h"
 
 #include <limits.h>
 

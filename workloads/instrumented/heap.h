@@ -3,9 +3,9 @@
 #ifndef CONTEND_WORKLOADS_INSTRUMENTED_HEAP_H
 #define CONTEND_WORKLOADS_INSTRUMENTED_HEAP_H
 
+#include "workloads/check/scenario.h"
 #include "workloads/instrumented/fault.h"
 #include "workloads/instrumented/probe.h"
-#include "workloads/check/scenario.h"
 
 /* Each thread allocates from a lane of its own, so its addresses do not depend on the schedule. */
 #define LANE_BYTES ((size_t)128 * 1024 * 1024)

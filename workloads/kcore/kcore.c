@@ -1,12 +1,12 @@
 /* Holds out some edges of each graph, inserts them under core maintenance, and counts the calls
  * that this makes on an order list. Each graph has a row, whose phase is its name. */
 #include "workloads/driver/clock.h"
-#include "workloads/graph/generators.h"
-#include "workloads/graph/graph_file.h"
-#include "workloads/kcore/maintenance.h"
 #include "workloads/driver/process_memory.h"
 #include "workloads/driver/team.h"
 #include "workloads/driver/workload.h"
+#include "workloads/graph/generators.h"
+#include "workloads/graph/graph_file.h"
+#include "workloads/kcore/maintenance.h"
 
 #include <inttypes.h>
 #include <string.h>

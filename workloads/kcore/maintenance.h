@@ -2,8 +2,8 @@
 #ifndef CONTEND_WORKLOADS_KCORE_MAINTENANCE_H
 #define CONTEND_WORKLOADS_KCORE_MAINTENANCE_H
 
-#include "workloads/graph/graph.h"
 #include "workloads/error/error.h"
+#include "workloads/graph/graph.h"
 
 #include <contend/order.h>
 

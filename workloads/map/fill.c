@@ -1,11 +1,11 @@
 /* Fills a map in steps, may churn or drain it, and weighs it at rest after each step. */
 #include "workloads/allocator/allocator.h"
 #include "workloads/driver/clock.h"
-#include "workloads/map/caller.h"
-#include "workloads/map/timed_run.h"
 #include "workloads/driver/process_memory.h"
 #include "workloads/driver/team.h"
 #include "workloads/driver/workload.h"
+#include "workloads/map/caller.h"
+#include "workloads/map/timed_run.h"
 
 #include <glib.h>
 #include <inttypes.h>

@@ -1,7 +1,7 @@
 /* The dcvEB paper's workload: four groups of threads, each calling one operation. */
+#include "workloads/driver/workload.h"
 #include "workloads/map/timed_run.h"
 #include "workloads/plugin/map_interface.h"
-#include "workloads/driver/workload.h"
 
 #include <inttypes.h>
 

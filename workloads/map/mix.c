@@ -1,6 +1,6 @@
 /* Every thread draws each call from the same percentages. */
-#include "workloads/map/timed_run.h"
 #include "workloads/driver/workload.h"
+#include "workloads/map/timed_run.h"
 
 #include <math.h>
 #include <string.h>

@@ -2,8 +2,8 @@
 #ifndef CONTEND_WORKLOADS_MAP_SUBJECT_H
 #define CONTEND_WORKLOADS_MAP_SUBJECT_H
 
-#include "workloads/random/permutation.h"
 #include "workloads/driver/trial.h"
+#include "workloads/random/permutation.h"
 #include "workloads/random/zipf.h"
 
 /* The independent random streams of a trial's seed. Thread i has STREAM_OF_THREADS + i. */

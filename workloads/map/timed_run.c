@@ -1,11 +1,11 @@
 #include "workloads/map/timed_run.h"
 
 #include "workloads/driver/clock.h"
-#include "workloads/map/caller.h"
-#include "workloads/plugin/map_interface.h"
 #include "workloads/driver/process_memory.h"
 #include "workloads/driver/span.h"
 #include "workloads/driver/team.h"
+#include "workloads/map/caller.h"
+#include "workloads/plugin/map_interface.h"
 
 #include <glib.h>
 #include <inttypes.h>

@@ -1,12 +1,12 @@
 /* The workload of Guo and Sekerinski, "New Concurrent Order Maintenance Data Structure": Insert,
  * Order and Delete on one list, then Mixed on a fresh one, each with a clock of its own. */
 #include "workloads/driver/clock.h"
-#include "workloads/order/calls.h"
-#include "workloads/order/validation.h"
-#include "workloads/plugin/loader.h"
 #include "workloads/driver/span.h"
 #include "workloads/driver/team.h"
 #include "workloads/driver/workload.h"
+#include "workloads/order/calls.h"
+#include "workloads/order/validation.h"
+#include "workloads/plugin/loader.h"
 
 #include <glib.h>
 #include <inttypes.h>

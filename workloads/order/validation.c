@@ -1,7 +1,7 @@
 #include "workloads/order/validation.h"
 
-#include "workloads/random/random.h"
 #include "workloads/driver/team.h"
+#include "workloads/random/random.h"
 
 #include <glib.h>
 #include <inttypes.h>

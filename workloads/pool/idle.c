@@ -18,61 +18,61 @@
 /* Empty removes in a row that make a thread hungry. */
 #define PATIENCE 4
 
-void idle_abandon_run(struct crew *crew) {
-    atomic_store(&crew->over, true);
+void idle_abandon_run(struct pool_run *run) {
+    atomic_store(&run->over, true);
 }
 
 /* The thread rests for good. It counts as resting before it looks hungry: no other thread rests
  * until then, so the last to rest is never one that has left. */
 void idle_retire(struct worker *worker) {
-    atomic_fetch_add(&worker->crew->resting, 1);
+    atomic_fetch_add(&worker->run->resting, 1);
     atomic_store(&worker->hungry, true);
 }
 
-static bool all_hungry(const struct crew *crew) {
-    for (unsigned thread = 0; thread < crew->threads; thread++)
-        if (!atomic_load(&crew->workers[thread].hungry))
+static bool all_hungry(const struct pool_run *run) {
+    for (unsigned thread = 0; thread < run->threads; thread++)
+        if (!atomic_load(&run->workers[thread].hungry))
             return false;
     return true;
 }
 
 static bool try_remove(struct worker *worker, uint64_t *element) {
-    if (worker->crew->operations->remove(worker->handle, element) == CONTEND_YES)
+    if (worker->run->operations->remove(worker->handle, element) == CONTEND_YES)
         return true;
     worker->empty_removes++;
     return false;
 }
 
 /* No thread may get up while all rest, because the last one then counts on being alone. */
-static bool try_to_get_up(struct crew *crew) {
-    unsigned resting = atomic_load(&crew->resting);
-    return resting < crew->threads &&
-           atomic_compare_exchange_strong(&crew->resting, &resting, resting - 1);
+static bool try_to_get_up(struct pool_run *run) {
+    unsigned resting = atomic_load(&run->resting);
+    return resting < run->threads &&
+           atomic_compare_exchange_strong(&run->resting, &resting, resting - 1);
 }
 
 /* Returns whether the thread has an element. */
 static bool rest(struct worker *worker, uint64_t *element) {
-    struct crew *crew = worker->crew;
-    if (atomic_fetch_add(&crew->resting, 1) + 1 < crew->threads) {
+    struct pool_run *run = worker->run;
+    if (atomic_fetch_add(&run->resting, 1) + 1 < run->threads) {
         struct backoff backoff = {0};
-        while (!atomic_load(&crew->over) && (all_hungry(crew) || !try_to_get_up(crew)))
+        while (!atomic_load(&run->over) && (all_hungry(run) || !try_to_get_up(run)))
             backoff_wait(&backoff);
         return false;
     }
     if (!try_remove(worker, element)) {
-        atomic_store(&crew->over, true);
+        atomic_store(&run->over, true);
         return false;
     }
-    atomic_fetch_sub(&crew->resting, 1);
+    atomic_fetch_sub(&run->resting, 1);
     return true;
 }
 
 bool idle_until_element(struct worker *worker, uint64_t *element) {
-    struct crew *crew = worker->crew;
+    struct pool_run *run = worker->run;
     struct backoff backoff = {0};
     worker->empty_removes++;
     atomic_store_explicit(&worker->shown_taken, worker->taken.count, memory_order_relaxed);
-    for (uint64_t failures = 1; !atomic_load(&crew->over); failures++) {
+    for (uint64_t failures = 1; !atomic_load(&run->over); failures++) {
         bool hungry = failures >= PATIENCE;
         if (failures == PATIENCE)
             atomic_store_explicit(&worker->hungry, true, memory_order_relaxed);
@@ -80,11 +80,11 @@ bool idle_until_element(struct worker *worker, uint64_t *element) {
             atomic_store_explicit(&worker->shown_empty_removes, worker->empty_removes,
                                   memory_order_relaxed);
         backoff_wait(&backoff);
-        if (hungry && all_hungry(crew) ? rest(worker, element) : try_remove(worker, element)) {
+        if (hungry && all_hungry(run) ? rest(worker, element) : try_remove(worker, element)) {
             if (hungry)
                 atomic_store_explicit(&worker->hungry, false, memory_order_relaxed);
             /* A lone thread has added nothing since its empty remove. */
-            worker->misled |= crew->threads == 1;
+            worker->misled |= run->threads == 1;
             return true;
         }
     }

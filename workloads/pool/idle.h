@@ -12,6 +12,6 @@ bool idle_until_element(struct worker *worker, uint64_t *element);
 void idle_retire(struct worker *worker);
 
 /* Ends the run early, because it cannot be valid. */
-void idle_abandon_run(struct crew *crew);
+void idle_abandon_run(struct pool_run *run);
 
 #endif

@@ -17,7 +17,7 @@ static void spawn(uint64_t task) {
 #pragma omp task firstprivate(task)
     {
         uint64_t children[MOST_CHILDREN];
-        unsigned count = task_run(&this_worker->crew->tree, task, &this_worker->taken, children);
+        unsigned count = task_run(&this_worker->run->tree, task, &this_worker->taken, children);
         for (unsigned child = 0; child < count; child++)
             spawn(children[child]);
     }
@@ -26,7 +26,7 @@ static void spawn(uint64_t task) {
 void openmp_tasks_run(struct worker *worker) {
     this_worker = worker;
     if (worker->thread == 0)
-        spawn(task_tree_root(&worker->crew->tree));
+        spawn(task_tree_root(&worker->run->tree));
         /* The threads run tasks here until none is left. */
 #pragma omp barrier
 }

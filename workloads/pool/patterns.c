@@ -2,8 +2,8 @@
 
 #include "structures/support/backoff.h"
 #include "workloads/driver/clock.h"
-#include "workloads/pool/idle.h"
 #include "workloads/driver/team.h"
+#include "workloads/pool/idle.h"
 
 #include <glib.h>
 
@@ -14,12 +14,12 @@
 /* A producer at its limit stops waiting once the consumers have found nothing this often. */
 #define EMPTY_REMOVES_THAT_LIFT_THE_LIMIT 64
 
-static unsigned count_producers(const struct crew *crew) {
-    switch (crew->settings->pool.pattern) {
+static unsigned count_producers(const struct pool_run *run) {
+    switch (run->settings->pool.pattern) {
     case PATTERN_ONE_PRODUCER:
         return 1;
     case PATTERN_HALF_PRODUCERS:
-        return MAX(crew->threads / 2, 1);
+        return MAX(run->threads / 2, 1);
     default:
         return 0;
     }
@@ -39,22 +39,22 @@ uint64_t pattern_prefilled(const struct settings *settings) {
     return pattern == PATTERN_DRAIN || pattern_is_mix(settings) ? settings->size : 0;
 }
 
-void pattern_prepare(struct crew *crew) {
-    unsigned producers = count_producers(crew);
-    atomic_init(&crew->producing, producers);
-    atomic_init(&crew->supply, producers ? 0 : crew->settings->size);
+void pattern_prepare(struct pool_run *run) {
+    unsigned producers = count_producers(run);
+    atomic_init(&run->producing, producers);
+    atomic_init(&run->supply, producers ? 0 : run->settings->size);
     /* Each element of a producer takes two calls. */
-    uint64_t calls = producers ? (crew->settings->operations + 1) / 2 : crew->settings->operations;
-    unsigned callers = producers ? producers : crew->threads;
+    uint64_t calls = producers ? (run->settings->operations + 1) / 2 : run->settings->operations;
+    unsigned callers = producers ? producers : run->threads;
     for (unsigned thread = 0; thread < callers; thread++)
-        crew->workers[thread].calls_left = share_of(calls, thread, callers);
+        run->workers[thread].calls_left = share_of(calls, thread, callers);
 }
 
 /* Up to `most` calls, or 0 when the thread has made all of its own. */
 static uint64_t next_batch(struct worker *worker, uint64_t most) {
     if (worker->lacked_memory)
         return 0;
-    if (worker->crew->settings->duration > 0)
+    if (worker->run->settings->duration > 0)
         return clock_seconds() < worker->deadline ? most : 0;
     uint64_t calls = MIN(most, worker->calls_left);
     worker->calls_left -= calls;
@@ -62,7 +62,7 @@ static uint64_t next_batch(struct worker *worker, uint64_t most) {
 }
 
 static void add_elements(struct worker *worker, uint64_t count) {
-    const struct contend_pool *operations = worker->crew->operations;
+    const struct contend_pool *operations = worker->run->operations;
     void *handle = worker->handle;
     uint64_t element = worker_element(worker, worker->added);
     uint64_t step = worker_element(worker, 1) - worker_element(worker, 0);
@@ -74,21 +74,21 @@ static void add_elements(struct worker *worker, uint64_t count) {
 }
 
 void pattern_prefill(struct worker *worker) {
-    const struct crew *crew = worker->crew;
-    uint64_t elements = pattern_prefilled(crew->settings);
-    if (pattern_is_mix(crew->settings))
-        add_elements(worker, share_of(elements, worker->thread, crew->threads));
+    const struct pool_run *run = worker->run;
+    uint64_t elements = pattern_prefilled(run->settings);
+    if (pattern_is_mix(run->settings))
+        add_elements(worker, share_of(elements, worker->thread, run->threads));
     else if (worker->thread == 0)
         add_elements(worker, elements);
 }
 
 static void note_empty_remove(struct worker *worker) {
     worker->empty_removes++;
-    worker->misled |= worker->crew->threads == 1 && worker->added > worker->taken.count;
+    worker->misled |= worker->run->threads == 1 && worker->added > worker->taken.count;
 }
 
 static void remove_elements(struct worker *worker, uint64_t calls) {
-    const struct contend_pool *operations = worker->crew->operations;
+    const struct contend_pool *operations = worker->run->operations;
     for (uint64_t element; calls > 0; calls--)
         if (operations->remove(worker->handle, &element) == CONTEND_YES)
             digest_note(&worker->taken, element);
@@ -98,7 +98,7 @@ static void remove_elements(struct worker *worker, uint64_t calls) {
 
 /* One call for each bit from the lowest: an add for a 1, a remove for a 0. */
 static void call_by_bits(struct worker *worker, uint64_t bits, uint64_t calls) {
-    const struct contend_pool *operations = worker->crew->operations;
+    const struct contend_pool *operations = worker->run->operations;
     void *handle = worker->handle;
     uint64_t next = worker_element(worker, worker->added), element;
     uint64_t step = worker_element(worker, 1) - worker_element(worker, 0);
@@ -131,9 +131,9 @@ static uint64_t balanced_bits(uint64_t seed, uint64_t word) {
 }
 
 static void mix(struct worker *worker, bool sparse) {
-    uint64_t seed = random_derive(worker->crew->seed, worker->thread), word = 0;
+    uint64_t seed = random_derive(worker->run->seed, worker->thread), word = 0;
     /* The first bit of each burst is spread over the rest. */
-    uint64_t burst = UINT64_MAX >> (64 - worker->crew->settings->pool.burst);
+    uint64_t burst = UINT64_MAX >> (64 - worker->run->settings->pool.burst);
     uint64_t first_bits = UINT64_MAX / burst;
     for (uint64_t calls; (calls = next_batch(worker, BATCH)) > 0;) {
         for (uint64_t made = 0; made < calls; made += 64, word++) {
@@ -147,10 +147,10 @@ struct demand {
     uint64_t taken, empty_removes;
 };
 
-static struct demand read_demand(const struct crew *crew) {
+static struct demand read_demand(const struct pool_run *run) {
     struct demand demand = {0};
-    for (unsigned thread = count_producers(crew); thread < crew->threads; thread++) {
-        const struct worker *consumer = &crew->workers[thread];
+    for (unsigned thread = count_producers(run); thread < run->threads; thread++) {
+        const struct worker *consumer = &run->workers[thread];
         demand.taken += atomic_load_explicit(&consumer->shown_taken, memory_order_relaxed);
         demand.empty_removes +=
             atomic_load_explicit(&consumer->shown_empty_removes, memory_order_relaxed);
@@ -161,15 +161,15 @@ static struct demand read_demand(const struct crew *crew) {
 /* How many more elements the producer may add, so that all together stay within `size` of the
  * consumers. What a pool has lost is never taken, so starving consumers also end the wait. */
 static uint64_t await_room(const struct worker *worker) {
-    const struct crew *crew = worker->crew;
-    unsigned producers = count_producers(crew);
+    const struct pool_run *run = worker->run;
+    unsigned producers = count_producers(run);
     struct backoff backoff = {0};
-    for (struct demand first = read_demand(crew), now = first;; now = read_demand(crew)) {
-        uint64_t limit = (crew->settings->size + now.taken + producers - 1) / producers;
+    for (struct demand first = read_demand(run), now = first;; now = read_demand(run)) {
+        uint64_t limit = (run->settings->size + now.taken + producers - 1) / producers;
         if (limit > worker->added)
             return limit - worker->added;
         if (now.empty_removes - first.empty_removes >= EMPTY_REMOVES_THAT_LIFT_THE_LIMIT)
-            return MIN(crew->settings->size, BATCH);
+            return MIN(run->settings->size, BATCH);
         backoff_wait(&backoff);
     }
 }
@@ -181,14 +181,14 @@ static void produce(struct worker *worker) {
         calls = next_batch(worker, MIN(room, BATCH));
         add_elements(worker, calls);
     }
-    atomic_fetch_add(&worker->crew->supply, worker->added);
-    atomic_fetch_sub(&worker->crew->producing, 1);
+    atomic_fetch_add(&worker->run->supply, worker->added);
+    atomic_fetch_sub(&worker->run->producing, 1);
     idle_retire(worker);
 }
 
 /* A lone thread is producer and consumer by turns. */
 static void produce_and_consume(struct worker *worker) {
-    uint64_t turn = MIN(worker->crew->settings->size, BATCH);
+    uint64_t turn = MIN(worker->run->settings->size, BATCH);
     for (uint64_t calls; (calls = next_batch(worker, turn)) > 0;) {
         add_elements(worker, calls);
         remove_elements(worker, calls);
@@ -197,8 +197,8 @@ static void produce_and_consume(struct worker *worker) {
 
 /* Keeps a pool that makes elements up from feeding a thread for ever. */
 static bool took_too_many(struct worker *worker) {
-    struct crew *crew = worker->crew;
-    return atomic_load(&crew->producing) == 0 && worker->taken.count > atomic_load(&crew->supply);
+    struct pool_run *run = worker->run;
+    return atomic_load(&run->producing) == 0 && worker->taken.count > atomic_load(&run->supply);
 }
 
 static inline bool take(struct worker *worker, const struct contend_pool *operations,
@@ -208,7 +208,7 @@ static inline bool take(struct worker *worker, const struct contend_pool *operat
 }
 
 static void consume(struct worker *worker) {
-    const struct contend_pool *operations = worker->crew->operations;
+    const struct contend_pool *operations = worker->run->operations;
     while (!took_too_many(worker)) {
         for (uint64_t calls = 0, element; calls < BATCH; calls++) {
             if (!take(worker, operations, &element))
@@ -217,12 +217,12 @@ static void consume(struct worker *worker) {
         }
         atomic_store_explicit(&worker->shown_taken, worker->taken.count, memory_order_relaxed);
     }
-    idle_abandon_run(worker->crew);
+    idle_abandon_run(worker->run);
 }
 
 static void run_tasks(struct worker *worker) {
-    const struct contend_pool *operations = worker->crew->operations;
-    const struct task_tree tree = worker->crew->tree;
+    const struct contend_pool *operations = worker->run->operations;
+    const struct task_tree tree = worker->run->tree;
     uint64_t task, children[MOST_CHILDREN] = {task_tree_root(&tree)};
     unsigned count = worker->thread == 0;
     while (worker->taken.count <= tree.size && !worker->lacked_memory) {
@@ -233,19 +233,19 @@ static void run_tasks(struct worker *worker) {
             return;
         count = task_run(&tree, task, &worker->taken, children);
     }
-    idle_abandon_run(worker->crew);
+    idle_abandon_run(worker->run);
 }
 
 void pattern_run(struct worker *worker) {
-    const struct crew *crew = worker->crew;
-    unsigned pattern = crew->settings->pool.pattern;
-    if (pattern_is_mix(crew->settings))
+    const struct pool_run *run = worker->run;
+    unsigned pattern = run->settings->pool.pattern;
+    if (pattern_is_mix(run->settings))
         mix(worker, pattern == PATTERN_NEARLY_EMPTY);
     else if (pattern == PATTERN_TASK_TREE)
         run_tasks(worker);
-    else if (worker->thread >= count_producers(crew))
+    else if (worker->thread >= count_producers(run))
         consume(worker);
-    else if (crew->threads > 1)
+    else if (run->threads > 1)
         produce(worker);
     else
         produce_and_consume(worker);

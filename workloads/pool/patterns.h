@@ -4,8 +4,8 @@
 
 #include "workloads/pool/pool_run.h"
 
-/* Once, when the crew has its workers. */
-void pattern_prepare(struct crew *crew);
+/* Once, when the run has its workers. */
+void pattern_prepare(struct pool_run *run);
 /* By each thread, before the clock starts. */
 void pattern_prefill(struct worker *worker);
 /* By each thread, on the clock. */

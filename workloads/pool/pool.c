@@ -1,14 +1,14 @@
 /* Threads that add to and remove from one pool, in the patterns that Manber's "On Maintaining
  * Dynamic Information in a Concurrent Environment" argues about. */
 #include "workloads/driver/clock.h"
-#include "workloads/plugin/loader.h"
-#include "workloads/pool/openmp_tasks.h"
-#include "workloads/pool/patterns.h"
-#include "workloads/pool/validation.h"
 #include "workloads/driver/run_length.h"
 #include "workloads/driver/span.h"
 #include "workloads/driver/team.h"
 #include "workloads/driver/workload.h"
+#include "workloads/plugin/loader.h"
+#include "workloads/pool/openmp_tasks.h"
+#include "workloads/pool/patterns.h"
+#include "workloads/pool/validation.h"
 
 #include <glib.h>
 #include <inttypes.h>
@@ -92,8 +92,8 @@ static uint64_t bytes_needed(const struct settings *settings, const struct conte
            (settings->pool.pattern == PATTERN_TASK_TREE ? 10 : 1);
 }
 
-struct run {
-    struct crew crew;
+struct job {
+    struct pool_run run;
     const struct trial_request *request;
     const struct contend_plugin *plugin;
     struct trial_report *report;
@@ -102,102 +102,102 @@ struct run {
     double counts[COUNTED]; /* on the clock; NAN for a counter that the pool lacks */
 };
 
-static double read_counter(const struct run *run, const char *name) {
-    const struct contend_counter *counter = plugin_counter(run->plugin, name);
-    return counter ? counter->read(run->crew.pool) : NAN;
+static double read_counter(const struct job *job, const char *name) {
+    const struct contend_counter *counter = plugin_counter(job->plugin, name);
+    return counter ? counter->read(job->run.pool) : NAN;
 }
 
 /* Each reading takes away the one before, so the second leaves what the timed calls counted. */
-static void read_counters(struct team *team, unsigned thread, struct run *run) {
+static void read_counters(struct team *team, unsigned thread, struct job *job) {
     team_meet(team);
     if (thread == 0) {
         for (unsigned column = 0; column < COUNTED; column++)
-            run->counts[column] = read_counter(run, columns[column]) - run->counts[column];
-        for (unsigned i = 0; i < run->request->counter_count; i++)
-            run->report->counters[i] = read_counter(run, run->request->counters[i]);
+            job->counts[column] = read_counter(job, columns[column]) - job->counts[column];
+        for (unsigned i = 0; i < job->request->counter_count; i++)
+            job->report->counters[i] = read_counter(job, job->request->counters[i]);
     }
     team_meet(team);
 }
 
 /* One thread after another, so that each has the same place in the pool in every trial. */
-static void attach_and_prefill(struct run *run) {
-    struct crew *crew = &run->crew;
+static void attach_and_prefill(struct job *job) {
+    struct pool_run *run = &job->run;
 #pragma omp for ordered schedule(static, 1) nowait
-    for (unsigned thread = 0; thread < crew->threads; thread++) {
+    for (unsigned thread = 0; thread < run->threads; thread++) {
 #pragma omp ordered
         {
-            struct worker *worker = &crew->workers[thread];
-            worker->handle = contend_pool_attach(crew->operations, crew->pool);
+            struct worker *worker = &run->workers[thread];
+            worker->handle = contend_pool_attach(run->operations, run->pool);
             if (worker->handle)
                 pattern_prefill(worker);
             else
-                run->lacks_handle = worker->lacked_memory = true;
+                job->lacks_handle = worker->lacked_memory = true;
         }
     }
 }
 
 static void work(struct team *team, unsigned thread, void *context) {
-    struct run *run = context;
-    struct crew *crew = &run->crew;
-    struct worker *worker = &crew->workers[thread];
-    if (crew->pool)
-        attach_and_prefill(run);
-    read_counters(team, thread, run);
+    struct job *job = context;
+    struct pool_run *run = &job->run;
+    struct worker *worker = &run->workers[thread];
+    if (run->pool)
+        attach_and_prefill(job);
+    read_counters(team, thread, job);
 
-    worker->deadline = team_start(team) + crew->settings->duration;
+    worker->deadline = team_start(team) + run->settings->duration;
     double start = clock_seconds();
-    if (!crew->pool)
+    if (!run->pool)
         openmp_tasks_run(worker);
-    else if (!run->lacks_handle)
+    else if (!job->lacks_handle)
         pattern_run(worker);
-    run->spans[thread] = (struct span){start, clock_seconds()};
+    job->spans[thread] = (struct span){start, clock_seconds()};
 
-    read_counters(team, thread, run);
+    read_counters(team, thread, job);
     if (worker->handle)
-        contend_pool_detach(crew->operations, worker->handle);
+        contend_pool_detach(run->operations, worker->handle);
 }
 
-static void add_row(const struct run *run) {
-    const struct crew *crew = &run->crew;
+static void add_row(const struct job *job) {
+    const struct pool_run *run = &job->run;
     uint64_t added = 0, taken = 0, empty_removes = 0;
-    for (unsigned thread = 0; thread < crew->threads; thread++) {
-        added += crew->workers[thread].added;
-        taken += crew->workers[thread].taken.count;
-        empty_removes += crew->workers[thread].empty_removes;
+    for (unsigned thread = 0; thread < run->threads; thread++) {
+        added += run->workers[thread].added;
+        taken += run->workers[thread].taken.count;
+        empty_removes += run->workers[thread].empty_removes;
     }
-    struct trial_row *row = trial_add_row(run->report, "all");
-    row->succeeded = added - MIN(added, pattern_prefilled(crew->settings)) + taken;
+    struct trial_row *row = trial_add_row(job->report, "all");
+    row->succeeded = added - MIN(added, pattern_prefilled(run->settings)) + taken;
     row->operations = row->succeeded + empty_removes;
-    row->seconds = spans_wall_seconds(run->spans, crew->threads);
+    row->seconds = spans_wall_seconds(job->spans, run->threads);
     for (unsigned column = 0; column < COUNTED; column++)
-        if (!isnan(run->counts[column]))
-            trial_set_cell(row, column, "%.0f", run->counts[column]);
-    double per_steal = run->counts[STOLEN] / run->counts[STEALS];
+        if (!isnan(job->counts[column]))
+            trial_set_cell(row, column, "%.0f", job->counts[column]);
+    double per_steal = job->counts[STOLEN] / job->counts[STEALS];
     if (isfinite(per_steal))
         trial_set_cell(row, ELEMENTS_PER_STEAL, "%.3f", per_steal);
-    trial_set_cell(row, OVERLAP, "%.3f", spans_overlap(run->spans, crew->threads));
+    trial_set_cell(row, OVERLAP, "%.3f", spans_overlap(job->spans, run->threads));
     trial_set_cell(row, FINAL_ELEMENTS, "%" PRIu64, added - MIN(added, taken));
 }
 
-static bool run_crew(struct run *run) {
-    struct crew *crew = &run->crew;
-    struct trial_report *report = run->report;
-    for (unsigned thread = 0; thread < crew->threads; thread++)
-        crew->workers[thread] = (struct worker){.crew = crew, .thread = thread};
-    pattern_prepare(crew);
-    if (crew->operations) {
-        crew->pool = crew->operations->create(&(struct contend_pool_options){
-            .threads = crew->threads, .seed = random_derive(run->request->seed, STREAM_OF_POOL)});
-        if (!crew->pool)
+static bool run_job(struct job *job) {
+    struct pool_run *run = &job->run;
+    struct trial_report *report = job->report;
+    for (unsigned thread = 0; thread < run->threads; thread++)
+        run->workers[thread] = (struct worker){.run = run, .thread = thread};
+    pattern_prepare(run);
+    if (run->operations) {
+        run->pool = run->operations->create(&(struct contend_pool_options){
+            .threads = run->threads, .seed = random_derive(job->request->seed, STREAM_OF_POOL)});
+        if (!run->pool)
             return failure(&report->note, "there is no memory to create the pool");
     }
-    if (team_run(run->request, work, run, report)) {
+    if (team_run(job->request, work, job, report)) {
         /* The row comes first, so that its peak memory is not the validation's. */
-        add_row(run);
-        report->validated = crew_validate(crew, &report->note);
+        add_row(job);
+        report->validated = pool_run_validate(run, &report->note);
     }
-    if (crew->operations)
-        crew->operations->destroy(crew->pool);
+    if (run->operations)
+        run->operations->destroy(run->pool);
     return report->validated;
 }
 
@@ -208,20 +208,20 @@ static bool run_trial(const struct trial_request *request, const struct contend_
     if (!workers)
         return failure(&report->note, "there is no memory for the threads");
     struct span *spans = g_new0(struct span, settings->threads);
-    struct run run = {
-        .crew = {.settings = settings,
-                 .operations = plugin->operations,
-                 .seed = random_derive(request->seed, STREAM_OF_CALLS),
-                 .tree = {random_derive(request->seed, STREAM_OF_TREE), settings->size,
-                          settings->pool.work},
-                 .threads = (unsigned)settings->threads,
-                 .workers = workers},
+    struct job job = {
+        .run = {.settings = settings,
+                .operations = plugin->operations,
+                .seed = random_derive(request->seed, STREAM_OF_CALLS),
+                .tree = {random_derive(request->seed, STREAM_OF_TREE), settings->size,
+                         settings->pool.work},
+                .threads = (unsigned)settings->threads,
+                .workers = workers},
         .request = request,
         .plugin = plugin,
         .report = report,
         .spans = spans,
     };
-    bool valid = run_crew(&run);
+    bool valid = run_job(&job);
     g_free(spans);
     free(workers);
     return valid;

@@ -3,8 +3,8 @@
 #define CONTEND_WORKLOADS_POOL_POOL_RUN_H
 
 #include "structures/support/cache_line.h"
-#include "workloads/pool/task_tree.h"
 #include "workloads/driver/settings.h"
+#include "workloads/pool/task_tree.h"
 
 #include <contend/pool.h>
 #include <stdatomic.h>
@@ -14,7 +14,7 @@
 
 struct worker {
     /* The thread's own until the clock stops. */
-    alignas(APART) struct crew *crew;
+    alignas(APART) struct pool_run *run;
     unsigned thread;
     void *handle;
     double deadline;     /* of a run with a duration */
@@ -33,7 +33,7 @@ struct worker {
     alignas(APART) atomic_bool hungry;
 };
 
-struct crew {
+struct pool_run {
     const struct settings *settings;
     const struct contend_pool *operations; /* NULL for OpenMP's tasks */
     void *pool;
@@ -51,7 +51,7 @@ struct crew {
 
 /* What a thread adds when it has added `index` elements. All are distinct, and use all 64 bits. */
 static inline uint64_t worker_element(const struct worker *worker, uint64_t index) {
-    return (index * worker->crew->threads + worker->thread) * 0x9e3779b97f4a7c15;
+    return (index * worker->run->threads + worker->thread) * 0x9e3779b97f4a7c15;
 }
 
 #endif

@@ -6,6 +6,6 @@
 #include "workloads/pool/pool_run.h"
 
 /* After every thread has detached. It empties the pool. */
-bool crew_validate(const struct crew *crew, struct error *error);
+bool pool_run_validate(const struct pool_run *run, struct error *error);
 
 #endif

@@ -3,8 +3,8 @@
 #ifndef CONTEND_WORKLOADS_SIMULATION_PROCESSES_H
 #define CONTEND_WORKLOADS_SIMULATION_PROCESSES_H
 
-#include "workloads/instrumented/probe.h"
 #include "workloads/error/error.h"
+#include "workloads/instrumented/probe.h"
 #include "workloads/simulation/schedules.h"
 
 typedef void process_body(void *context, unsigned process);

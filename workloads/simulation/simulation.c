@@ -1,9 +1,9 @@
 /* Drains a pool under a simulated schedule: each process removes until it is told "empty". The code
  * is the pool's own, in its checking build. Nothing is timed, so a row's seconds are 0. */
+#include "workloads/driver/workload.h"
 #include "workloads/instrumented/checking_build.h"
 #include "workloads/random/random.h"
 #include "workloads/simulation/processes.h"
-#include "workloads/driver/workload.h"
 
 #include <contend/pool.h>
 #include <dlfcn.h>

@@ -1,28 +1,29 @@
 /* Holds each call of a map's history to the guarantee that its plugin declares.
  *
- * The model's state has one cell for each key that the history names. Each call becomes claims,
- * each of which must take effect at one moment within the call. A linearizable call makes one
- * claim about all the cells it depends on; a per-key call makes one for each cell. Cells that no
- * claim ties together are then searched apart, which is valid because linearizability is local.
+ * The model's state has one cell for each key that the history names. Each call becomes
+ * constraints, each of which must take effect at one moment within the call. A linearizable call
+ * makes one constraint about all the cells it depends on; a per-key call makes one for each cell.
+ * Cells that no constraint ties together are then searched apart, which is valid because
+ * linearizability is local.
  */
 #include "workloads/check/map/model.h"
 
 #include <stdlib.h>
 
-/* A cell holds ABSENT or a value, and values are tags. The others appear in claims. */
+/* A cell holds ABSENT or a value, and values are tags. The others appear in constraints. */
 #define ABSENT 0
 #define ANYTHING UINT32_MAX         /* expects nothing, or stores nothing */
 #define SOME_VALUE (UINT32_MAX - 1) /* present; in a cell, with a value that is not known */
 #define IMPOSSIBLE (UINT32_MAX - 2) /* a value that no call stored */
 
-struct claim {
+struct constraint {
     struct action action;
-    enum claim_kind {
-        CLAIM_CELLS, /* each cell is as expected, and then gets `store` */
-        CLAIM_MOVE,
-        CLAIM_CANNOT_MOVE,
-        CLAIM_SIZE,
-        CLAIM_VALUES
+    enum constraint_kind {
+        CONSTRAINT_CELLS, /* each cell is as expected, and then gets `store` */
+        CONSTRAINT_MOVE,
+        CONSTRAINT_CANNOT_MOVE,
+        CONSTRAINT_SIZE,
+        CONSTRAINT_VALUES
     } kind;
     unsigned first, last;
     uint32_t expect, store;
@@ -34,7 +35,7 @@ struct trial {
     const struct contend_map *map;
     const struct history *history;
     GArray *keys;
-    GArray *claims;
+    GArray *constraints;
     GPtrArray *expectations; /* owns each expect_each */
     unsigned first_cell;     /* of the part being searched */
 };
@@ -49,26 +50,26 @@ static bool matches(uint32_t cell, uint32_t expect) {
     return cell != ABSENT && expect != ABSENT && (expect == SOME_VALUE || cell == SOME_VALUE);
 }
 
-static bool lists_all(const struct claim *claim, const uint32_t *cells) {
-    const struct event *event = claim->event;
+static bool lists_all(const struct constraint *constraint, const uint32_t *cells) {
+    const struct event *event = constraint->event;
     size_t count = 0;
-    for (unsigned cell = claim->first; cell <= claim->last; cell++) {
+    for (unsigned cell = constraint->first; cell <= constraint->last; cell++) {
         if (cells[cell] == ABSENT)
             continue;
-        if (claim->kind == CLAIM_VALUES &&
+        if (constraint->kind == CONSTRAINT_VALUES &&
             (count == event->item_count || !matches(cells[cell], as_cell(event->items[count]))))
             return false;
         count++;
     }
-    return count == (claim->kind == CLAIM_VALUES ? event->item_count : event->outputs[1]);
+    return count == (constraint->kind == CONSTRAINT_VALUES ? event->item_count : event->outputs[1]);
 }
 
-static bool apply_move(const struct claim *claim, uint32_t *low, uint32_t *high) {
-    bool rises = claim->event->call.arguments[0] < claim->event->call.arguments[1];
+static bool apply_move(const struct constraint *constraint, uint32_t *low, uint32_t *high) {
+    bool rises = constraint->event->call.arguments[0] < constraint->event->call.arguments[1];
     uint32_t *from = rises ? low : high;
     uint32_t *to = rises ? high : low;
     bool possible = *from != ABSENT && *to == ABSENT;
-    if (claim->kind == CLAIM_CANNOT_MOVE)
+    if (constraint->kind == CONSTRAINT_CANNOT_MOVE)
         return !possible;
     *to = *from;
     *from = ABSENT;
@@ -76,50 +77,51 @@ static bool apply_move(const struct claim *claim, uint32_t *low, uint32_t *high)
 }
 
 static bool apply(const void *context, const struct action *action, void *state) {
-    const struct claim *claim = (const struct claim *)action;
+    const struct constraint *constraint = (const struct constraint *)action;
     unsigned base = ((const struct trial *)context)->first_cell;
     uint32_t *cells = state;
-    if (claim->kind == CLAIM_MOVE || claim->kind == CLAIM_CANNOT_MOVE)
-        return apply_move(claim, &cells[claim->first - base], &cells[claim->last - base]);
-    if (claim->kind != CLAIM_CELLS)
-        return lists_all(claim, cells); /* these span all cells, so `base` is 0 */
-    for (unsigned cell = claim->first; cell <= claim->last; cell++) {
+    if (constraint->kind == CONSTRAINT_MOVE || constraint->kind == CONSTRAINT_CANNOT_MOVE)
+        return apply_move(constraint, &cells[constraint->first - base],
+                          &cells[constraint->last - base]);
+    if (constraint->kind != CONSTRAINT_CELLS)
+        return lists_all(constraint, cells); /* these span all cells, so `base` is 0 */
+    for (unsigned cell = constraint->first; cell <= constraint->last; cell++) {
         if (!matches(cells[cell - base],
-                     claim->expect_each ? claim->expect_each[cell] : claim->expect))
+                     constraint->expect_each ? constraint->expect_each[cell] : constraint->expect))
             return false;
-        if (claim->store != ANYTHING)
-            cells[cell - base] = claim->store;
+        if (constraint->store != ANYTHING)
+            cells[cell - base] = constraint->store;
     }
     return true;
 }
 
-static struct claim claim_of(const struct event *event, enum claim_kind kind, unsigned first,
-                             unsigned last) {
-    return (struct claim){.action = {event->begin, event->end, kind == CLAIM_MOVE},
-                          .kind = kind,
-                          .first = first,
-                          .last = last,
-                          .expect = ANYTHING,
-                          .store = ANYTHING,
-                          .event = event};
+static struct constraint constraint_of(const struct event *event, enum constraint_kind kind,
+                                       unsigned first, unsigned last) {
+    return (struct constraint){.action = {event->begin, event->end, kind == CONSTRAINT_MOVE},
+                               .kind = kind,
+                               .first = first,
+                               .last = last,
+                               .expect = ANYTHING,
+                               .store = ANYTHING,
+                               .event = event};
 }
 
-static void add(struct trial *trial, struct claim claim, bool per_key) {
-    claim.action.updates |= claim.store != ANYTHING;
-    unsigned last = claim.last;
+static void add(struct trial *trial, struct constraint constraint, bool per_key) {
+    constraint.action.updates |= constraint.store != ANYTHING;
+    unsigned last = constraint.last;
     do {
-        claim.last = per_key ? claim.first : last;
-        g_array_append_val(trial->claims, claim);
-    } while (per_key && claim.first++ < last);
+        constraint.last = per_key ? constraint.first : last;
+        g_array_append_val(trial->constraints, constraint);
+    } while (per_key && constraint.first++ < last);
 }
 
 static void add_single(struct trial *trial, const struct event *event, uint64_t key,
                        uint32_t expect, uint32_t store) {
     unsigned cell = map_keys_rank(trial->keys, key);
-    struct claim claim = claim_of(event, CLAIM_CELLS, cell, cell);
-    claim.expect = expect;
-    claim.store = store;
-    add(trial, claim, false);
+    struct constraint constraint = constraint_of(event, CONSTRAINT_CELLS, cell, cell);
+    constraint.expect = expect;
+    constraint.store = store;
+    add(trial, constraint, false);
 }
 
 /* Claims that the cells are absent, except for those that the caller then fills in. */
@@ -127,9 +129,9 @@ static uint32_t *add_reading(struct trial *trial, const struct event *event, uns
                              unsigned last, bool per_key) {
     uint32_t *expected = g_new0(uint32_t, trial->keys->len);
     g_ptr_array_add(trial->expectations, expected);
-    struct claim claim = claim_of(event, CLAIM_CELLS, first, last);
-    claim.expect_each = expected;
-    add(trial, claim, per_key);
+    struct constraint constraint = constraint_of(event, CONSTRAINT_CELLS, first, last);
+    constraint.expect_each = expected;
+    add(trial, constraint, per_key);
     return expected;
 }
 
@@ -217,9 +219,9 @@ static const char *translate_move(struct trial *trial, const struct event *event
         add_single(trial, event, keys[1], ABSENT, SOME_VALUE);
     } else {
         add(trial,
-            claim_of(event, moved ? CLAIM_MOVE : CLAIM_CANNOT_MOVE,
-                     map_keys_rank(trial->keys, MIN(keys[0], keys[1])),
-                     map_keys_rank(trial->keys, MAX(keys[0], keys[1]))),
+            constraint_of(event, moved ? CONSTRAINT_MOVE : CONSTRAINT_CANNOT_MOVE,
+                          map_keys_rank(trial->keys, MIN(keys[0], keys[1])),
+                          map_keys_rank(trial->keys, MAX(keys[0], keys[1]))),
             false);
     }
     return NULL;
@@ -254,7 +256,7 @@ static const char *translate(struct trial *trial, const struct event *event) {
 
     uint64_t key = event->call.arguments[0];
     uint32_t tag = (uint32_t)event->tag;
-    struct claim whole = claim_of(event, CLAIM_CELLS, 0, trial->keys->len - 1);
+    struct constraint whole = constraint_of(event, CONSTRAINT_CELLS, 0, trial->keys->len - 1);
     switch (operation) {
     case CONTEND_GET:
         add_single(trial, event, key, yes ? as_cell(event->outputs[1]) : ABSENT, ANYTHING);
@@ -278,10 +280,10 @@ static const char *translate(struct trial *trial, const struct event *event) {
     case CONTEND_VALUES:
         if (weak)
             return translate_scan(trial, event, true);
-        whole.kind = CLAIM_VALUES;
+        whole.kind = CONSTRAINT_VALUES;
         break;
     case CONTEND_SIZE:
-        whole.kind = CLAIM_SIZE;
+        whole.kind = CONSTRAINT_SIZE;
         break;
     case CONTEND_CLEAR:
         whole.store = ABSENT;
@@ -294,8 +296,8 @@ static const char *translate(struct trial *trial, const struct event *event) {
 }
 
 static int by_first_cell(const void *left, const void *right) {
-    return (int)(*(const struct claim *const *)left)->first -
-           (int)(*(const struct claim *const *)right)->first;
+    return (int)(*(const struct constraint *const *)left)->first -
+           (int)(*(const struct constraint *const *)right)->first;
 }
 
 static int by_begin(const void *left, const void *right) {
@@ -314,34 +316,36 @@ static const char *broken_promise(const struct trial *trial, const struct event 
 
 /* The updates of the blamed keys, and their last reading before the blamed call. That reading may
  * be all that shows an overlapping update to have taken effect already. */
-static void mark_relevant(const struct trial *trial, const struct claim *blamed, bool *relevant) {
+static void mark_relevant(const struct trial *trial, const struct constraint *blamed,
+                          bool *relevant) {
     const struct event *reading = NULL;
-    for (size_t index = 0; index < trial->claims->len; index++) {
-        const struct claim *claim = &g_array_index(trial->claims, struct claim, index);
-        if (claim->first > blamed->last || claim->last < blamed->first)
+    for (size_t index = 0; index < trial->constraints->len; index++) {
+        const struct constraint *constraint =
+            &g_array_index(trial->constraints, struct constraint, index);
+        if (constraint->first > blamed->last || constraint->last < blamed->first)
             continue;
-        if (claim->action.updates)
-            relevant[claim->event - trial->history->events] = true;
-        else if (claim->event->end < blamed->event->begin &&
-                 (!reading || claim->event->end > reading->end))
-            reading = claim->event;
+        if (constraint->action.updates)
+            relevant[constraint->event - trial->history->events] = true;
+        else if (constraint->event->end < blamed->event->begin &&
+                 (!reading || constraint->event->end > reading->end))
+            reading = constraint->event;
     }
     if (reading)
         relevant[reading - trial->history->events] = true;
 }
 
 static enum verdict search_parts(struct trial *trial, struct fault *fault, bool *relevant) {
-    size_t count = trial->claims->len;
+    size_t count = trial->constraints->len;
     const struct action **actions = g_new(const struct action *, count + 1);
     for (size_t index = 0; index < count; index++)
-        actions[index] = &g_array_index(trial->claims, struct claim, index).action;
+        actions[index] = &g_array_index(trial->constraints, struct constraint, index).action;
     qsort(actions, count, sizeof *actions, by_first_cell);
 
     enum verdict verdict = VERDICT_LEGAL;
     for (size_t start = 0, end = 0; start < count && verdict != VERDICT_ILLEGAL; start = end) {
-        unsigned last = trial->first_cell = ((const struct claim *)actions[start])->first;
-        for (; end < count && ((const struct claim *)actions[end])->first <= last; end++)
-            last = MAX(last, ((const struct claim *)actions[end])->last);
+        unsigned last = trial->first_cell = ((const struct constraint *)actions[start])->first;
+        for (; end < count && ((const struct constraint *)actions[end])->first <= last; end++)
+            last = MAX(last, ((const struct constraint *)actions[end])->last);
         qsort(actions + start, end - start, sizeof *actions, by_begin);
         struct sequential_model model = {(last - trial->first_cell + 1) * sizeof(uint32_t), apply,
                                          trial};
@@ -351,7 +355,7 @@ static enum verdict search_parts(struct trial *trial, struct fault *fault, bool 
             verdict = part;
         if (part != VERDICT_ILLEGAL)
             continue;
-        const struct claim *blamed = (const struct claim *)stuck;
+        const struct constraint *blamed = (const struct constraint *)stuck;
         *fault = (struct fault){FAULT_WRONG_ANSWER, broken_promise(trial, blamed->event),
                                 .event = blamed->event};
         if (relevant)
@@ -367,12 +371,13 @@ enum verdict map_judge(const struct contend_plugin *plugin, const struct history
         .map = plugin->operations,
         .history = history,
         .keys = g_array_sized_new(false, false, sizeof(uint64_t), 16),
-        .claims = g_array_sized_new(false, false, sizeof(struct claim), 2 * history->count),
+        .constraints =
+            g_array_sized_new(false, false, sizeof(struct constraint), 2 * history->count),
         .expectations = g_ptr_array_new_with_free_func(g_free),
     };
     for (size_t index = 0; index < history->count; index++)
         map_keys_add(trial.keys, &history->events[index].call);
-    if (trial.keys->len == 0) /* a claim about all cells needs one */
+    if (trial.keys->len == 0) /* a constraint about all cells needs one */
         map_keys_add(trial.keys, &(struct call){.operation = CONTEND_GET});
 
     enum verdict verdict = VERDICT_LEGAL;
@@ -386,7 +391,7 @@ enum verdict map_judge(const struct contend_plugin *plugin, const struct history
     if (verdict == VERDICT_LEGAL)
         verdict = search_parts(&trial, fault, relevant);
     g_array_unref(trial.keys);
-    g_array_unref(trial.claims);
+    g_array_unref(trial.constraints);
     g_ptr_array_unref(trial.expectations);
     return verdict;
 }

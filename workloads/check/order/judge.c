@@ -15,8 +15,8 @@ struct sequence {
     uint16_t numbers[];
 };
 
-/* A claim without an event creates the list. */
-struct claim {
+/* A constraint without an event creates the list. */
+struct constraint {
     struct action action;
     const struct event *event;
     struct event single; /* the event, or one call of its batch */
@@ -40,9 +40,9 @@ static bool is_listed(const struct sequence *list, const struct event *event) {
 static bool apply(const void *context, const struct action *action, void *state) {
     (void)context;
     struct sequence *list = state;
-    const struct claim *claim = (const struct claim *)action;
-    const struct event *event = &claim->single;
-    if (!claim->event) {
+    const struct constraint *constraint = (const struct constraint *)action;
+    const struct event *event = &constraint->single;
+    if (!constraint->event) {
         for (; list->count < ORDER_INITIAL_ITEMS; list->count++)
             list->numbers[list->count] = list->count + 1;
         return true;
@@ -75,8 +75,8 @@ static bool apply(const void *context, const struct action *action, void *state)
 }
 
 static int by_begin(const void *left, const void *right) {
-    uint64_t one = ((const struct claim *)left)->action.begin;
-    uint64_t other = ((const struct claim *)right)->action.begin;
+    uint64_t one = ((const struct constraint *)left)->action.begin;
+    uint64_t other = ((const struct constraint *)right)->action.begin;
     return (one > other) - (one < other);
 }
 
@@ -87,15 +87,15 @@ static bool changed_the_list(const struct event *event) {
 
 /* The most items that the list can hold at once: an insert may take effect as it begins, and a
  * remove as late as it ends. */
-static size_t longest_list(const struct claim *claims, size_t count) {
+static size_t longest_list(const struct constraint *constraints, size_t count) {
     uint64_t last = 0;
     for (size_t index = 0; index < count; index++)
-        last = MAX(last, claims[index].action.end);
+        last = MAX(last, constraints[index].action.end);
     int *change_at = g_new0(int, last + 1);
     for (size_t index = 1; index < count; index++) {
-        bool inserts = claims[index].single.call.operation == CONTEND_ORDER_INSERT;
-        if (claims[index].action.updates)
-            change_at[inserts ? claims[index].action.begin : claims[index].action.end] +=
+        bool inserts = constraints[index].single.call.operation == CONTEND_ORDER_INSERT;
+        if (constraints[index].action.updates)
+            change_at[inserts ? constraints[index].action.begin : constraints[index].action.end] +=
                 inserts ? 1 : -1;
     }
     int length = ORDER_INITIAL_ITEMS, longest = length;
@@ -116,15 +116,15 @@ static const char *judge_refusal(const struct event *event, size_t insertions) {
                : "it ran out of labels, though they had room";
 }
 
-/* Returns how many claims there are, or 0 with a fault if a call was refused without cause. */
-static size_t make_claims(const struct history *history, struct claim *claims,
-                          struct fault *fault) {
+/* Returns how many constraints there are, or 0 with a fault if a call was refused without cause. */
+static size_t make_constraints(const struct history *history, struct constraint *constraints,
+                               struct fault *fault) {
     size_t count = 0, insertions = 0;
     for (size_t index = 0; index < history->count; index++)
         insertions += history->events[index].result == CONTEND_YES &&
                       history->events[index].call.operation == CONTEND_ORDER_INSERT;
     /* The events' moments are moved on to make room for the creation. */
-    claims[count++] = (struct claim){.action = {0, 1, true}};
+    constraints[count++] = (struct constraint){.action = {0, 1, true}};
     for (size_t index = 0; index < history->count; index++) {
         const struct event *whole = &history->events[index];
         struct event singles[2];
@@ -138,22 +138,23 @@ static size_t make_claims(const struct history *history, struct claim *claims,
                 return 0;
             }
             if (!refused && call->result != ORDER_NOT_MADE)
-                claims[count++] = (struct claim){
+                constraints[count++] = (struct constraint){
                     {call->begin + 2, call->end + 2, changed_the_list(call)}, whole, *call};
         }
     }
-    qsort(claims, count, sizeof *claims, by_begin);
+    qsort(constraints, count, sizeof *constraints, by_begin);
     return count;
 }
 
-static enum verdict search(const struct history *history, const struct claim *claims, size_t count,
-                           struct fault *fault, bool *relevant) {
+static enum verdict search(const struct history *history, const struct constraint *constraints,
+                           size_t count, struct fault *fault, bool *relevant) {
     const struct action **actions = g_new(const struct action *, count);
     for (size_t index = 0; index < count; index++)
-        actions[index] = &claims[index].action;
+        actions[index] = &constraints[index].action;
 
-    struct sequential_model model = {.state_bytes = sizeof(struct sequence) +
-                                                    longest_list(claims, count) * sizeof(uint16_t),
+    struct sequential_model model = {.state_bytes =
+                                         sizeof(struct sequence) +
+                                         longest_list(constraints, count) * sizeof(uint16_t),
                                      .apply = apply};
     const struct action *stuck;
     enum verdict verdict = linearize(&model, actions, count, &stuck);
@@ -161,21 +162,21 @@ static enum verdict search(const struct history *history, const struct claim *cl
     if (verdict != VERDICT_ILLEGAL)
         return verdict;
     *fault = (struct fault){FAULT_WRONG_ANSWER, "no order of the calls explains the answer",
-                            .event = ((const struct claim *)stuck)->event};
+                            .event = ((const struct constraint *)stuck)->event};
     /* Any update may have relabelled the items of the blamed call. */
     for (size_t index = 0; relevant && index < count; index++)
-        if (claims[index].event && claims[index].action.updates)
-            relevant[claims[index].event - history->events] = true;
+        if (constraints[index].event && constraints[index].action.updates)
+            relevant[constraints[index].event - history->events] = true;
     return verdict;
 }
 
 enum verdict order_judge(const struct contend_plugin *plugin, const struct history *history,
                          struct fault *fault, bool *relevant) {
     (void)plugin;
-    struct claim *claims = g_new(struct claim, 2 * history->count + 1);
-    size_t count = make_claims(history, claims, fault);
+    struct constraint *constraints = g_new(struct constraint, 2 * history->count + 1);
+    size_t count = make_constraints(history, constraints, fault);
     enum verdict verdict =
-        count ? search(history, claims, count, fault, relevant) : VERDICT_ILLEGAL;
-    g_free(claims);
+        count ? search(history, constraints, count, fault, relevant) : VERDICT_ILLEGAL;
+    g_free(constraints);
     return verdict;
 }
