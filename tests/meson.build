@@ -15,6 +15,7 @@ if not python.found()
 endif
 pytest_arguments = ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider']
 
+subdir('layout')
 subdir('workloads')
 subdir('analysis')
 subdir('runner')

@@ -253,7 +253,7 @@ static void fit_exponent(struct gatherer *gatherer, const GPtrArray *line, unsig
 static unsigned dimensions_of_lines(const struct gatherer *gatherer) {
     unsigned along = 0, numeric = DIMENSION_BIT(BY_SIZE) | DIMENSION_BIT(BY_THREADS);
     for (int by = BY_SIZE; by <= BY_THREADS; by++)
-        if (formula_uses(gatherer->claim->x, gatherer->results->measures, dimension_names[by]))
+        if (formula_uses(gatherer->claim->x, gatherer->results->measures, dimension_name(by)))
             along |= DIMENSION_BIT(by);
     return EVERY_DIMENSION & ~(along ? along : numeric);
 }
@@ -302,7 +302,7 @@ static void note_unused(struct gatherer *gatherer, GArray *const *choices) {
             const struct choice_item *item = &g_array_index(choices[by], struct choice_item, i);
             if (!g_hash_table_contains(gatherer->used_items, item) &&
                 (gatherer->evidence.gap->len == 0 || !was_measured(gatherer, choices[by], i, by)))
-                g_string_printf(gatherer->evidence.gap, "results for %s = %s", dimension_names[by],
+                g_string_printf(gatherer->evidence.gap, "results for %s = %s", dimension_name(by),
                                 item->text);
         }
     }

@@ -65,7 +65,7 @@ static enum ruling rule(const struct claim *claim, const struct verdict *verdict
 /* Without a record, as many as a trial was seen on. */
 static double processors_of(const struct results *results) {
     double processors = results->machine->allowed;
-    const double *seen = results_numbers(results, "cpus");
+    const double *seen = results_numbers(results, COLUMN_CPUS);
     for (unsigned row = 0; !results->machine->allowed && seen && row < results->csv->rows; row++)
         processors = fmax(processors, seen[row]);
     return fmin(processors, results->machine->quota);
@@ -104,7 +104,7 @@ static void append_choices(GString *text, const char *before, GArray *const *cho
         g_string_append(text, before);
         before = "; ";
         if (order[i] == BY_SIZE || order[i] == BY_THREADS)
-            g_string_append_printf(text, "%s ", dimension_names[order[i]]);
+            g_string_append_printf(text, "%s ", dimension_name(order[i]));
         for (unsigned j = 0; j < choice->len; j++)
             g_string_append(g_string_append(text, j ? ", " : ""), items[j].text);
     }
@@ -125,7 +125,7 @@ static char *describe_test(const struct claim *claim) {
     for (int by = 0; by < DIMENSIONS; by++) {
         if (!(claim->averaged & DIMENSION_BIT(by)))
             continue;
-        g_string_append(g_string_append(text, joint), dimension_names[by]);
+        g_string_append(g_string_append(text, joint), dimension_name(by));
         joint = " and ";
     }
     return g_string_free(text, false);
@@ -152,7 +152,7 @@ static struct verdict *judge(const struct claim *claim,
     struct evidence evidence = evidence_gather(claim, results);
     const char *machine = results->machine->name;
     if (!machine)
-        machine = results->csv->rows ? csv_text(results->csv, 0, "machine") : "";
+        machine = results->csv->rows ? cell_in(results->csv, 0, COLUMN_MACHINE) : "";
     struct verdict *verdict = g_new(struct verdict, 1);
     *verdict = (struct verdict){.experiment = g_utf8_make_valid(results->name, -1),
                                 .title = g_strdup(experiment_view->title),
@@ -245,6 +245,25 @@ void verdict_free(void *pointer) {
 
 char *verdict_measured(const struct verdict *verdict) {
     return label_estimate(verdict->value, verdict->interval.low, verdict->interval.high);
+}
+
+char *verdicts_tally(const GPtrArray *verdicts) {
+    static const char *const plurals[RULINGS] = {"hold", "differ", "inconclusive",
+                                                 "need more processors"};
+    unsigned counts[RULINGS] = {0}, quick = 0;
+    for (unsigned i = 0; i < verdicts->len; i++) {
+        const struct verdict *verdict = verdicts->pdata[i];
+        counts[verdict->ruling]++;
+        quick += verdict->quick;
+    }
+    GString *text = g_string_new("");
+    for (int ruling = 0; ruling < RULINGS; ruling++)
+        if (counts[ruling])
+            g_string_append_printf(text, "%s%u %s", text->len ? ", " : "", counts[ruling],
+                                   (counts[ruling] == 1 ? ruling_names : plurals)[ruling]);
+    if (quick)
+        g_string_append(text, quick == verdicts->len ? " (quick run)" : " (some from a quick run)");
+    return g_string_free(text, false);
 }
 
 char *verdicts_csv(const GPtrArray *verdicts) {

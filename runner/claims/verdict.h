@@ -35,6 +35,8 @@ void verdict_free(void *pointer);
 
 /* "3.80 (2.91 to 4.96)"; to be released with g_free. */
 char *verdict_measured(const struct verdict *verdict);
+/* "3 hold, 1 differs"; likewise. */
+char *verdicts_tally(const GPtrArray *verdicts);
 /* The text of claims.csv; likewise. */
 char *verdicts_csv(const GPtrArray *verdicts);
 

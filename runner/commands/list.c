@@ -1,7 +1,10 @@
 #include "runner/commands/list.h"
 
 #include "runner/experiment/case_keys.h"
-#include "workloads/driver/workload.h"
+#include "runner/experiment/claim.h"
+#include "runner/experiment/compare_spec.h"
+#include "runner/experiment/figure_spec.h"
+#include "workloads/list.h"
 #include "workloads/plugin/interface.h"
 
 #include <stdio.h>
@@ -33,16 +36,32 @@ static bool list_experiment(const char *name, struct error *error) {
     return true;
 }
 
-static void list_workload(const struct workload *workload) {
-    printf("\nKeys of workload = %s (%s):\n", workload->name, workload->summary);
-    for (size_t i = 0; workload->parameters[i]; i++) {
-        const struct parameter *parameter = workload->parameters[i];
-        printf(NAME_COLUMN "%s", parameter->name, parameter->help);
-        for (size_t choice = 0; parameter->choices && parameter->choices[choice]; choice++)
-            printf("%s%s", choice ? " | " : ": ", parameter->choices[choice]);
-        if (parameter->fallback)
-            printf(" (default %s)", parameter->fallback);
-        putchar('\n');
+static void list_keys(const struct parameter *const *table) {
+    for (; *table; table++) {
+        g_autofree char *help = key_describe(*table);
+        printf(NAME_COLUMN "%s\n", (*table)->name, help);
+    }
+}
+
+static void list_all_keys(void) {
+    static const struct {
+        const char *heading;
+        const struct parameter *const *table;
+    } sections[] = {{"[figure], which also takes those of a panel as defaults", figure_keys},
+                    {"[panel NAME] and [table NAME]", view_keys},
+                    {"[panel NAME] alone", panel_keys},
+                    {"[claim NAME]", claim_keys},
+                    {"[compare]", compare_keys}};
+    puts("\nKeys of every experiment:");
+    list_keys(experiment_keys);
+    list_keys(sweep_keys);
+    for (size_t i = 0; workloads[i]; i++) {
+        printf("\nKeys of workload = %s (%s):\n", workloads[i]->name, workloads[i]->summary);
+        list_keys(workloads[i]->parameters);
+    }
+    for (size_t i = 0; i < G_N_ELEMENTS(sections); i++) {
+        printf("\nKeys of %s:\n", sections[i].heading);
+        list_keys(sections[i].table);
     }
 }
 
@@ -57,10 +76,6 @@ bool list_command(const struct catalog *catalog, struct error *error) {
         if (!list_experiment(names[i], error))
             return false;
 
-    puts("\nKeys of every experiment:");
-    for (const struct general_key *key = general_keys; key->name; key++)
-        printf(NAME_COLUMN "%s\n", key->name, key->help);
-    for (size_t i = 0; workloads[i]; i++)
-        list_workload(workloads[i]);
+    list_all_keys();
     return true;
 }

@@ -41,7 +41,8 @@ static void judge(struct pair *pair) {
 
 static const char *parameters_of(const struct results *results,
                                  const struct configuration *configuration) {
-    return csv_text(results->csv, g_array_index(configuration->rows, unsigned, 0), "parameters");
+    return cell_in(results->csv, g_array_index(configuration->rows, unsigned, 0),
+                   COLUMN_PARAMETERS);
 }
 
 /* Either of the configurations may be NULL. */
@@ -92,8 +93,8 @@ static void match_configurations(const struct matcher *matcher) {
 }
 
 /* The least, so that the order of the rows does not matter. */
-static const char *setting_of(const struct csv_file *csv, const char *name) {
-    int column = csv_column(csv, name);
+static const char *setting_of(const struct csv_file *csv, enum general_column which) {
+    int column = column_in(csv, which);
     const char *least = NULL;
     for (unsigned row = 0; row < csv->rows; row++)
         if (!least || strcmp(csv_cell(csv, row, column), least) < 0)
@@ -102,14 +103,15 @@ static const char *setting_of(const struct csv_file *csv, const char *name) {
 }
 
 static void add_run_differences(const struct matcher *matcher) {
-    static const char *const columns[] = {"scale", "pin", "seed"};
+    static const enum general_column columns[] = {COLUMN_SCALE, COLUMN_PIN, COLUMN_SEED};
     GPtrArray *lines = matcher->comparison->differences;
     for (size_t i = 0; i < G_N_ELEMENTS(columns); i++) {
         const char *base = setting_of(matcher->results[BASE]->csv, columns[i]);
         const char *other = setting_of(matcher->results[OTHER]->csv, columns[i]);
         if (!base || !other || strcmp(base, other) == 0)
             continue;
-        g_autofree char *line = g_strdup_printf("%s: %s against %s", columns[i], base, other);
+        g_autofree char *line =
+            g_strdup_printf("%s: %s against %s", column_name(columns[i]), base, other);
         if (!g_ptr_array_find_with_equal_func(lines, line, g_str_equal, NULL))
             g_ptr_array_add(lines, g_steal_pointer(&line));
     }

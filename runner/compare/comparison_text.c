@@ -29,9 +29,12 @@ static void print_row(const char *const *values, const int *widths, const char *
 
 static void print_ratios(const struct pair *first, const struct pair *end) {
     int widths[DIMENSIONS];
+    const char *names[DIMENSIONS];
     bool any = false;
-    for (int by = 0; by < DIMENSIONS; by++)
-        widths[by] = (int)strlen(dimension_names[by]);
+    for (int by = 0; by < DIMENSIONS; by++) {
+        names[by] = dimension_name(by);
+        widths[by] = (int)strlen(names[by]);
+    }
     for (const struct pair *pair = first; pair < end; pair++) {
         any |= pair->mark != MARK_UNMATCHED;
         for (int by = 0; by < DIMENSIONS; by++)
@@ -40,7 +43,7 @@ static void print_ratios(const struct pair *first, const struct pair *end) {
     if (!any)
         return;
     print_line("\n%s, by %s", first->experiment, first->measure);
-    print_row(dimension_names, widths, "A", "B", "B / A (95% interval)", "");
+    print_row(names, widths, "A", "B", "B / A (95% interval)", "");
     for (const struct pair *pair = first; pair < end; pair++) {
         if (pair->mark == MARK_UNMATCHED)
             continue;
@@ -67,7 +70,7 @@ static void append_values(GString *line, const struct pair *first, const struct 
                        g_hash_table_size(own) > MOST_VALUES_NAMED ? "and more" : value);
     }
     if (g_hash_table_size(own) < g_hash_table_size(all))
-        g_string_append_printf(line, "; %s %s", dimension_names[by], values->str);
+        g_string_append_printf(line, "; %s %s", dimension_name(by), values->str);
 }
 
 static void print_unmatched(const struct pair *first, const struct pair *end) {

@@ -2,21 +2,12 @@
 #ifndef CONTEND_RUNNER_EXPERIMENT_CASE_KEYS_H
 #define CONTEND_RUNNER_EXPERIMENT_CASE_KEYS_H
 
-#include "runner/text/ini_file.h"
+#include "runner/text/key_table.h"
 #include "workloads/driver/workload.h"
 
-/* A key that every workload has. */
-struct general_key {
-    const char *name;
-    const char *help;
-    bool whole_experiment; /* it may stand only in [experiment] */
-};
+/* The keys that every workload has: those that may stand only in [experiment], and the others. */
+extern const struct parameter *const experiment_keys[], *const sweep_keys[];
 
-/* Ends with an entry without a name. */
-extern const struct general_key general_keys[];
-
-/* NULL if the workload has no such parameter. */
-const struct parameter *find_parameter(const struct workload *workload, const char *key);
 /* Whether giving one key puts the other out of force. */
 bool keys_compete(const struct workload *workload, const char *first, const char *second);
 /* Refuses a key that is unknown, or that may not stand in this section. */

@@ -1,7 +1,6 @@
 #include "runner/experiment/claim.h"
 
 #include "runner/text/suggest.h"
-#include "runner/text/values.h"
 
 #include <string.h>
 
@@ -12,66 +11,9 @@ static const char *const takings[] = {"mean", "spread", NULL};
 /* As the keys name the dimensions. */
 static const char *const plurals[] = {"cases", "sizes", "threads", "phases", "structures", NULL};
 
-#define FIELD(name) offsetof(struct claim, name)
-static const struct key {
-    const char *name;
-    size_t offset;
-    enum {
-        TEXT,
-        FORMULA,
-        CHOICE,
-        CRITERION,
-        JUDGING,
-        TAKING,
-        DIMENSION_LIST,
-        PROCESSORS
-    } type;
-    enum dimension by; /* of a choice */
-} keys[] = {
-    {"says", FIELD(says), .type = TEXT},
-    {"source", FIELD(source), .type = TEXT},
-    {"published", FIELD(published), .type = TEXT},
-    {"is", FIELD(criterion), .type = CRITERION},
-    {"y", FIELD(y), .type = FORMULA},
-    {"x", FIELD(x), .type = FORMULA},
-    {"judge", FIELD(judging), .type = JUDGING},
-    {"take", FIELD(of_spread), .type = TAKING},
-    {"mean_over", FIELD(averaged), .type = DIMENSION_LIST},
-    {"processors", FIELD(processors), .type = PROCESSORS},
-    {"structures", FIELD(subject[BY_STRUCTURE]), CHOICE, BY_STRUCTURE},
-    {"cases", FIELD(subject[BY_CASE]), CHOICE, BY_CASE},
-    {"phases", FIELD(subject[BY_PHASE]), CHOICE, BY_PHASE},
-    {"threads", FIELD(subject[BY_THREADS]), CHOICE, BY_THREADS},
-    {"sizes", FIELD(subject[BY_SIZE]), CHOICE, BY_SIZE},
-    {"over_structures", FIELD(baseline[BY_STRUCTURE]), CHOICE, BY_STRUCTURE},
-    {"over_cases", FIELD(baseline[BY_CASE]), CHOICE, BY_CASE},
-    {"over_phases", FIELD(baseline[BY_PHASE]), CHOICE, BY_PHASE},
-    {"over_threads", FIELD(baseline[BY_THREADS]), CHOICE, BY_THREADS},
-    {"over_sizes", FIELD(baseline[BY_SIZE]), CHOICE, BY_SIZE},
-};
-
-struct reader {
-    const struct ini_file *file;
-    const char *const *measures;
-    struct error *error;
-};
-
-static const struct key *find_key(const char *name, struct error *error) {
-    const char *known[G_N_ELEMENTS(keys) + 1] = {NULL};
-    for (size_t i = 0; i < G_N_ELEMENTS(keys); i++) {
-        known[i] = keys[i].name;
-        if (strcmp(name, known[i]) == 0)
-            return &keys[i];
-    }
-    fail_unknown(error, "key", name, known);
-    return NULL;
-}
-
-static bool verify_cases(const struct reader *reader, const GArray *choice) {
-    g_autoptr(GPtrArray) names = ini_section_names(reader->file, "case");
-    if (names->len == 0)
-        g_ptr_array_add(names, "default");
-    g_ptr_array_add(names, NULL);
+static bool verify_cases(const struct spec_context *context, const GArray *choice,
+                         struct error *error) {
+    g_autoptr(GPtrArray) names = spec_case_names(context->file);
     const char *const *known = (const char *const *)names->pdata;
     for (unsigned i = 0; i < choice->len; i++) {
         const struct choice_item *item = &g_array_index(choice, struct choice_item, i);
@@ -79,34 +21,96 @@ static bool verify_cases(const struct reader *reader, const GArray *choice) {
         while (*name && !choice_item_matches(item, *name, 0, 0))
             name++;
         if (!*name)
-            return fail_unknown(reader->error, "case", item->text, known);
+            return fail_unknown(error, "case", item->text, known);
     }
     return true;
 }
 
-static bool store(const struct reader *reader, struct claim *claim, const struct key *key,
-                  const char *text) {
-    void *field = (char *)claim + key->offset;
-    switch (key->type) {
-    case FORMULA:
-        *(struct formula **)field = formula_parse(text, reader->measures, reader->error);
-        return *(struct formula **)field != NULL;
-    case CHOICE:
-        *(GArray **)field = choice_parse(text, key->by, reader->error);
-        return *(GArray **)field && (key->by != BY_CASE || verify_cases(reader, *(GArray **)field));
-    case JUDGING:
-        return parse_choice(text, judgings, field, reader->error);
-    case TAKING:
-        return parse_choice(text, takings, field, reader->error);
-    case DIMENSION_LIST:
-        return parse_choices(text, plurals, field, reader->error);
-    case PROCESSORS:
-        return parse_count(text, 1, MOST_PROCESSORS, field, reader->error);
-    default:
-        *(const char **)field = *text ? text : NULL;
-        return key->type == TEXT || bound_parse(text, &claim->bound, reader->error);
-    }
+static bool store_choice(const char *text, GArray **choice, enum dimension by,
+                         struct error *error) {
+    g_clear_pointer(choice, g_array_unref);
+    *choice = choice_parse(text, by, error);
+    return *choice != NULL;
 }
+
+static bool parse_names(const char *text, void *field, const void *context, struct error *error) {
+    (void)context;
+    return store_choice(text, field, BY_STRUCTURE, error);
+}
+
+static bool parse_amounts(const char *text, void *field, const void *context, struct error *error) {
+    (void)context;
+    return store_choice(text, field, BY_SIZE, error);
+}
+
+static bool parse_cases(const char *text, void *field, const void *context, struct error *error) {
+    return store_choice(text, field, BY_CASE, error) &&
+           verify_cases(context, *(GArray **)field, error);
+}
+
+/* The field is the whole claim. */
+static bool parse_criterion(const char *text, void *field, const void *context,
+                            struct error *error) {
+    (void)context;
+    struct claim *claim = field;
+    claim->criterion = text;
+    return bound_parse(text, &claim->bound, error);
+}
+
+#define FIELD(name) offsetof(struct claim, name)
+
+const struct parameter *const claim_keys[] = {
+    &(const struct parameter){"says", PARAMETER_PHRASE, FIELD(says), NULL,
+                              .help = "the claim in words"},
+    &(const struct parameter){"source", PARAMETER_PHRASE, FIELD(source), NULL,
+                              .help = "where the paper says it"},
+    &(const struct parameter){"published", PARAMETER_PHRASE, FIELD(published), NULL,
+                              .help = "the value that the paper gives; by default the text of is"},
+    &(const struct parameter){
+        "is", PARAMETER_SPECIAL, 0, NULL,
+        "above X, below X, at least X, at most X, exactly X, X to Y, or about X [within P%]",
+        .parse = parse_criterion},
+    &(const struct parameter){"y", PARAMETER_SPECIAL, FIELD(y), "ops_per_second",
+                              "a formula for the value", .parse = spec_parse_formula},
+    &(const struct parameter){"x", PARAMETER_SPECIAL, FIELD(x), NULL, "a formula, for an exponent",
+                              .parse = spec_parse_formula},
+    &(const struct parameter){"judge", PARAMETER_CHOICE, FIELD(judging), "each",
+                              "which values must be as claimed", .choices = judgings},
+    &(const struct parameter){"take", PARAMETER_CHOICE, FIELD(of_spread), "mean",
+                              "what is taken of the repeats", .choices = takings},
+    &(const struct parameter){"mean_over", PARAMETER_CHOICES, FIELD(averaged), NULL,
+                              "what the values are averaged over, geometrically",
+                              .choices = plurals},
+    &(const struct parameter){"processors", PARAMETER_COUNT, FIELD(processors), NULL,
+                              "the fewest that can decide it", .least = 1, .most = MOST_PROCESSORS},
+    &(const struct parameter){"structures", PARAMETER_SPECIAL, FIELD(subject[BY_STRUCTURE]), NULL,
+                              "those that it is about; * matches any text", .parse = parse_names},
+    &(const struct parameter){"cases", PARAMETER_SPECIAL, FIELD(subject[BY_CASE]), NULL,
+                              "those that it is about", .parse = parse_cases},
+    &(const struct parameter){"phases", PARAMETER_SPECIAL, FIELD(subject[BY_PHASE]), "all",
+                              "those that it is about", .parse = parse_names},
+    &(const struct parameter){"threads", PARAMETER_SPECIAL, FIELD(subject[BY_THREADS]), NULL,
+                              "counts, ranges such as 4..32, least or most",
+                              .parse = parse_amounts},
+    &(const struct parameter){"sizes", PARAMETER_SPECIAL, FIELD(subject[BY_SIZE]), NULL,
+                              "counts, ranges, least or most", .parse = parse_amounts},
+    &(const struct parameter){"over_structures", PARAMETER_SPECIAL, FIELD(baseline[BY_STRUCTURE]),
+                              NULL, "each value is divided by those of these structures",
+                              .parse = parse_names},
+    &(const struct parameter){"over_cases", PARAMETER_SPECIAL, FIELD(baseline[BY_CASE]), NULL,
+                              "each value is divided by those of these cases",
+                              .parse = parse_cases},
+    &(const struct parameter){"over_phases", PARAMETER_SPECIAL, FIELD(baseline[BY_PHASE]), NULL,
+                              "each value is divided by those of these phases",
+                              .parse = parse_names},
+    &(const struct parameter){"over_threads", PARAMETER_SPECIAL, FIELD(baseline[BY_THREADS]), NULL,
+                              "each value is divided by those of these thread counts",
+                              .parse = parse_amounts},
+    &(const struct parameter){"over_sizes", PARAMETER_SPECIAL, FIELD(baseline[BY_SIZE]), NULL,
+                              "each value is divided by those of these sizes",
+                              .parse = parse_amounts},
+    NULL,
+};
 
 bool claim_is_ratio(const struct claim *claim) {
     for (int by = 0; by < DIMENSIONS; by++)
@@ -128,23 +132,15 @@ static bool is_complete(const struct claim *claim, struct error *error) {
            failure(error, "an exponent excludes 'mean_over' and the keys that start with 'over_'");
 }
 
-static bool read_claim(const struct reader *reader, const struct ini_section *section,
-                       struct claim *claim) {
+static bool read_claim(const struct spec_context *context, const struct ini_section *section,
+                       struct claim *claim, struct error *error) {
+    const struct key_target keys[] = {{claim_keys, claim}, {0}};
     claim->name = section->name;
-    for (unsigned i = 0; i < section->entries->len; i++) {
-        const struct ini_entry *entry = section->entries->pdata[i];
-        const struct key *key = find_key(entry->key, reader->error);
-        if (!key || !store(reader, claim, key, entry->value))
-            return ini_blame(entry, reader->error);
-    }
-    if (!claim->y)
-        claim->y = formula_parse("ops_per_second", reader->measures, reader->error);
-    if (!claim->subject[BY_PHASE])
-        claim->subject[BY_PHASE] = choice_parse("all", BY_PHASE, reader->error);
+    if (!keys_store_defaults(keys, context, error) || !keys_read(keys, section, context, error))
+        return false;
     if (!claim->published)
         claim->published = claim->criterion;
-    return (claim->y && is_complete(claim, reader->error)) ||
-           failure_within(reader->error, "%s", section->origin);
+    return is_complete(claim, error) || failure_within(error, "%s", section->origin);
 }
 
 static void claim_free(void *pointer) {
@@ -161,22 +157,15 @@ static void claim_free(void *pointer) {
 GPtrArray *claims_read(const struct ini_file *experiment, const GPtrArray *measures,
                        struct error *error) {
     g_autoptr(GPtrArray) claims = g_ptr_array_new_with_free_func(claim_free);
-    struct reader reader = {experiment, (const char *const *)measures->pdata, error};
+    struct spec_context context = {experiment, (const char *const *)measures->pdata};
     for (unsigned i = 0; experiment && i < experiment->sections->len; i++) {
         const struct ini_section *section = experiment->sections->pdata[i];
         if (strcmp(section->kind, "claim") != 0)
             continue;
         struct claim *claim = g_new0(struct claim, 1);
         g_ptr_array_add(claims, claim);
-        if (!read_claim(&reader, section, claim))
+        if (!read_claim(&context, section, claim, error))
             return NULL;
     }
     return g_steal_pointer(&claims);
-}
-
-bool claims_verify(const struct ini_file *experiment, const char *const *columns,
-                   struct error *error) {
-    g_autoptr(GPtrArray) measures = results_foresee_measures(columns);
-    g_autoptr(GPtrArray) claims = claims_read(experiment, measures, error);
-    return claims != NULL;
 }

@@ -4,7 +4,7 @@
 
 #include "runner/experiment/bound.h"
 #include "runner/experiment/choice.h"
-#include "runner/text/formula.h"
+#include "runner/experiment/spec_keys.h"
 
 #include <stdint.h>
 
@@ -28,12 +28,11 @@ struct claim {
     uint64_t processors; /* the fewest on which it can be judged */
 };
 
+extern const struct parameter *const claim_keys[];
+
 /* Of struct claim. `experiment` may be NULL. `measures` are the names that formulas may use. */
 GPtrArray *claims_read(const struct ini_file *experiment, const GPtrArray *measures,
                        struct error *error);
-/* Refuses a mistake before anything is measured. `columns` ends with NULL. */
-bool claims_verify(const struct ini_file *experiment, const char *const *columns,
-                   struct error *error);
 
 bool claim_is_ratio(const struct claim *claim);
 

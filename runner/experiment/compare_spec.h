@@ -2,14 +2,12 @@
 #ifndef CONTEND_RUNNER_EXPERIMENT_COMPARE_SPEC_H
 #define CONTEND_RUNNER_EXPERIMENT_COMPARE_SPEC_H
 
-#include "runner/text/formula.h"
-#include "runner/text/ini_file.h"
+#include "runner/experiment/spec_keys.h"
+
+extern const struct parameter *const compare_keys[];
 
 /* `experiment` may be NULL. `measures` are the names that the formula may use. */
 struct formula *compare_spec_read(const struct ini_file *experiment, const GPtrArray *measures,
                                   struct error *error);
-/* Refuses a mistake before anything is measured. `columns` ends with NULL. */
-bool compare_spec_verify(const struct ini_file *experiment, const char *const *columns,
-                         struct error *error);
 
 #endif

@@ -1,11 +1,17 @@
 #include "runner/experiment/experiment.h"
 
-#include "runner/report/presenting.h"
+#include "runner/experiment/claim.h"
+#include "runner/experiment/compare_spec.h"
+#include "runner/experiment/figure_spec.h"
 #include "runner/store/measuring_keys.h"
 #include "runner/text/suggest.h"
 #include "runner/text/values.h"
+#include "workloads/list.h"
 
 #include <string.h>
+
+/* The kinds of section that say how an experiment is shown and judged. */
+static const char *const spec_kinds[] = {"figure", "panel", "table", "claim", "compare", NULL};
 
 static bool is_kind(const struct ini_section *section, const char *kind) {
     return strcmp(section->kind, kind) == 0;
@@ -21,13 +27,13 @@ static bool verify_heading(const struct ini_file *file, const struct ini_section
     if (is_kind(section, "quick"))
         return !*section->name || ini_find_section(file, "case", section->name) ||
                failure(error, "there is no [case %s]", section->name);
-    if (g_strv_contains(analysis_section_kinds, section->kind))
+    if (g_strv_contains(spec_kinds, section->kind))
         return true;
     g_autoptr(GPtrArray) known = g_ptr_array_new();
     for (size_t i = 0; measuring_kinds[i]; i++)
         g_ptr_array_add(known, (char *)measuring_kinds[i]);
-    for (size_t i = 0; analysis_section_kinds[i]; i++)
-        g_ptr_array_add(known, (char *)analysis_section_kinds[i]);
+    for (size_t i = 0; spec_kinds[i]; i++)
+        g_ptr_array_add(known, (char *)spec_kinds[i]);
     g_ptr_array_add(known, NULL);
     return fail_unknown(error, "section", section->kind, (const char *const *)known->pdata);
 }
@@ -76,8 +82,8 @@ static void apply_override(struct experiment *experiment, const struct ini_entry
 
 static bool is_only_for_others(const struct workload *workload, const char *key) {
     for (size_t i = 0; workloads[i]; i++)
-        if (find_parameter(workloads[i], key))
-            return !find_parameter(workload, key);
+        if (key_find(workloads[i]->parameters, key))
+            return !key_find(workload->parameters, key);
     return false;
 }
 
@@ -115,6 +121,41 @@ static bool read_counters(struct experiment *experiment, struct error *error) {
     return true;
 }
 
+GPtrArray *experiment_columns(const struct experiment *experiment) {
+    g_autoptr(GArray) layout = columns_lay_out(experiment->workload, experiment->counters);
+    GPtrArray *names = g_ptr_array_new();
+    for (unsigned i = 0; i < layout->len; i++)
+        g_ptr_array_add(names, (char *)g_array_index(layout, struct column_source, i).name);
+    g_ptr_array_add(names, NULL);
+    return names;
+}
+
+bool experiment_verify_specs(const struct ini_file *file, const char *const *columns,
+                             unsigned *divides_across, struct error *error) {
+    g_autoptr(GPtrArray) measures = columns_for_formulas(columns);
+    g_autoptr(FigureSpec) figure = figure_spec_read(file, measures, error);
+    g_autoptr(GPtrArray) claims = figure ? claims_read(file, measures, error) : NULL;
+    if (!claims)
+        return false;
+    *divides_across = figure_spec_divides_across(figure);
+    g_autoptr(GPtrArray) names = ini_section_names(file, "compare");
+    for (unsigned i = 0; i < names->len; i++)
+        if (*(const char *)names->pdata[i])
+            return failure(error, "%s: [compare] takes no name", file->path);
+    g_autoptr(Formula) compared = compare_spec_read(file, measures, error);
+    return compared != NULL;
+}
+
+static bool verify_columns(struct experiment *experiment, struct error *error) {
+    g_autoptr(GPtrArray) columns = experiment_columns(experiment);
+    const char *const *names = (const char *const *)columns->pdata;
+    for (const char *const *name = names; *name; name++)
+        if (g_strv_contains(name + 1, *name))
+            return failure(error, "%s: the counter '%s' has the name of another column",
+                           experiment->file->path, *name);
+    return experiment_verify_specs(experiment->file, names, &experiment->divides_across, error);
+}
+
 static bool interpret(struct experiment *experiment, const struct ini_section *overrides,
                       bool spare_others, struct error *error) {
     const struct ini_file *file = experiment->file;
@@ -137,7 +178,7 @@ static bool interpret(struct experiment *experiment, const struct ini_section *o
             return false;
     }
     return apply_overrides(experiment, overrides, spare_others, error) &&
-           read_counters(experiment, error);
+           read_counters(experiment, error) && verify_columns(experiment, error);
 }
 
 struct experiment *experiment_read(const char *path, const struct ini_section *overrides,
@@ -161,9 +202,8 @@ void experiment_free(struct experiment *experiment) {
 }
 
 GPtrArray *experiment_case_names(const struct experiment *experiment) {
-    GPtrArray *names = ini_section_names(experiment->file, "case");
-    if (names->len == 0)
-        g_ptr_array_add(names, "default");
+    GPtrArray *names = spec_case_names(experiment->file);
+    g_ptr_array_remove_index(names, names->len - 1);
     return names;
 }
 

@@ -9,6 +9,7 @@ struct experiment {
     struct ini_file *file;
     const struct workload *workload;
     char **counters;
+    unsigned divides_across; /* the DIMENSION_BITs across which its figures divide values */
 };
 
 /* `overrides` replace the same keys in every section. With `spare_others`, an override that is a
@@ -22,6 +23,13 @@ GPtrArray *experiment_case_names(const struct experiment *experiment);
 struct case_keys experiment_case_keys(const struct experiment *experiment, const char *name,
                                       bool quick);
 bool experiment_has_quick_scale(const struct experiment *experiment);
+
+/* The names of its result file's columns, then NULL; to be released with g_ptr_array_unref. */
+GPtrArray *experiment_columns(const struct experiment *experiment);
+/* Refuses a mistake in the figures, claims or comparison of a file whose results will have these
+ * columns. */
+bool experiment_verify_specs(const struct ini_file *file, const char *const *columns,
+                             unsigned *divides_across, struct error *error);
 
 /* A file that gives the same experiment without the overrides; to be released with g_free. */
 char *experiment_text(const struct experiment *experiment);

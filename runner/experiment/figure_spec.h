@@ -3,8 +3,8 @@
 #ifndef CONTEND_RUNNER_EXPERIMENT_FIGURE_SPEC_H
 #define CONTEND_RUNNER_EXPERIMENT_FIGURE_SPEC_H
 
+#include "runner/experiment/spec_keys.h"
 #include "runner/store/results.h"
-#include "runner/text/formula.h"
 
 #include <stdint.h>
 
@@ -61,13 +61,18 @@ struct view {
     unsigned kind, x_scale, y_scale, spread, better; /* the enumerations above */
 };
 
+void view_clear_curves(struct view *view);
+
 /* Borrows its text from the experiment file. */
 struct figure_spec {
     const char *title, *note; /* may be NULL */
     const char *size_name;
-    unsigned columns;           /* of panels; 0 to choose */
+    uint64_t columns;           /* of panels; 0 to choose */
     GPtrArray *panels, *tables; /* of struct view; there is at least one panel */
 };
+
+/* The keys that only [figure] takes, those of panels and tables, and those of panels alone. */
+extern const struct parameter *const figure_keys[], *const view_keys[], *const panel_keys[];
 
 /* `experiment` may be NULL. `measures` are the names that formulas may use. */
 struct figure_spec *figure_spec_read(const struct ini_file *experiment, const GPtrArray *measures,
@@ -75,5 +80,8 @@ struct figure_spec *figure_spec_read(const struct ini_file *experiment, const GP
 void figure_spec_free(struct figure_spec *figure_spec);
 typedef struct figure_spec FigureSpec; /* for g_autoptr */
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(FigureSpec, figure_spec_free)
+
+/* The DIMENSION_BITs across which its panels and tables divide values. */
+unsigned figure_spec_divides_across(const struct figure_spec *figure_spec);
 
 #endif

@@ -204,7 +204,7 @@ static bool published_without_x(const struct grid *grid) {
         any |= grid_has_published(grid, structure);
     for (int by = 0; any && by < DIMENSIONS; by++)
         if (grid->along & DIMENSION_BIT(by) &&
-            csv_column(grid->view->published, dimension_names[by]) >= 0)
+            csv_column(grid->view->published, dimension_name(by)) >= 0)
             return false;
     return any;
 }

@@ -258,8 +258,7 @@ static GString *assemble(const struct page *page, const char *template, const ch
 
 bool figure_write(const struct experiment_view *experiment_view, const char *folder,
                   struct error *error) {
-    g_autofree char *plots = resource_data_folder("plots");
-    g_autofree char *template_path = g_build_filename(plots, "figure.gp", NULL);
+    g_autofree char *template_path = resource_data_file("plots", "figure.gp");
     g_autofree char *template = text_file_read(template_path, MOST_TEMPLATE_BYTES, error);
     if (!template)
         return false;

@@ -1,5 +1,6 @@
 #include "runner/gnuplot/styles.h"
 
+#include "runner/installation/resources.h"
 #include "runner/text/csv.h"
 #include "runner/views/samples.h"
 
@@ -53,7 +54,8 @@ static struct style choose_spare(const GArray *spares, const char *name, const s
  * clashes with another of `structures`. */
 static struct style *styles_of_names(const GPtrArray *structures, struct error *error) {
     static const char *const columns[] = {"structure", "colour", "marker", "dash", NULL};
-    g_autoptr(CsvFile) csv = csv_read_resource("plots", "styles.csv", error);
+    g_autofree char *path = resource_data_file("plots", "styles.csv");
+    g_autoptr(CsvFile) csv = csv_file_read(path, error);
     if (!csv || !csv_require(csv, columns, error))
         return NULL;
     struct style *styles = g_new0(struct style, structures->len + 1);

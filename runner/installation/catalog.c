@@ -2,7 +2,7 @@
 
 #include "runner/installation/resources.h"
 #include "runner/text/suggest.h"
-#include "workloads/driver/workload.h"
+#include "workloads/list.h"
 
 #include <string.h>
 

@@ -20,6 +20,11 @@ char *resource_data_folder(const char *name) {
     return g_build_filename(root, "share", "contend", name, NULL);
 }
 
+char *resource_data_file(const char *folder, const char *file) {
+    g_autofree char *root = resource_data_folder(folder);
+    return g_build_filename(root, file, NULL);
+}
+
 bool resource_names_reference(const char *given) {
     return g_str_equal(given, "reference") && !g_file_test(given, G_FILE_TEST_EXISTS);
 }

@@ -8,6 +8,7 @@
 char *resource_plugin_folder(void);
 /* `name` is "experiments", "plots", "published" or "reference". */
 char *resource_data_folder(const char *name);
+char *resource_data_file(const char *folder, const char *file);
 
 /* "reference" names the run that comes with Contend, unless there is a folder of that name. */
 bool resource_names_reference(const char *given);

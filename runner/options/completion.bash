@@ -37,7 +37,7 @@ _contend_runner() {
         ;;
     --structures) _contend_offer "$(_contend_listed "$runner" Structures)" ;;
     --set)
-        _contend_offer "$(_contend_listed "$runner" Keys | sort -u | sed 's/$/=/')"
+        _contend_offer "$(_contend_listed "$runner" 'Keys of [a-z]' | sort -u | sed 's/$/=/')"
         compopt -o nospace 2>/dev/null
         ;;
     --pin) _contend_offer "cores compact scatter none" ;;

@@ -14,7 +14,7 @@ const struct option option_table[MOST_OPTIONS] = {
      .action = ACTION_COMPARE},
     {"--redraw", "DIR...", "rebuild each folder's summary, tables, figures and report", ACT,
      .action = ACTION_REDRAW},
-    {"--list", NULL, "list the structures, the experiments and the workloads' keys", ACT,
+    {"--list", NULL, "list the structures, the experiments and the keys of experiment files", ACT,
      .action = ACTION_LIST},
     {"--help", NULL, "show this help", ACT, .action = ACTION_HELP},
     {"--version", NULL, "show the version", ACT, .action = ACTION_VERSION},

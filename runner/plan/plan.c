@@ -1,9 +1,5 @@
 #include "runner/plan/plan.h"
 
-#include "runner/experiment/claim.h"
-#include "runner/experiment/compare_spec.h"
-#include "runner/report/presenting.h"
-#include "runner/run/result_file.h"
 #include "runner/text/values.h"
 #include "workloads/random/random.h"
 
@@ -109,18 +105,6 @@ static bool add_sweep(struct planner *planner, struct sweep *sweep, struct error
 
 static bool add_cases(struct planner *planner, const struct experiment *experiment,
                       struct error *error) {
-    g_autoptr(GPtrArray) columns = result_columns(experiment);
-    for (char **counter = experiment->counters; *counter; counter++) {
-        unsigned first;
-        g_ptr_array_find_with_equal_func(columns, *counter, g_str_equal, &first);
-        if (g_strv_contains((const char *const *)columns->pdata + first + 1, *counter))
-            return failure(error, "%s: the counter '%s' has the name of another column",
-                           experiment->file->path, *counter);
-    }
-    if (!analysis_verify(experiment->file, (const char *const *)columns->pdata, error) ||
-        !claims_verify(experiment->file, (const char *const *)columns->pdata, error) ||
-        !compare_spec_verify(experiment->file, (const char *const *)columns->pdata, error))
-        return false;
     g_autoptr(GPtrArray) cases = experiment_case_names(experiment);
     for (unsigned i = 0; i < cases->len; i++) {
         struct sweep *sweep = sweep_read(experiment, cases->pdata[i], &planner->context, error);
@@ -233,16 +217,8 @@ void plan_release(struct plan *plan) {
 }
 
 double point_guess_seconds(const struct point *point) {
-    const struct settings *settings = &point->settings;
-    double calls =
-        (double)settings->operations + (double)settings->calls * (double)settings->threads;
-    if (settings->steps > 0)
-        calls = calls * (double)settings->churn_steps +
-                (double)(settings->entries ? settings->entries : settings->size);
-    else if (calls == 0 && settings->duration == 0)
-        calls = 4 * (double)settings->size;
-    calls += (double)settings->size * settings->prefill / 100;
-    return 0.01 + settings->duration + calls * 200e-9;
+    return 0.01 + point->settings.duration +
+           workload_calls(point->workload, &point->settings) * 200e-9;
 }
 
 unsigned plan_count_trials(const struct plan *plan, const struct experiment *experiment) {

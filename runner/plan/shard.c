@@ -1,8 +1,6 @@
 #include "runner/plan/shard.h"
 
-#include "runner/report/presenting.h"
-#include "runner/run/result_file.h"
-#include "runner/store/results.h"
+#include "runner/store/columns.h"
 
 #include <inttypes.h>
 
@@ -30,9 +28,7 @@ static void join(struct bundle *first, struct bundle *second) {
 
 /* The DIMENSION_BITs in which the points that this case compares differ. */
 static unsigned compared_across(const struct sweep *sweep) {
-    g_autoptr(GPtrArray) columns = result_columns(sweep->experiment);
-    unsigned across =
-        analysis_divides_across(sweep->experiment->file, (const char *const *)columns->pdata);
+    unsigned across = sweep->experiment->divides_across;
     /* A sequential structure runs with one thread, to be set beside the others with any number. */
     for (unsigned i = 0; i < sweep->structures->len; i++) {
         const struct loaded_plugin *plugin = sweep->structures->pdata[i];

@@ -232,8 +232,7 @@ char *page_text(const GPtrArray *parts, struct error *error) {
                     {"Verdicts", put_verdicts},
                     {"Figures and tables", put_chapters},
                     {"Commands", put_commands}};
-    g_autofree char *folder = resource_data_folder("plots");
-    g_autofree char *path = g_build_filename(folder, "report.css", NULL);
+    g_autofree char *path = resource_data_file("plots", "report.css");
     g_autofree char *style = text_file_read(path, MOST_STYLE_BYTES, error);
     if (!style)
         return NULL;

@@ -2,7 +2,8 @@
 #ifndef CONTEND_RUNNER_REPORT_PAGE_H
 #define CONTEND_RUNNER_REPORT_PAGE_H
 
-#include "runner/report/report.h"
+#include "runner/report/part.h"
+#include "runner/views/experiment_view.h"
 
 /* `warnings` are sentences beyond the experiment's caveats. `figure` is an SVG file, or NULL. */
 bool page_add_chapter(struct part *part, const struct experiment_view *experiment_view,

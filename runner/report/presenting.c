@@ -9,34 +9,6 @@
 
 #include <sys/stat.h>
 
-const char *const analysis_section_kinds[] = {"figure", "panel", "table", "claim", "compare", NULL};
-
-bool analysis_verify(const struct ini_file *experiment, const char *const *columns,
-                     struct error *error) {
-    g_autoptr(GPtrArray) measures = results_foresee_measures(columns);
-    g_autoptr(FigureSpec) figure_spec = figure_spec_read(experiment, measures, error);
-    return figure_spec != NULL;
-}
-
-static unsigned divided_across(const GPtrArray *views) {
-    unsigned across = 0;
-    for (unsigned i = 0; i < views->len; i++) {
-        const struct view *view = views->pdata[i];
-        if (view->speed_up_over)
-            across |= DIMENSION_BIT(BY_THREADS);
-        if (view->growth)
-            across |= view->along ? view->along : ~0U;
-    }
-    return across;
-}
-
-unsigned analysis_divides_across(const struct ini_file *experiment, const char *const *columns) {
-    g_autoptr(GPtrArray) measures = results_foresee_measures(columns);
-    g_autoptr(FigureSpec) figure_spec = figure_spec_read(experiment, measures, &(struct error){""});
-    return figure_spec ? divided_across(figure_spec->panels) | divided_across(figure_spec->tables)
-                       : 0;
-}
-
 static bool write_tables(const struct experiment_view *experiment_view, const char *stem,
                          struct error *error) {
     g_autofree char *markdown = tables_markdown(experiment_view);

@@ -7,17 +7,6 @@
 
 #include <stdio.h>
 
-/* The kinds of section that say how an experiment is shown and judged. The list ends with NULL. */
-extern const char *const analysis_section_kinds[];
-
-/* Refuses a mistake in those sections before anything is measured. `columns` are those that the
- * experiment's result file will have, and the list ends with NULL. */
-bool analysis_verify(const struct ini_file *experiment, const char *const *columns,
-                     struct error *error);
-
-/* The DIMENSION_BITs across which a verified experiment's figures and tables divide values. */
-unsigned analysis_divides_across(const struct ini_file *experiment, const char *const *columns);
-
 /* What to make of a folder. */
 struct showing {
     const char *const *experiments; /* ends with NULL; or NULL for all */

@@ -48,25 +48,6 @@ bool report_add(GPtrArray *report, const char *folder, const char *apart, struct
                           error);
 }
 
-char *verdicts_tally(const GPtrArray *verdicts) {
-    static const char *const plurals[RULINGS] = {"hold", "differ", "inconclusive",
-                                                 "need more processors"};
-    unsigned counts[RULINGS] = {0}, quick = 0;
-    for (unsigned i = 0; i < verdicts->len; i++) {
-        const struct verdict *verdict = verdicts->pdata[i];
-        counts[verdict->ruling]++;
-        quick += verdict->quick;
-    }
-    GString *text = g_string_new("");
-    for (int ruling = 0; ruling < RULINGS; ruling++)
-        if (counts[ruling])
-            g_string_append_printf(text, "%s%u %s", text->len ? ", " : "", counts[ruling],
-                                   (counts[ruling] == 1 ? ruling_names : plurals)[ruling]);
-    if (quick)
-        g_string_append(text, quick == verdicts->len ? " (quick run)" : " (some from a quick run)");
-    return g_string_free(text, false);
-}
-
 bool report_write(const GPtrArray *report, const char *folder, FILE *out, struct error *error) {
     g_autoptr(GPtrArray) verdicts = g_ptr_array_new();
     for (unsigned i = 0; i < report->len; i++)

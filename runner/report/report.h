@@ -2,20 +2,8 @@
 #ifndef CONTEND_RUNNER_REPORT_REPORT_H
 #define CONTEND_RUNNER_REPORT_REPORT_H
 
+#include "runner/report/part.h"
 #include "runner/report/presenting.h"
-
-#include <jansson.h>
-
-/* What the report says of one machine, which is one folder. */
-struct part {
-    unsigned number; /* from 1 */
-    char *machine;
-    json_t *record; /* may be NULL */
-    char *apart;    /* why it is not merged with the first part; may be NULL */
-    GPtrArray *verdicts;
-    struct warnings *warnings;
-    GString *contents, *chapters; /* HTML, for each experiment */
-};
 
 /* An empty list of struct part. */
 GPtrArray *report_new(void);
@@ -26,8 +14,5 @@ bool report_add(GPtrArray *report, const char *folder, const char *apart, struct
 bool report_write(const GPtrArray *report, const char *folder, FILE *out, struct error *error);
 /* All three, for one folder. */
 bool report_folder(const char *folder, struct showing showing, struct error *error);
-
-/* "3 hold, 1 differs"; to be released with g_free. */
-char *verdicts_tally(const GPtrArray *verdicts);
 
 #endif

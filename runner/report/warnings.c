@@ -52,8 +52,8 @@ void warnings_free(struct warnings *warnings) {
 }
 
 static void look_at_trials(const struct results *results, bool *has, GPtrArray *sentences) {
-    int phase = csv_column(results->csv, "phase");
-    int status = csv_column(results->csv, "status");
+    int phase = column_in(results->csv, COLUMN_PHASE);
+    int status = column_in(results->csv, COLUMN_STATUS);
     unsigned trials = 0;
     for (unsigned row = 0; row < results->csv->rows; row++) {
         const char *outcome = csv_cell(results->csv, row, status);

@@ -87,7 +87,7 @@ void progress_end_trial(struct progress *progress, const struct planned_trial *t
     g_autofree char *left = time_left(progress);
     if (report->status != TRIAL_OK)
         fprintf(stderr, "%s[%u/%u] %s: %s: %s\n", progress->on_terminal ? ERASE_LINE : "",
-                progress->done, progress->total, name, trial_status_name(report->status),
+                progress->done, progress->total, name, trial_status_names[report->status],
                 report->note.text);
     else if (!progress->on_terminal && report->rows[0].seconds == 0) /* nothing was timed */
         fprintf(stderr, "[%u/%u] %s: ok; about %s left\n", progress->done, progress->total, name,

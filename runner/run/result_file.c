@@ -1,5 +1,6 @@
 #include "runner/run/result_file.h"
 
+#include "runner/store/columns.h"
 #include "runner/text/escape.h"
 
 #include <errno.h>
@@ -9,87 +10,81 @@
 #include <string.h>
 #include <unistd.h>
 
-/* One line, made by the same code as the header, so that names and cells cannot part company. */
-struct line {
-    GPtrArray *names;
-    GString *cells;
-};
-
-static void add_text(struct line *line, const char *name, const char *text) {
-    if (line->names->len > 0)
-        g_string_append_c(line->cells, ',');
-    g_ptr_array_add(line->names, (char *)name);
-    escape_csv(line->cells, text);
-}
-
-/* The runner never calls setlocale, so the decimal mark is always a point. */
-__attribute__((format(printf, 4, 5))) static void add_number(struct line *line, const char *name,
-                                                             bool known, const char *format, ...) {
-    char text[64] = "";
-    va_list arguments;
-    va_start(arguments, format);
-    if (known)
-        vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
-    add_text(line, name, text);
-}
-
 /* A trial that failed has one row, for the whole of it. */
 static unsigned rows_of(const struct trial_report *report) {
     return report->status == TRIAL_OK ? report->row_count : 1;
 }
 
-static void fill_line(struct line *line, const struct sweep *sweep, const struct outcome *outcome,
-                      const struct trial_row *row) {
-    const struct experiment *experiment = sweep->experiment;
-    const struct trial_report *report = outcome->report;
-    const struct contestant *contestant = outcome->trial->contestant;
-    const struct settings *settings = &contestant->point->settings;
-    bool measured = report->row_count > 0;
-
-    add_text(line, "experiment", experiment->name);
-    add_text(line, "machine", outcome->machine_name);
-    add_text(line, "structure", contestant->plugin->descriptor->name);
-    add_text(line, "case", sweep->case_name);
-    add_number(line, "threads", true, "%" PRIu64, settings->threads);
-    add_number(line, "size", true, "%" PRIu64, settings->size);
-    add_number(line, "repeat", true, "%" PRIu64, outcome->trial->repeat);
-    add_text(line, "phase", row->phase);
-    add_number(line, "ops", measured, "%" PRIu64, row->operations);
-    add_number(line, "succeeded", measured, "%" PRIu64, row->succeeded);
-    add_number(line, "seconds", measured, "%.9f", row->seconds);
-    add_number(line, "cpus", report->cpus > 0, "%u", report->cpus);
-    add_number(line, "peak_rss_bytes", row->peak_rss_bytes > 0, "%" PRIu64, row->peak_rss_bytes);
-    add_number(line, "seed", true, "%" PRIu64, outcome->options->seed);
-    add_text(line, "status", trial_status_name(report->status));
-    for (size_t i = 0; experiment->workload->columns[i]; i++)
-        add_text(line, experiment->workload->columns[i], row->cells[i]);
-    for (size_t i = 0; experiment->counters[i]; i++)
-        add_number(line, experiment->counters[i],
-                   measured && row == report->rows && isfinite(report->counters[i]), "%.15g",
-                   report->counters[i]);
-    add_text(line, "scale", outcome->options->quick ? "quick" : "full");
-    add_text(line, "pin", pin_policy_names[outcome->options->pin]);
-    add_text(line, "validated", report->validated ? "yes" : "no");
-    add_text(line, "parameters", contestant->point->parameters);
-    g_autofree char *note = g_strdelimit(g_utf8_make_valid(report->note.text, -1), "\r\n", ' ');
-    add_text(line, "note", note);
-    add_number(line, "trial_rows", true, "%u", rows_of(report));
-    g_string_append(line->cells, "\r\n");
+static char *count_if(bool known, uint64_t count) {
+    return known ? g_strdup_printf("%" PRIu64, count) : NULL;
 }
 
-GPtrArray *result_columns(const struct experiment *experiment) {
-    const struct loaded_plugin plugin = {.descriptor = &(const struct contend_plugin){.name = ""}};
-    static const struct trial_report report;
-    struct contestant contestant = {.point = &(struct point){.parameters = ""}, .plugin = &plugin};
-    struct outcome blank = {&(struct options){0}, "", &(struct planned_trial){&contestant, 0},
-                            &report};
-    struct line line = {g_ptr_array_new(), g_string_new("")};
-    fill_line(&line, &(struct sweep){.experiment = experiment, .case_name = ""}, &blank,
-              report.rows);
-    g_string_free(line.cells, true);
-    g_ptr_array_add(line.names, NULL);
-    return line.names;
+/* NULL for an empty cell. The runner never calls setlocale, so the decimal mark is a point. */
+static char *general_cell(enum general_column column, const struct sweep *sweep,
+                          const struct outcome *outcome, const struct trial_row *row) {
+    const struct trial_report *report = outcome->report;
+    const struct contestant *contestant = outcome->trial->contestant;
+    bool measured = report->row_count > 0;
+    switch (column) {
+    case COLUMN_EXPERIMENT:
+        return g_strdup(sweep->experiment->name);
+    case COLUMN_MACHINE:
+        return g_strdup(outcome->machine_name);
+    case COLUMN_STRUCTURE:
+        return g_strdup(contestant->plugin->descriptor->name);
+    case COLUMN_CASE:
+        return g_strdup(sweep->case_name);
+    case COLUMN_THREADS:
+        return count_if(true, contestant->point->settings.threads);
+    case COLUMN_SIZE:
+        return count_if(true, contestant->point->settings.size);
+    case COLUMN_REPEAT:
+        return count_if(true, outcome->trial->repeat);
+    case COLUMN_PHASE:
+        return g_strdup(row->phase);
+    case COLUMN_OPS:
+        return count_if(measured, row->operations);
+    case COLUMN_SUCCEEDED:
+        return count_if(measured, row->succeeded);
+    case COLUMN_SECONDS:
+        return measured ? g_strdup_printf("%.9f", row->seconds) : NULL;
+    case COLUMN_CPUS:
+        return count_if(report->cpus > 0, report->cpus);
+    case COLUMN_PEAK_RSS_BYTES:
+        return count_if(row->peak_rss_bytes > 0, row->peak_rss_bytes);
+    case COLUMN_SEED:
+        return count_if(true, outcome->options->seed);
+    case COLUMN_STATUS:
+        return g_strdup(trial_status_names[report->status]);
+    case COLUMN_SCALE:
+        return g_strdup(outcome->options->quick ? "quick" : "full");
+    case COLUMN_PIN:
+        return g_strdup(pin_policy_names[outcome->options->pin]);
+    case COLUMN_VALIDATED:
+        return g_strdup(report->validated ? "yes" : "no");
+    case COLUMN_PARAMETERS:
+        return g_strdup(contestant->point->parameters);
+    case COLUMN_NOTE:
+        return g_strdelimit(g_utf8_make_valid(report->note.text, -1), "\r\n", ' ');
+    case COLUMN_TRIAL_ROWS:
+        return count_if(true, rows_of(report));
+    case COLUMN_OPS_PER_SECOND:
+    case COLUMN_PHASE_NUMBER:
+    case GENERAL_COLUMNS:
+        break;
+    }
+    return NULL;
+}
+
+static char *cell_of(struct column_source source, const struct sweep *sweep,
+                     const struct outcome *outcome, const struct trial_row *row) {
+    if (source.kind == FROM_RUNNER)
+        return general_cell(source.index, sweep, outcome, row);
+    if (source.kind == FROM_WORKLOAD)
+        return g_strdup(row->cells[source.index]);
+    double counter = outcome->report->counters[source.index];
+    return row == outcome->report->rows && isfinite(counter) ? g_strdup_printf("%.15g", counter)
+                                                             : NULL;
 }
 
 char *result_file_path(const char *folder, const struct experiment *experiment) {
@@ -129,7 +124,7 @@ static bool append(const char *folder, const struct experiment *experiment, int 
 }
 
 char *result_file_heading(const struct experiment *experiment) {
-    g_autoptr(GPtrArray) columns = result_columns(experiment);
+    g_autoptr(GPtrArray) columns = experiment_columns(experiment);
     GString *heading = g_string_new("");
     escape_csv_row(heading, (const char *const *)columns->pdata, columns->len - 1, NULL, 0);
     return g_string_free(heading, false);
@@ -143,12 +138,19 @@ bool result_file_create(const char *folder, const struct experiment *experiment,
 
 bool result_file_append(const char *folder, const struct sweep *sweep,
                         const struct outcome *outcome, struct error *error) {
+    static const struct trial_row unmeasured = {.phase = "all"};
+    const struct experiment *experiment = sweep->experiment;
     const struct trial_report *report = outcome->report;
-    g_autoptr(GString) cells = g_string_new("");
-    for (unsigned i = 0; i < rows_of(report); i++) {
-        g_autoptr(GPtrArray) names = g_ptr_array_new();
-        fill_line(&(struct line){names, cells}, sweep, outcome,
-                  report->row_count ? &report->rows[i] : &(struct trial_row){.phase = "all"});
+    g_autoptr(GArray) layout = columns_lay_out(experiment->workload, experiment->counters);
+    g_autoptr(GString) lines = g_string_new("");
+    for (unsigned row = 0; row < rows_of(report); row++) {
+        for (unsigned i = 0; i < layout->len; i++) {
+            g_autofree char *cell =
+                cell_of(g_array_index(layout, struct column_source, i), sweep, outcome,
+                        report->row_count ? &report->rows[row] : &unmeasured);
+            escape_csv(g_string_append(lines, i ? "," : ""), cell ? cell : "");
+        }
+        g_string_append(lines, "\r\n");
     }
-    return append(folder, sweep->experiment, 0, cells->str, error);
+    return append(folder, experiment, 0, lines->str, error);
 }

@@ -12,8 +12,6 @@ struct outcome {
     const struct trial_report *report;
 };
 
-/* The column names, then NULL; to be released with g_ptr_array_unref. */
-GPtrArray *result_columns(const struct experiment *experiment);
 /* Both are to be released with g_free. The heading is the first line, with its end. */
 char *result_file_heading(const struct experiment *experiment);
 char *result_file_path(const char *folder, const struct experiment *experiment);

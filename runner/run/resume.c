@@ -1,7 +1,7 @@
 #include "runner/run/resume.h"
 
 #include "runner/run/result_file.h"
-#include "runner/text/csv.h"
+#include "runner/store/columns.h"
 #include "runner/text/text_file.h"
 
 #include <inttypes.h>
@@ -9,9 +9,9 @@
 
 static char *name_of_row(const struct experiment *experiment, const struct csv_file *csv,
                          unsigned row) {
-    return g_strjoin("\n", experiment->name, csv_text(csv, row, "case"),
-                     csv_text(csv, row, "structure"), csv_text(csv, row, "threads"),
-                     csv_text(csv, row, "size"), csv_text(csv, row, "repeat"), NULL);
+    return g_strjoin("\n", experiment->name, cell_in(csv, row, COLUMN_CASE),
+                     cell_in(csv, row, COLUMN_STRUCTURE), cell_in(csv, row, COLUMN_THREADS),
+                     cell_in(csv, row, COLUMN_SIZE), cell_in(csv, row, COLUMN_REPEAT), NULL);
 }
 
 bool sweep_lacks(const struct sweep *sweep, const struct planned_trial *trial,
@@ -31,11 +31,11 @@ static void find_whole_trials(struct finished_trials *finished, const struct exp
     for (unsigned row = 0; row < csv->rows; row++) {
         char *name = name_of_row(experiment, csv, row);
         unsigned count = GPOINTER_TO_UINT(g_hash_table_lookup(counts, name)) + 1;
-        if (count == g_ascii_strtoull(csv_text(csv, row, "trial_rows"), NULL, 10)) {
-            const char *status = csv_text(csv, row, "status");
+        if (count == g_ascii_strtoull(cell_in(csv, row, COLUMN_TRIAL_ROWS), NULL, 10)) {
+            const char *status = cell_in(csv, row, COLUMN_STATUS);
             g_hash_table_add(finished->names, g_strdup(name));
-            finished->failed += strcmp(status, trial_status_name(TRIAL_OK)) != 0 &&
-                                strcmp(status, trial_status_name(TRIAL_SKIPPED)) != 0;
+            finished->failed += strcmp(status, trial_status_names[TRIAL_OK]) != 0 &&
+                                strcmp(status, trial_status_names[TRIAL_SKIPPED]) != 0;
         }
         g_hash_table_insert(counts, name, GUINT_TO_POINTER(count));
     }

@@ -3,6 +3,7 @@
 #include "runner/options/exit_status.h"
 #include "workloads/allocator/allocator.h"
 #include "workloads/driver/clock.h"
+#include "workloads/list.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -153,7 +154,7 @@ int trial_process_main(void) {
     if (pread(MAILBOX, &request, sizeof request, 0) != sizeof request)
         return EXIT_BAD_INPUT;
     prctl(PR_SET_NAME, "contend-trial");
-    trial_run(&request, &report);
+    workload_run(workload_find(request.workload), &request, &report);
     bool delivered = pwrite(MAILBOX, &report, sizeof report, REPORT_OFFSET) == sizeof report;
     return delivered ? EXIT_ALL_WELL : EXIT_FAILED;
 }

@@ -46,10 +46,10 @@ static json_t *plugins_of(const struct results *results) {
 
 /* What keeps two runs of one experiment from being averaged, or NULL. */
 static const char *find_conflict(const struct results *first, const struct results *second) {
-    static const char *const columns[] = {"machine", "scale", "pin"};
+    static const enum general_column columns[] = {COLUMN_MACHINE, COLUMN_SCALE, COLUMN_PIN};
     for (size_t i = 0; first->csv->rows && second->csv->rows && i < G_N_ELEMENTS(columns); i++)
-        if (strcmp(csv_text(first->csv, 0, columns[i]), csv_text(second->csv, 0, columns[i])) != 0)
-            return columns[i];
+        if (strcmp(cell_in(first->csv, 0, columns[i]), cell_in(second->csv, 0, columns[i])) != 0)
+            return column_name(columns[i]);
     g_autoptr(GPtrArray) changed =
         first->experiment && second->experiment
             ? measuring_keys_changed(first->experiment, second->experiment)

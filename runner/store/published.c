@@ -32,7 +32,8 @@ struct csv_file *published_read(const char *given, const char *measure, struct e
     if (!check_name(name, error))
         return NULL;
     g_autofree char *file = g_strconcat(name, ".csv", NULL);
-    g_autoptr(CsvFile) csv = csv_read_resource("published", file, error);
+    g_autofree char *path = resource_data_file("published", file);
+    g_autoptr(CsvFile) csv = csv_file_read(path, error);
     if (!csv || !csv_require(csv, (const char *[]){"measure", "value", NULL}, error))
         return NULL;
     bool has_measure = false;
@@ -61,7 +62,7 @@ struct published_value published_find(const struct csv_file *published, const ch
     for (unsigned row = 0; published && row < published->rows; row++) {
         bool agrees = g_ascii_strcasecmp(csv_text(published, row, "measure"), measure) == 0;
         for (int by = 0; agrees && by < DIMENSIONS; by++) {
-            const char *value = csv_text(published, row, dimension_names[by]);
+            const char *value = csv_text(published, row, dimension_name(by));
             agrees = !*value || g_ascii_strcasecmp(value, configuration->value[by]) == 0;
         }
         if (agrees && read_row(published, row, &found, NULL))

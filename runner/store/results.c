@@ -7,19 +7,7 @@
 #include <stdio.h>
 #include <string.h>
 
-const char *const dimension_names[] = {"case", "size", "threads", "phase", "structure", NULL};
-
-static const char *const required_columns[] = {"structure", "case",    "threads", "size", "phase",
-                                               "ops",       "seconds", "status",  NULL};
-static const char *const count_columns[] = {"threads",   "size", "repeat",         "ops",
-                                            "succeeded", "cpus", "peak_rss_bytes", NULL};
-static const char *const text_columns[] = {"experiment",   "machine",   "structure",  "case",
-                                           "phase",        "seed",      "status",     "scale",
-                                           "pin",          "validated", "parameters", "note",
-                                           "successor_by", "simulated", "trial_rows", NULL};
-static const char *const derived_columns[] = {"ops_per_second", "phase_number", NULL};
 static const char *const derived_files[] = {"summary.csv", "claims.csv", NULL};
-static const char *const statuses[] = {"ok", "invalid", "crashed", "timeout", "skipped", NULL};
 
 static int compare_names(const void *first, const void *second) {
     return strverscmp(*(char *const *)first, *(char *const *)second);
@@ -65,32 +53,34 @@ char **results_list(const char *folder, struct error *error) {
     return (char **)g_ptr_array_free(names, false);
 }
 
-GPtrArray *results_foresee_measures(const char *const *columns) {
-    GPtrArray *measures = g_ptr_array_new();
-    for (; *columns; columns++)
-        if (**columns && !g_strv_contains(text_columns, *columns) &&
-            !g_strv_contains(derived_columns, *columns))
-            g_ptr_array_add(measures, (char *)*columns);
-    /* So that the order of the columns leaves no trace in the summary. */
-    g_ptr_array_sort(measures, compare_names);
-    for (int i = 0; derived_columns[i]; i++)
-        g_ptr_array_insert(measures, i, (char *)derived_columns[i]);
-    g_ptr_array_add(measures, NULL);
-    return measures;
+const struct result_column *results_declaration(const struct results *results, const char *name) {
+    /* A counter may have the name of another workload's column. */
+    bool is_counter = g_ptr_array_find_with_equal_func(results->counters, name, g_str_equal, NULL);
+    return is_counter ? NULL : column_find(name);
 }
 
-const double *results_numbers(const struct results *results, const char *measure) {
+bool results_have_role(const struct results *results, enum column_role role) {
+    for (char **name = results->csv->names; *name; name++) {
+        const struct result_column *column = results_declaration(results, *name);
+        if (column && column->roles & role)
+            return true;
+    }
+    return false;
+}
+
+const double *results_numbers(const struct results *results, enum general_column column) {
     for (unsigned i = 0; i < results->numbers->len; i++)
-        if (strcmp(results->measures->pdata[i], measure) == 0)
+        if (strcmp(results->measures->pdata[i], column_name(column)) == 0)
             return results->numbers->pdata[i];
     return NULL;
 }
 
-/* A column that we do not know holds text, and no numbers, if most of its cells do. */
-static bool read_column(const struct csv_file *csv, const bool *ok, const char *name,
+/* A column that is not declared holds text, and no numbers, if most of its cells do. */
+static bool read_column(const struct results *results, const bool *ok, const char *name,
                         double *numbers, bool *is_text, struct error *error) {
+    const struct csv_file *csv = results->csv;
     int column = csv_column(csv, name);
-    bool known = g_strv_contains(count_columns, name) || strcmp(name, "seconds") == 0;
+    bool known = results_declaration(results, name) != NULL;
     unsigned good = 0, bad = 0;
     for (unsigned row = 0; row < csv->rows; row++) {
         numbers[row] = NAN;
@@ -109,11 +99,11 @@ static bool read_column(const struct csv_file *csv, const bool *ok, const char *
 }
 
 static void derive_numbers(struct results *results, const bool *ok) {
-    double *rate = (double *)results_numbers(results, "ops_per_second");
-    double *phase_number = (double *)results_numbers(results, "phase_number");
-    const double *ops = results_numbers(results, "ops");
-    const double *seconds = results_numbers(results, "seconds");
-    int phase = csv_column(results->csv, "phase");
+    double *rate = (double *)results_numbers(results, COLUMN_OPS_PER_SECOND);
+    double *phase_number = (double *)results_numbers(results, COLUMN_PHASE_NUMBER);
+    const double *ops = results_numbers(results, COLUMN_OPS);
+    const double *seconds = results_numbers(results, COLUMN_SECONDS);
+    int phase = column_in(results->csv, COLUMN_PHASE);
     for (unsigned row = 0; row < results->csv->rows; row++) {
         const char *dash = strrchr(csv_cell(results->csv, row, phase), '-');
         rate[row] = seconds[row] > 0 ? ops[row] / seconds[row] : NAN;
@@ -124,12 +114,12 @@ static void derive_numbers(struct results *results, const bool *ok) {
 
 static bool read_numbers(struct results *results, const bool *ok, struct error *error) {
     const struct csv_file *csv = results->csv;
-    g_autoptr(GPtrArray) names = results_foresee_measures((const char *const *)csv->names);
+    g_autoptr(GPtrArray) names = columns_for_formulas((const char *const *)csv->names);
     for (char **name = (char **)names->pdata; *name; name++) {
         double *numbers = g_new(double, csv->rows + 1);
         bool is_text = false;
         g_ptr_array_add(results->numbers, numbers);
-        if (!read_column(csv, ok, *name, numbers, &is_text, error))
+        if (!read_column(results, ok, *name, numbers, &is_text, error))
             return false;
         if (is_text)
             g_ptr_array_remove(results->numbers, numbers);
@@ -142,14 +132,14 @@ static bool read_numbers(struct results *results, const bool *ok, struct error *
 }
 
 static bool read_statuses(const struct csv_file *csv, bool *ok, struct error *error) {
-    int column = csv_column(csv, "status");
+    int column = column_in(csv, COLUMN_STATUS);
     for (unsigned row = 0; row < csv->rows; row++) {
         const char *status = csv_cell(csv, row, column);
-        if (!g_strv_contains(statuses, status)) {
-            fail_unknown(error, "status", status, statuses);
+        if (!g_strv_contains(trial_status_names, status)) {
+            fail_unknown(error, "status", status, trial_status_names);
             return csv_blame(csv, row, column, error);
         }
-        ok[row] = strcmp(status, "ok") == 0;
+        ok[row] = strcmp(status, trial_status_names[TRIAL_OK]) == 0;
     }
     return true;
 }
@@ -172,12 +162,12 @@ gboolean configuration_equal(const void *first, const void *second) {
 
 static void gather_repeats(struct results *results, const bool *ok) {
     const struct csv_file *csv = results->csv;
-    const double *threads = results_numbers(results, "threads");
-    const double *cpus = results_numbers(results, "cpus");
-    bool need_processors = csv_column(csv, "simulated") < 0;
+    const double *threads = results_numbers(results, COLUMN_THREADS);
+    const double *cpus = results_numbers(results, COLUMN_CPUS);
+    bool need_processors = !results_have_role(results, ROLE_SIMULATED);
     int columns[DIMENSIONS];
     for (int by = 0; by < DIMENSIONS; by++)
-        columns[by] = csv_column(csv, dimension_names[by]);
+        columns[by] = csv_column(csv, dimension_name(by));
     g_autoptr(GHashTable) known = g_hash_table_new(configuration_hash, configuration_equal);
     for (unsigned row = 0; row < csv->rows; row++) {
         struct configuration wanted = {.first_row = row, .processors = results->machine->quota};
@@ -261,13 +251,15 @@ static bool read_files(struct results *results, const char *folder, struct error
         if (!results->experiment)
             return false;
     }
+    results->counters = ini_listed_items(results->experiment, "counters");
     results->csv = csv_file_read(path, error);
     if (!results->csv || !repair_spelling(results, error))
         return false;
-    g_autoptr(GPtrArray) measures =
-        results_foresee_measures((const char *const *)results->csv->names);
-    return csv_require(results->csv, required_columns, error) &&
-           repair_numbers(results->csv, (const char *const *)measures->pdata, count_columns, error);
+    for (const struct result_column *column = general_columns; column->name; column++)
+        if (column->roles & ROLE_REQUIRED &&
+            !csv_require(results->csv, (const char *const[]){column->name, NULL}, error))
+            return false;
+    return repair_numbers(results, error);
 }
 
 static bool read_rows(struct results *results, struct error *error) {
@@ -331,6 +323,7 @@ void results_free(struct results *results) {
     g_free(results->name);
     ini_file_free(results->experiment);
     csv_file_free(results->csv);
+    g_clear_pointer(&results->counters, g_ptr_array_unref);
     g_ptr_array_unref(results->measures);
     g_ptr_array_unref(results->numbers);
     for (int by = 0; by < DIMENSIONS; by++)

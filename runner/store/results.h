@@ -2,21 +2,9 @@
 #ifndef CONTEND_RUNNER_STORE_RESULTS_H
 #define CONTEND_RUNNER_STORE_RESULTS_H
 
+#include "runner/store/columns.h"
 #include "runner/store/machine_file.h"
-#include "runner/text/csv.h"
 #include "runner/text/ini_file.h"
-
-/* The columns that tell configurations apart, from the outermost in every listing. */
-enum dimension {
-    BY_CASE,
-    BY_SIZE,
-    BY_THREADS,
-    BY_PHASE,
-    BY_STRUCTURE,
-    DIMENSIONS
-};
-#define DIMENSION_BIT(dimension) (1u << (dimension))
-extern const char *const dimension_names[DIMENSIONS + 1];
 
 struct configuration {
     const char *value[DIMENSIONS];
@@ -37,6 +25,7 @@ struct results {
     const struct recorded_machine *machine;
     struct ini_file *experiment; /* NULL if the folder has no copy */
     struct csv_file *csv;
+    GPtrArray *counters; /* the names that the copy gives */
     GPtrArray *measures; /* the names of the numeric and derived columns; ends with NULL */
     GPtrArray *numbers;  /* for each measure a double for each row; NAN if empty or not ok */
     GPtrArray *values[DIMENSIONS]; /* distinct, in the experiment's order and then by name */
@@ -57,9 +46,10 @@ void results_free(struct results *results);
 typedef struct results Results; /* for g_autoptr */
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Results, results_free)
 
-/* The `measures` of a file with these columns. The names are borrowed. */
-GPtrArray *results_foresee_measures(const char *const *columns);
-/* NULL if there is no such measure. */
-const double *results_numbers(const struct results *results, const char *measure);
+/* NULL if the file lacks that column. */
+const double *results_numbers(const struct results *results, enum general_column column);
+/* How one of its columns is declared; NULL for a counter, or for a column that a user added. */
+const struct result_column *results_declaration(const struct results *results, const char *name);
+bool results_have_role(const struct results *results, enum column_role role);
 
 #endif

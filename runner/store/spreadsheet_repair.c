@@ -10,11 +10,11 @@
 /* The known spellings in a column, or with NULL those of the columns themselves. */
 static GPtrArray *known_spellings(const struct results *results, const char *column) {
     if (!column)
-        return ini_listed_items(results->experiment, "counters");
-    if (strcmp(column, "case") == 0)
+        return g_ptr_array_ref(results->counters);
+    if (strcmp(column, column_name(COLUMN_CASE)) == 0)
         return ini_section_names(results->experiment, "case");
     GPtrArray *names = g_ptr_array_new_with_free_func(g_free);
-    if (strcmp(column, "structure") == 0) {
+    if (strcmp(column, column_name(COLUMN_STRUCTURE)) == 0) {
         json_t *plan = machine_record_plan(results->machine->record, results->name);
         json_t *plugins = json_object_get(plan, "plugins");
         for (void *at = json_object_iter(plugins); at; at = json_object_iter_next(plugins, at))
@@ -91,15 +91,17 @@ static void repair_names(struct results *results, const char *name, bool is_lowe
 }
 
 bool repair_spelling(struct results *results, struct error *error) {
-    static const char *const keywords[] = {"status", "scale", "pin", "validated", "successor_by"};
     if (!repair_heading(results, error))
         return false;
-    for (size_t i = 0; i < G_N_ELEMENTS(keywords); i++)
-        repair_names(results, keywords[i], true);
-    repair_names(results, "structure", false);
-    repair_names(results, "case", false);
-    /* Only the phases that are graphs have capitals. */
-    repair_names(results, "phase", csv_column(results->csv, "vertices") < 0);
+    for (char **name = results->csv->names; *name; name++) {
+        const struct result_column *column = results_declaration(results, *name);
+        if (column && column->type == TYPE_WORD)
+            repair_names(results, *name, true);
+    }
+    repair_names(results, column_name(COLUMN_STRUCTURE), false);
+    repair_names(results, column_name(COLUMN_CASE), false);
+    repair_names(results, column_name(COLUMN_PHASE),
+                 !results_have_role(results, ROLE_NAMED_PHASES));
     return true;
 }
 
@@ -178,12 +180,15 @@ static bool repair_number(struct repairer *repairer, unsigned row, int column, b
     return true;
 }
 
-bool repair_numbers(struct csv_file *csv, const char *const *columns, const char *const *counts,
-                    struct error *error) {
+bool repair_numbers(struct results *results, struct error *error) {
+    struct csv_file *csv = results->csv;
+    g_autoptr(GPtrArray) measures = columns_for_formulas((const char *const *)csv->names);
+    const char *const *columns = (const char *const *)measures->pdata;
     struct repairer repairer = {.csv = csv, .columns = columns};
     g_autoptr(GArray) numeric = g_array_new(false, false, sizeof(struct numeric_column));
     for (int i = 0; csv->names[i]; i++) {
-        struct numeric_column column = {i, g_strv_contains(counts, csv->names[i])};
+        const struct result_column *declared = results_declaration(results, csv->names[i]);
+        struct numeric_column column = {i, declared && declared->type == TYPE_COUNT};
         g_array_append_vals(numeric, &column, g_strv_contains(columns, csv->names[i]));
     }
     for (unsigned row = 0; row < csv->rows; row++) {

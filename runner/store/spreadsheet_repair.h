@@ -8,9 +8,8 @@
  * cases, graphs and plugins from the experiment's copy and the machine's record. */
 bool repair_spelling(struct results *results, struct error *error);
 
-/* Gives the numbers in these columns a decimal point, and writes counts in plain digits. Refuses a
- * mark that could be decimal or could group thousands. Both lists end with NULL. */
-bool repair_numbers(struct csv_file *csv, const char *const *columns, const char *const *counts,
-                    struct error *error);
+/* Gives the numbers a decimal point, and writes counts in plain digits. Refuses a mark that could
+ * be decimal or could group thousands. */
+bool repair_numbers(struct results *results, struct error *error);
 
 #endif

@@ -1,6 +1,5 @@
 #include "runner/text/csv.h"
 
-#include "runner/installation/resources.h"
 #include "runner/text/text_file.h"
 
 #include <csv.h>
@@ -133,12 +132,6 @@ struct csv_file *csv_file_parse(const char *path, const char *text, struct error
     for (unsigned i = 0; i < csv->columns; i++)
         csv->names[i] = g_strdup(csv->cells->str + g_array_index(csv->offsets, guint32, i));
     return csv;
-}
-
-struct csv_file *csv_read_resource(const char *folder, const char *file, struct error *error) {
-    g_autofree char *root = resource_data_folder(folder);
-    g_autofree char *path = g_build_filename(root, file, NULL);
-    return csv_file_read(path, error);
 }
 
 void csv_file_free(struct csv_file *csv) {

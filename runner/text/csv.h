@@ -21,8 +21,6 @@ struct csv_file {
 struct csv_file *csv_file_read(const char *path, struct error *error);
 /* `text` is as text_file_read gives it; `path` is for messages. */
 struct csv_file *csv_file_parse(const char *path, const char *text, struct error *error);
-/* `file` in one of the folders of resource_data_folder. */
-struct csv_file *csv_read_resource(const char *folder, const char *file, struct error *error);
 void csv_file_free(struct csv_file *csv);
 typedef struct csv_file CsvFile; /* for g_autoptr */
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(CsvFile, csv_file_free)

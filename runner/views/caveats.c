@@ -5,7 +5,6 @@
 #include <math.h>
 #include <string.h>
 
-#define LITTLE_OVERLAP 0.5
 #define MOST_NAMES 6
 
 /* Trials that have something in common. A trial is its row of phase "all". */
@@ -14,25 +13,24 @@ struct tally {
     GString *structures;
 };
 
-typedef bool row_test(const struct results *results, unsigned row, int column, const char *value);
-
 static bool cell_is(const struct results *results, unsigned row, int column, const char *value) {
     return strcmp(csv_cell(results->csv, row, column), value) == 0;
 }
 
-static bool overlaps_little(const struct results *results, unsigned row, int column,
-                            const char *value) {
-    (void)value;
-    double overlap;
-    return csv_number(results->csv, row, column, &overlap, NULL) && overlap < LITTLE_OVERLAP;
+static bool applies(const struct column_caveat *caveat, const struct results *results, unsigned row,
+                    int column) {
+    double number;
+    return caveat->if_word
+               ? cell_is(results, row, column, caveat->if_word)
+               : csv_number(results->csv, row, column, &number, NULL) && number < caveat->if_below;
 }
 
 /* Looks at ok rows, unless the question is about the status. */
-static struct tally count_trials(const struct results *results, const char *column_name,
-                                 row_test *test, const char *value) {
+static struct tally count_trials(const struct results *results, const char *name,
+                                 const struct column_caveat *caveat) {
     const struct csv_file *csv = results->csv;
-    int column = csv_column(csv, column_name), status = csv_column(csv, "status");
-    int phase = csv_column(csv, "phase"), structure = csv_column(csv, "structure");
+    int column = csv_column(csv, name), status = column_in(csv, COLUMN_STATUS);
+    int phase = column_in(csv, COLUMN_PHASE), structure = column_in(csv, COLUMN_STRUCTURE);
     struct tally tally = {.structures = g_string_new("")};
     g_autoptr(GHashTable) found = g_hash_table_new(g_str_hash, g_str_equal);
     for (unsigned row = 0; row < csv->rows; row++) {
@@ -40,7 +38,7 @@ static struct tally count_trials(const struct results *results, const char *colu
             continue;
         bool is_trial = cell_is(results, row, phase, "all");
         tally.of += is_trial;
-        if ((is_trial || test == cell_is) && test(results, row, column, value)) {
+        if ((is_trial || caveat->if_word) && applies(caveat, results, row, column)) {
             tally.trials += is_trial;
             g_hash_table_add(found, (char *)csv_cell(csv, row, structure));
         }
@@ -58,7 +56,7 @@ static struct tally count_trials(const struct results *results, const char *colu
 }
 
 bool caveats_is_quick(const struct results *results) {
-    int column = csv_column(results->csv, "scale");
+    int column = column_in(results->csv, COLUMN_SCALE);
     for (unsigned row = 0; row < results->csv->rows; row++)
         if (cell_is(results, row, column, "quick"))
             return true;
@@ -75,7 +73,8 @@ static void add_failures(GPtrArray *caveats, const struct results *results) {
     g_autoptr(GString) details = g_string_new("");
     unsigned left_out = 0, all = 0;
     for (size_t i = 0; i < G_N_ELEMENTS(outcomes); i++) {
-        struct tally tally = count_trials(results, "status", cell_is, outcomes[i][0]);
+        struct tally tally = count_trials(results, column_name(COLUMN_STATUS),
+                                          &(struct column_caveat){.if_word = outcomes[i][0]});
         g_autoptr(GString) names = tally.structures;
         if (tally.trials)
             g_string_append_printf(details, "%s%u %s (%s)", details->len ? "; " : "", tally.trials,
@@ -100,22 +99,17 @@ static void add_oversubscription(GPtrArray *caveats, const struct results *resul
             processors == 1 ? "" : "s");
 }
 
-static void add_workload_caveats(GPtrArray *caveats, const struct results *results) {
-    if (csv_column(results->csv, "simulated") >= 0)
-        add(caveats, "The schedules are simulated: the structures' own code took turns on one "
-                     "processor. These are counts, not speeds.");
-    struct tally overlap = count_trials(results, "overlap", overlaps_little, NULL);
-    g_autoptr(GString) apart = overlap.structures;
-    if (overlap.trials)
-        add(caveats,
-            "Threads overlapped little in %u of %u trials (%s), which understates contention.",
-            overlap.trials, overlap.of, apart->str);
-    g_autoptr(GString) emulated = count_trials(results, "successor_by", cell_is, "get").structures;
-    if (emulated->len)
-        add(caveats, "For %s, successor is emulated by get on rising keys.", emulated->str);
-    g_autoptr(GString) unchecked = count_trials(results, "validated", cell_is, "no").structures;
-    if (unchecked->len)
-        add(caveats, "The trials of %s could not be validated.", unchecked->str);
+static void add_column_caveat(GPtrArray *caveats, const struct results *results,
+                              const struct result_column *column) {
+    struct tally tally = count_trials(results, column->name, &column->caveat);
+    g_autoptr(GString) structures = tally.structures;
+    if (structures->len == 0)
+        return;
+    g_autofree char *trials = g_strdup_printf("%u of %u", tally.trials, tally.of);
+    GString *sentence = g_string_new(column->caveat.sentence);
+    g_string_replace(sentence, "{trials}", trials, 0);
+    g_string_replace(sentence, "{structures}", structures->str, 0);
+    g_ptr_array_add(caveats, g_string_free(sentence, false));
 }
 
 /* Files that were joined by hand can hold unlike rows under one configuration. */
@@ -181,13 +175,18 @@ GPtrArray *caveats_find(const struct experiment_view *experiment_view) {
     add_failures(caveats, results);
     if (results->csv->torn)
         add(caveats, "The unfinished last line of the result file was left out.");
-    for (const char *const *name =
-             (const char *const[]){"machine", "scale", "pin", "parameters", NULL};
-         *name; name++)
-        if (repeats_differ_in(results, *name))
-            add(caveats, "Rows that differ in '%s' were averaged as repeats.", *name);
+    const GPtrArray *declared = columns_declared();
+    for (unsigned i = 0; i < declared->len; i++) {
+        const struct result_column *column = declared->pdata[i];
+        if (column->roles & ROLE_UNIFORM && repeats_differ_in(results, column->name))
+            add(caveats, "Rows that differ in '%s' were averaged as repeats.", column->name);
+    }
     add_oversubscription(caveats, results);
-    add_workload_caveats(caveats, results);
+    for (unsigned i = 0; i < declared->len; i++) {
+        const struct result_column *column = declared->pdata[i];
+        if (column->caveat.sentence && results_declaration(results, column->name))
+            add_column_caveat(caveats, results, column);
+    }
     add_view_caveats(caveats, experiment_view->figure_spec->panels, experiment_view->panels);
     add_view_caveats(caveats, experiment_view->figure_spec->tables, experiment_view->tables);
     return caveats;

@@ -90,7 +90,7 @@ char *label_published(struct published_value published) {
 }
 
 const char *label_dimension(const struct experiment_view *experiment_view, enum dimension by) {
-    return by == BY_SIZE ? experiment_view->figure_spec->size_name : dimension_names[by];
+    return by == BY_SIZE ? experiment_view->figure_spec->size_name : dimension_name(by);
 }
 
 char *label_value(const struct configuration *configuration, enum dimension by) {
@@ -198,7 +198,7 @@ char *label_machine(const struct results *results) {
     const struct recorded_machine *machine = results->machine;
     const char *name = machine->name;
     if (!name)
-        name = results->csv->rows ? csv_text(results->csv, 0, "machine") : "";
+        name = results->csv->rows ? cell_in(results->csv, 0, COLUMN_MACHINE) : "";
     GString *text = g_string_new(name);
     if (machine->model && strcmp(machine->model, name) != 0)
         label_join(text, ": ", machine->model);
@@ -220,7 +220,7 @@ static char **shared_parameters(const struct results *results, const char *only_
         if (each->rows->len == 0 || (only_case && strcmp(each->value[BY_CASE], only_case) != 0))
             continue;
         unsigned row = g_array_index(each->rows, unsigned, 0);
-        g_auto(GStrv) words = g_strsplit(csv_text(results->csv, row, "parameters"), " ", -1);
+        g_auto(GStrv) words = g_strsplit(cell_in(results->csv, row, COLUMN_PARAMETERS), " ", -1);
         if (!shared)
             shared = g_strdupv(words);
         for (char **word = shared; *word; word++)

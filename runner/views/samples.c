@@ -44,7 +44,7 @@ static gboolean fits_pattern(const char *pattern, const char *text) {
 static void add_values(GArray *samples, const struct results *results, const struct view *view,
                        struct sample sample) {
     const GArray *rows = sample.configuration->rows;
-    const double *repeats = results_numbers(results, "repeat");
+    const double *repeats = results_numbers(results, COLUMN_REPEAT);
     if (view->along != DIMENSION_BIT(BY_REPEAT)) {
         sample.y = samples_evaluate(results, sample.configuration, sample.formula);
         g_array_append_vals(samples, &sample, sample.y.count > 0);

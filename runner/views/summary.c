@@ -6,8 +6,6 @@
 #include <math.h>
 #include <string.h>
 
-static const char *const not_measured[] = {"threads", "size", "repeat", "phase_number", NULL};
-
 GString *summary_new(void) {
     return g_string_new("experiment,machine,structure,case,threads,size,phase,scale,measure,"
                         "repeats,left_out,mean,median,ci95_low,ci95_high,deviation,min,max\r\n");
@@ -15,13 +13,14 @@ GString *summary_new(void) {
 
 static GString *name_configuration(const struct results *results,
                                    const struct configuration *configuration) {
-    static const char *const columns[] = {"machine", "structure", "case", "threads",
-                                          "size",    "phase",     "scale"};
+    static const enum general_column columns[] = {COLUMN_MACHINE, COLUMN_STRUCTURE, COLUMN_CASE,
+                                                  COLUMN_THREADS, COLUMN_SIZE,      COLUMN_PHASE,
+                                                  COLUMN_SCALE};
     GString *cells = g_string_new("");
     escape_csv(cells, results->name);
     for (size_t i = 0; i < G_N_ELEMENTS(columns); i++)
         escape_csv(g_string_append_c(cells, ','),
-                   csv_text(results->csv, configuration->first_row, columns[i]));
+                   cell_in(results->csv, configuration->first_row, columns[i]));
     return g_string_append_c(cells, ',');
 }
 
@@ -43,7 +42,8 @@ void summary_add(GString *summary, const struct results *results) {
         for (unsigned measure = 0; measure < results->numbers->len; measure++) {
             const char *measure_name = results->measures->pdata[measure];
             const double *numbers = results->numbers->pdata[measure];
-            if (g_strv_contains(not_measured, measure_name))
+            const struct result_column *declared = results_declaration(results, measure_name);
+            if (declared && declared->roles & ROLE_PLACE)
                 continue;
             size_t count = 0;
             for (unsigned repeat = 0; repeat < configuration->rows->len; repeat++) {
@@ -51,7 +51,7 @@ void summary_add(GString *summary, const struct results *results) {
                 count += !isnan(values[count]);
             }
             /* A configuration that always failed keeps one row, which says so. */
-            if (count == 0 && strcmp(measure_name, "seconds") != 0)
+            if (count == 0 && declared != &general_columns[COLUMN_SECONDS])
                 continue;
             escape_csv(g_string_append(summary, name->str), measure_name);
             append_statistics(summary, statistics_of(values, count), configuration->other_rows);

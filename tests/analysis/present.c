@@ -1,13 +1,14 @@
-/* The analysis library as a command, so that its tests need no measurement:
+/* The presenting of results as a command, so that its tests need no measurement:
  *     present draw|tables FOLDER [EXPERIMENT]...
  *     present verify FILE.ini COLUMN... */
+#include "runner/experiment/experiment.h"
 #include "runner/report/presenting.h"
 
 #include <string.h>
 
 static bool verify(const char *path, const char *const *columns, struct error *error) {
     struct ini_file *file = ini_file_read(path, error);
-    bool accepted = file && analysis_verify(file, columns, error);
+    bool accepted = file && experiment_verify_specs(file, columns, &(unsigned){0}, error);
     ini_file_free(file);
     return accepted;
 }

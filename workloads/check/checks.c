@@ -1,8 +1,5 @@
 #include "workloads/check/checks.h"
 
-#include "workloads/check/map/model.h"
-#include "workloads/check/order/model.h"
-#include "workloads/check/pool/model.h"
 #include "workloads/check/real_threads.h"
 #include "workloads/check/search.h"
 #include "workloads/check/shrink.h"
@@ -338,11 +335,10 @@ const char *check_name(enum check check) {
 }
 
 const struct model *check_model(const struct contend_plugin *plugin) {
-    if (plugin->interface == CONTEND_ORDER)
-        return &order_model;
-    if (plugin->interface == CONTEND_POOL)
-        return &pool_model;
-    return plugin->interface == CONTEND_MAP ? &map_model : NULL;
+    for (size_t i = 0; interfaces[i]; i++)
+        if (interfaces[i] == interface_of(plugin))
+            return models[i];
+    return NULL;
 }
 
 static const char *obstacle_to_schedules(const struct subject *subject) {

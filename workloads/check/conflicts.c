@@ -1,5 +1,6 @@
 #include "workloads/check/conflicts.h"
 
+#include "workloads/check/scenario.h"
 #include "workloads/instrumented/heap.h"
 
 /* A granule's mark has a bit for each thread that read it, and above them one for each writer. */

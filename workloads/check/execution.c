@@ -7,6 +7,8 @@
 
 #include <string.h>
 
+_Static_assert(MAIN_THREAD == MAIN_LANE, "each thread allocates from the lane of its number");
+
 /* What an execution and a judged event cost beyond their steps, in steps. */
 #define WORK_OF_AN_EXECUTION 50
 #define WORK_OF_AN_EVENT 20

@@ -8,7 +8,7 @@ checker = declare_dependency(
     'checker',
     'checks.c', 'conflicts.c', 'execution.c', 'history.c', 'isolation.c', 'linearize.c',
     'real_threads.c', 'scenario.c', 'scheduler.c', 'search.c', 'shrink.c', 'timeline.c',
-    model_sources,
+    model_sources, tables['model'],
     c_args: fiber_flags, dependencies: [instrumented, threads],
   ),
   dependencies: [instrumented, threads],

@@ -62,4 +62,7 @@ struct model {
     bool (*reached_hard_paths)(const struct contend_plugin *plugin, GString *remark);
 };
 
+/* One for each of `interfaces`, in their order. */
+extern const struct model *const models[];
+
 #endif

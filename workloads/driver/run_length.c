@@ -17,3 +17,7 @@ const struct parameter duration_parameter = {"duration",
                                              NULL,
                                              "time to run for, instead of operations",
                                              .is_length = true};
+
+double run_length_calls(const struct settings *settings) {
+    return (double)settings->operations + (double)settings->calls * (double)settings->threads;
+}

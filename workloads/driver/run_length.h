@@ -8,4 +8,7 @@
 
 extern const struct parameter operations_parameter, calls_parameter, duration_parameter;
 
+/* By all threads together; 0 for a run with a duration. */
+double run_length_calls(const struct settings *settings);
+
 #endif

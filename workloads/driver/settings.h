@@ -1,104 +1,42 @@
-/* What an experiment file can say about a workload. Each key is declared once, as a parameter, and
- * parsing, defaults, help and the result files' `parameters` column all come from that. */
+/* What an experiment file says about one trial. It is plain data, and passes between processes. */
 #ifndef CONTEND_WORKLOADS_DRIVER_SETTINGS_H
 #define CONTEND_WORKLOADS_DRIVER_SETTINGS_H
 
-#include "workloads/kcore/settings.h"
-#include "workloads/order/settings.h"
-#include "workloads/pool/settings.h"
-#include "workloads/simulation/settings.h"
+#include "workloads/driver/parameter.h"
 
-#include <contend/map.h>
+#include <stdalign.h>
 
-#include <stdbool.h>
-
-enum distribution {
-    UNIFORM,
-    ZIPF
-};
-enum key_space {
-    DENSE,
-    SPARSE
-};
-enum missing_successor {
-    REFUSE,
-    BY_GET
-};
-enum view_use {
-    READ_VIEWS,
-    OBTAIN_VIEWS
-};
-enum loop {
-    DRIVER_LOOP,
-    BARE_LOOP
-};
+#define OWN_SETTINGS_BYTES 3072
 
 enum pages {
     SYSTEM_PAGES,
     HUGE_PAGES
 };
 
-enum drain {
-    KEEP,
-    DRAIN_RANDOMLY,
-    DRAIN_FROM_TOP
-};
-
-#define GROUPS 4
-
 struct settings {
     uint64_t threads;
     uint64_t size;
 
-    /* The length of a run: exactly one of the three is not 0. */
+    /* The length of a run: in a workload that has one, exactly one of the three is not 0. */
     uint64_t operations;
     uint64_t calls;
     double duration;
 
-    double prefill;
-    unsigned distribution;
-    double skew;
-    unsigned key_space;
-    unsigned missing_successor;
     unsigned pages;
 
-    uint64_t group_share[GROUPS];
-
-    double percentage[CONTEND_MAP_OPERATIONS];
-    unsigned views;
-    unsigned loop;
-
-    uint64_t entries;
-    uint64_t steps;
-    uint64_t churn_steps;
-    unsigned drain;
-
-    struct order_settings order;
-    struct cores_settings cores;
-    struct pool_settings pool;
-    struct simulation_settings simulation;
+    /* Holds a struct that only the workload knows. */
+    alignas(uint64_t) unsigned char own[OWN_SETTINGS_BYTES];
 };
 
-enum parameter_type {
-    PARAMETER_COUNT,      /* uint64_t */
-    PARAMETER_PERCENTAGE, /* double */
-    PARAMETER_NUMBER,     /* double */
-    PARAMETER_SECONDS,    /* double */
-    PARAMETER_TEXT,       /* char[most + 1] */
-    PARAMETER_CHOICE      /* unsigned */
-};
-
-struct parameter {
-    const char *name;
-    enum parameter_type type;
-    size_t offset;        /* in struct settings */
-    const char *fallback; /* as a file would write it; NULL for 0 */
-    const char *help;
-    uint64_t least, most;       /* of a count or a number */
-    const char *const *choices; /* ends with NULL */
-    bool is_length;             /* giving one length puts the others out of force */
-};
-
+/* The offsets for a workload's parameters: of a field above, and of one of its own struct. */
 #define SETTING(field) offsetof(struct settings, field)
+#define OWN_SETTING(tag, field) (SETTING(own) + offsetof(struct tag, field))
+
+/* Declares tag(settings), which gives the workload's own `struct tag`. */
+#define DECLARE_OWN_SETTINGS(tag)                                                                  \
+    static inline const struct tag *tag(const struct settings *settings) {                         \
+        return (const void *)settings->own;                                                        \
+    }                                                                                              \
+    _Static_assert(sizeof(struct tag) <= OWN_SETTINGS_BYTES, "raise OWN_SETTINGS_BYTES")
 
 #endif

@@ -16,4 +16,17 @@ double spans_mean_seconds(const struct span *spans, size_t count);
  * threads' time: 1 if all ran from the same start to the same end, 0 if one after another. */
 double spans_overlap(const struct span *spans, size_t count);
 
+/* That figure as an entry of a workload's columns. */
+#define OVERLAP_COLUMN                                                                             \
+    {                                                                                              \
+        "overlap", TYPE_NUMBER,                                                                    \
+            "The share of the phase's other threads that were under way while a thread was: 1 if " \
+            "all ran together, 0 if one after another. A preempted thread is still under way",     \
+            .caveat = {                                                                            \
+                "Threads overlapped little in {trials} trials ({structures}), which understates "  \
+                "contention.",                                                                     \
+                .if_below = 0.5                                                                    \
+            }                                                                                      \
+    }
+
 #endif

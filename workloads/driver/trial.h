@@ -5,6 +5,7 @@
 #include "workloads/driver/settings.h"
 #include "workloads/error/error.h"
 
+#include <contend/plugin.h>
 #include <limits.h>
 
 #define MOST_THREADS 4096
@@ -51,14 +52,12 @@ struct trial_report {
     struct trial_row rows[MOST_ROWS];
 };
 
-const char *trial_status_name(enum trial_status status);
+/* Ends with NULL. */
+extern const char *const trial_status_names[];
 
 /* The new row knows the peak memory so far. */
 struct trial_row *trial_add_row(struct trial_report *report, const char *phase);
 void trial_set_cell(struct trial_row *row, unsigned column, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
-
-/* Loads the plugin and runs the workload in this process. */
-void trial_run(const struct trial_request *request, struct trial_report *report);
 
 #endif

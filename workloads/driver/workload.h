@@ -2,6 +2,7 @@
 #ifndef CONTEND_WORKLOADS_DRIVER_WORKLOAD_H
 #define CONTEND_WORKLOADS_DRIVER_WORKLOAD_H
 
+#include "workloads/driver/result_column.h"
 #include "workloads/driver/trial.h"
 
 struct workload {
@@ -11,9 +12,9 @@ struct workload {
     /* A rival that is part of the workload, and so has no interface, operations or file. It is
      * named like a structure, and `run` gets this descriptor. May be NULL. */
     const struct contend_plugin *baseline;
-    /* Both lists end with NULL. */
+
     const struct parameter *const *parameters;
-    const char *const *columns;
+    const struct result_column *columns; /* beyond those of every result file */
 
     /* The number of threads if the experiment gives none; NULL for one. */
     uint64_t (*default_threads)(const struct settings *settings);
@@ -24,18 +25,18 @@ struct workload {
                    struct error *error);
     /* About how much memory a trial takes; one that would not fit is skipped. May be NULL. */
     uint64_t (*bytes_needed)(const struct settings *settings, const struct contend_plugin *plugin);
+    /* About how many calls a trial makes, set-up included, for a guess of its time. NULL if that
+     * is its length, or four for each of `size`. */
+    double (*calls_made)(const struct settings *settings);
     /* Returns false, with the reason in the report's note, if the trial is not valid. */
     bool (*run)(const struct trial_request *request, const struct contend_plugin *plugin,
                 struct trial_report *report);
 };
 
-extern const struct workload groups_workload, mix_workload, fill_workload, order_workload,
-    cores_workload, pool_workload, simulation_workload;
-
-/* Ends with NULL. */
-extern const struct workload *const workloads[];
-
-/* NULL if there is none of that name. */
-const struct workload *workload_find(const char *name);
+/* Loads the plugin and runs the workload in this process. */
+void workload_run(const struct workload *workload, const struct trial_request *request,
+                  struct trial_report *report);
+/* As `calls_made`, for any workload. */
+double workload_calls(const struct workload *workload, const struct settings *settings);
 
 #endif

@@ -1,5 +1,6 @@
 #include "workloads/instrumented/heap.h"
 
+#include <glib.h>
 #include <string.h>
 #include <sys/mman.h>
 
@@ -18,7 +19,7 @@ struct header {
 };
 
 struct usage {
-    size_t lanes[MAX_THREADS + 1]; /* bytes used */
+    size_t lanes[LANES]; /* bytes used */
     size_t live_blocks;
     struct header *last_freed;
 };
@@ -65,22 +66,22 @@ static size_t round_up(size_t bytes, size_t unit) {
 }
 
 void heap_empty(void) {
-    for (unsigned thread = 0; thread <= MAIN_THREAD; thread++)
+    for (unsigned thread = 0; thread <= MAIN_LANE; thread++)
         memset(shadow_of(lane_of(thread)), GRANULE_UNUSED, usage.lanes[thread] / GRANULE);
     usage = (struct usage){0};
 }
 
 void heap_save(void) {
     saved_usage = usage;
-    memcpy(saved_lane, lane_of(MAIN_THREAD), usage.lanes[MAIN_THREAD]);
-    memcpy(saved_shadow, shadow_of(lane_of(MAIN_THREAD)), usage.lanes[MAIN_THREAD] / GRANULE);
+    memcpy(saved_lane, lane_of(MAIN_LANE), usage.lanes[MAIN_LANE]);
+    memcpy(saved_shadow, shadow_of(lane_of(MAIN_LANE)), usage.lanes[MAIN_LANE] / GRANULE);
 }
 
 void heap_restore(void) {
     heap_empty();
     usage = saved_usage;
-    memcpy(lane_of(MAIN_THREAD), saved_lane, usage.lanes[MAIN_THREAD]);
-    memcpy(shadow_of(lane_of(MAIN_THREAD)), saved_shadow, usage.lanes[MAIN_THREAD] / GRANULE);
+    memcpy(lane_of(MAIN_LANE), saved_lane, usage.lanes[MAIN_LANE]);
+    memcpy(shadow_of(lane_of(MAIN_LANE)), saved_shadow, usage.lanes[MAIN_LANE] / GRANULE);
 }
 
 static void *take_freed(size_t bytes, size_t alignment) {
@@ -151,7 +152,7 @@ struct fault heap_explain(uintptr_t address) {
 }
 
 struct fault heap_find_leak(void) {
-    for (unsigned thread = 0; usage.live_blocks > 0 && thread <= MAIN_THREAD; thread++) {
+    for (unsigned thread = 0; usage.live_blocks > 0 && thread <= MAIN_LANE; thread++) {
         const uint8_t *live =
             memchr(shadow_of(lane_of(thread)), GRANULE_LIVE, usage.lanes[thread] / GRANULE);
         if (live)

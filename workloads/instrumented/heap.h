@@ -3,19 +3,20 @@
 #ifndef CONTEND_WORKLOADS_INSTRUMENTED_HEAP_H
 #define CONTEND_WORKLOADS_INSTRUMENTED_HEAP_H
 
-#include "workloads/check/scenario.h"
 #include "workloads/instrumented/fault.h"
 #include "workloads/instrumented/probe.h"
 
 /* Each thread allocates from a lane of its own, so its addresses do not depend on the schedule. */
+#define LANES 5
+#define MAIN_LANE (LANES - 1)
 #define LANE_BYTES ((size_t)128 * 1024 * 1024)
-#define HEAP_BYTES ((MAX_THREADS + 1) * LANE_BYTES)
+#define HEAP_BYTES (LANES * LANE_BYTES)
 
 /* Maps the heap and tells the probe where it is. */
 bool heap_open(struct probe *probe);
 
 void heap_empty(void);
-/* Only MAIN_THREAD may have allocated so far. */
+/* Only MAIN_LANE may have been used so far. */
 void heap_save(void);
 void heap_restore(void);
 

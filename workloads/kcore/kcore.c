@@ -7,6 +7,7 @@
 #include "workloads/graph/generators.h"
 #include "workloads/graph/graph_file.h"
 #include "workloads/kcore/maintenance.h"
+#include "workloads/kcore/settings.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -19,14 +20,16 @@
 #define BYTES_PER_VERTEX 64
 
 static const struct parameter *const parameters[] = {
-    &(const struct parameter){"graph", PARAMETER_TEXT, SETTING(cores.graphs), "ER, BA, RMAT",
+    &(const struct parameter){"graph", PARAMETER_TEXT, OWN_SETTING(cores_settings, graphs),
+                              "ER, BA, RMAT",
                               "files of edges, or ER, BA or RMAT to generate `size` vertices",
                               .most = MOST_GRAPH_LIST_BYTES},
-    &(const struct parameter){"edges_per_vertex", PARAMETER_COUNT, SETTING(cores.edges_per_vertex),
-                              "8", "of a generated graph", .least = 1, .most = 1000},
-    &(const struct parameter){"inserted_edges", PARAMETER_COUNT, SETTING(cores.inserted_edges),
-                              "100000", "edges to hold out and insert; at most a tenth of all",
-                              .least = 1, .most = UINT64_MAX},
+    &(const struct parameter){"edges_per_vertex", PARAMETER_COUNT,
+                              OWN_SETTING(cores_settings, edges_per_vertex), "8",
+                              "of a generated graph", .least = 1, .most = 1000},
+    &(const struct parameter){
+        "inserted_edges", PARAMETER_COUNT, OWN_SETTING(cores_settings, inserted_edges), "100000",
+        "edges to hold out and insert; at most a tenth of all", .least = 1, .most = UINT64_MAX},
     NULL,
 };
 
@@ -42,16 +45,21 @@ enum column {
     ORDERS_PER_UPDATE = COUNTS
 };
 
-static const char *const columns[] = {
-    [VERTICES] = "vertices",
-    [EDGES] = "edges",
-    [MAX_CORE] = "max_core",
-    [CORE_SUM] = "core_sum",
-    [INSERTED_EDGES] = "inserted_edges",
-    [ORDERS] = "orders",
-    [INSERTS_AND_DELETES] = "inserts_and_deletes",
-    [ORDERS_PER_UPDATE] = "orders_per_update",
-    NULL,
+static const struct result_column columns[] = {
+    [VERTICES] = {"vertices", TYPE_COUNT, "Of the whole graph", .roles = ROLE_NAMED_PHASES},
+    [EDGES] = {"edges", TYPE_COUNT, .meaning = "Of the whole graph, after the last insertion"},
+    [MAX_CORE] = {"max_core", TYPE_COUNT, .meaning = "The largest core number then"},
+    [CORE_SUM] = {"core_sum", TYPE_COUNT, .meaning = "The sum of all core numbers then"},
+    [INSERTED_EDGES] = {"inserted_edges", TYPE_COUNT, .meaning = "Also the row's `ops`"},
+    [ORDERS] = {"orders", TYPE_COUNT,
+                .meaning =
+                    "Calls of Order, those of the search's priority queue included. Vertices of "
+                    "different core numbers are compared by those numbers, without a call"},
+    [INSERTS_AND_DELETES] = {"inserts_and_deletes", TYPE_COUNT,
+                             .meaning = "Calls of Insert and Delete. Moving a vertex counts two"},
+    [ORDERS_PER_UPDATE] = {"orders_per_update", TYPE_NUMBER,
+                           .meaning = "`orders / inserts_and_deletes`"},
+    {0},
 };
 
 enum stream {
@@ -72,7 +80,7 @@ struct job {
 
 /* To be released with g_strfreev. */
 static char **graph_sources(const struct settings *settings) {
-    const char *text = settings->cores.graphs;
+    const char *text = cores_settings(settings)->graphs;
     /* A path may hold commas. */
     char **sources = g_strsplit(text, ",", g_file_test(text, G_FILE_TEST_EXISTS) ? 1 : -1);
     for (char **source = sources; *source; source++)
@@ -93,7 +101,7 @@ static char *phase_of(const char *source) {
 
 static bool verify_source(const struct settings *settings, const char *source,
                           struct error *error) {
-    uint64_t edges_per_vertex = settings->cores.edges_per_vertex;
+    uint64_t edges_per_vertex = cores_settings(settings)->edges_per_vertex;
     if (generator_find(source)) {
         uint64_t least = GENERATOR_SPARSENESS * edges_per_vertex;
         uint64_t most = MOST_IN_A_GRAPH / edges_per_vertex;
@@ -134,7 +142,7 @@ static uint64_t bytes_needed(const struct settings *settings, const struct conte
     for (char **source = sources; *source; source++)
         if (generator_find(*source))
             return settings->size *
-                   (BYTES_PER_VERTEX + BYTES_PER_EDGE * settings->cores.edges_per_vertex);
+                   (BYTES_PER_VERTEX + BYTES_PER_EDGE * cores_settings(settings)->edges_per_vertex);
     return 0;
 }
 
@@ -144,7 +152,7 @@ static bool obtain_graph(const struct job *job, const char *source, struct graph
     struct random random = random_seeded(random_derive(job->request->seed, STREAM_OF_EDGES));
     *graph = graph_new(generator ? (uint32_t)settings->size : 0);
     if (generator)
-        generator->generate(graph, (uint32_t)settings->cores.edges_per_vertex, &random);
+        generator->generate(graph, (uint32_t)cores_settings(settings)->edges_per_vertex, &random);
     else if (!graph_file_read(source, graph, &job->report->note))
         return false;
     graph_finish(graph, random_derive(job->request->seed, STREAM_OF_HOLD_OUT));
@@ -154,8 +162,8 @@ static bool obtain_graph(const struct job *job, const char *source, struct graph
 static bool measure(const struct job *job, const struct graph *graph, struct measurement *result) {
     struct error *note = &job->report->note;
     size_t edges = graph->edges->len;
-    size_t held_out =
-        MIN(job->request->settings.cores.inserted_edges, MAX(edges / HELD_OUT_SHARE, 1));
+    size_t held_out = MIN(cores_settings(&job->request->settings)->inserted_edges,
+                          MAX(edges / HELD_OUT_SHARE, 1));
     struct maintenance *maintenance = maintenance_new(job->operations, graph, edges - held_out);
     if (!maintenance)
         return failure(note, "there is no memory for the list");

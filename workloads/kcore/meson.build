@@ -1,2 +1,2 @@
 driver_sources += files('decomposition.c', 'kcore.c', 'maintenance.c')
-workload_names += ['cores']
+workload_symbols += ['cores_workload']

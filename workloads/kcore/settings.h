@@ -2,7 +2,7 @@
 #ifndef CONTEND_WORKLOADS_KCORE_SETTINGS_H
 #define CONTEND_WORKLOADS_KCORE_SETTINGS_H
 
-#include <stdint.h>
+#include "workloads/driver/settings.h"
 
 #define MOST_GRAPH_LIST_BYTES 2047
 
@@ -11,5 +11,7 @@ struct cores_settings {
     uint64_t edges_per_vertex;
     uint64_t inserted_edges;
 };
+
+DECLARE_OWN_SETTINGS(cores_settings);
 
 #endif

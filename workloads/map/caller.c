@@ -122,7 +122,7 @@ static void use_view(struct caller *caller, bool of_keys) {
     note_answer(&caller->ledger, answer);
     if (answer != CONTEND_YES)
         return;
-    if (caller->subject->request->settings.views == READ_VIEWS)
+    if (map_settings(&caller->subject->request->settings)->views == READ_VIEWS)
         read_to_end(view, of_keys, &caller->ledger);
     view->close(view);
 }
@@ -239,7 +239,7 @@ static __attribute__((noinline)) void call_bare(struct caller *caller, uint64_t 
 void caller_make_calls(struct caller *caller, uint64_t count) {
     if (!caller->handle)
         return;
-    if (caller->subject->request->settings.loop == BARE_LOOP)
+    if (map_settings(&caller->subject->request->settings)->loop == BARE_LOOP)
         call_bare(caller, count);
     else if (caller->subject->zipf || caller->subject->is_sparse ||
              caller->subject->popularity.size > UINT32_MAX)

@@ -15,21 +15,21 @@
 _Static_assert(2 * MOST_STEPS + 1 <= MOST_ROWS, "each step has a row");
 
 static const struct parameter *const parameters[] = {
-    &(const struct parameter){"entries", PARAMETER_COUNT, SETTING(entries), NULL,
+    &(const struct parameter){"entries", PARAMETER_COUNT, OWN_SETTING(map_settings, entries), NULL,
                               "keys to insert, in random order; by default the whole range",
                               .least = 1, .most = UINT64_MAX},
-    &(const struct parameter){"steps", PARAMETER_COUNT, SETTING(steps), "1",
+    &(const struct parameter){"steps", PARAMETER_COUNT, OWN_SETTING(map_settings, steps), "1",
                               "steps in which to fill, and to drain", .least = 1,
                               .most = MOST_STEPS},
     &(const struct parameter){
-        "drain", PARAMETER_CHOICE, SETTING(drain), "no",
+        "drain", PARAMETER_CHOICE, OWN_SETTING(map_settings, drain), "no",
         "whether to remove the keys again, in random order or from the top",
         .choices =
             (const char *const[]){
                 [KEEP] = "no", [DRAIN_RANDOMLY] = "yes", [DRAIN_FROM_TOP] = "from-top", NULL}},
-    &(const struct parameter){"churn_steps", PARAMETER_COUNT, SETTING(churn_steps), "0",
-                              "steps of `operations` random inserts and removes, once filled",
-                              .most = MOST_STEPS},
+    &(const struct parameter){
+        "churn_steps", PARAMETER_COUNT, OWN_SETTING(map_settings, churn_steps), "0",
+        "steps of `operations` random inserts and removes, once filled", .most = MOST_STEPS},
     &(const struct parameter){"operations", PARAMETER_COUNT, SETTING(operations), "2M",
                               "calls by all threads together in a step of churn", .least = 1,
                               .most = MOST_CALLS},
@@ -45,14 +45,21 @@ enum column {
     BYTES_PER_KEY
 };
 
-static const char *const columns[] = {
-    [STEP] = "step",
-    [ENTRIES] = "entries",
-    [DENSITY] = "density",
-    [HEAP_BYTES] = "heap_bytes",
-    [RSS_BYTES] = "rss_bytes",
-    [BYTES_PER_KEY] = "bytes_per_key",
-    NULL,
+static const struct result_column columns[] = {
+    [STEP] = {"step", TYPE_COUNT, .meaning = "From 1, through the whole trial"},
+    [ENTRIES] = {"entries", TYPE_COUNT, .meaning = "Keys held"},
+    [DENSITY] = {"density", TYPE_NUMBER, .meaning = "Their share of the range"},
+    [HEAP_BYTES] = {"heap_bytes", TYPE_COUNT,
+                    "Allocated and not yet freed since before the map was made, in the allocator's "
+                    "size classes. During churn this includes removed nodes that await "
+                    "reclamation. Memory that a plugin maps for itself is not in it",
+                    .roles = ROLE_COMPARED},
+    [RSS_BYTES] =
+        {"rss_bytes", TYPE_COUNT,
+         .meaning = "Resident memory of the process, once the allocator has returned what it can"},
+    [BYTES_PER_KEY] = {"bytes_per_key", TYPE_NUMBER, "`heap_bytes / entries`",
+                       .roles = ROLE_PLOTTED, .label = "Memory (bytes per key)"},
+    {0},
 };
 
 enum stage {
@@ -79,16 +86,21 @@ struct filling {
 };
 
 static uint64_t entries_wanted(const struct settings *settings) {
-    return settings->entries ? settings->entries : settings->size;
+    return map_settings(settings)->entries ? map_settings(settings)->entries : settings->size;
+}
+
+static double calls_made(const struct settings *settings) {
+    return (double)settings->operations * (double)map_settings(settings)->churn_steps +
+           (double)entries_wanted(settings);
 }
 
 static bool verify(const struct settings *settings, struct error *error) {
     if (entries_wanted(settings) > settings->size)
         return failure(error, "%" PRIu64 " entries need a larger size than %" PRIu64,
-                       settings->entries, settings->size);
-    if (settings->drain && settings->churn_steps)
+                       map_settings(settings)->entries, settings->size);
+    if (map_settings(settings)->drain && map_settings(settings)->churn_steps)
         return failure(error, "drain and churn_steps exclude each other; make them two cases");
-    if (settings->drain == DRAIN_FROM_TOP && settings->size > UINT32_MAX)
+    if (map_settings(settings)->drain == DRAIN_FROM_TOP && settings->size > UINT32_MAX)
         return failure(error, "drain = from-top tries every key, so it needs a size below 2^32");
     return entries_fit_in_memory(entries_wanted(settings), error);
 }
@@ -147,12 +159,12 @@ static void record_step(struct filling *filling, enum stage stage, uint64_t step
 
 static void make_calls(struct caller *caller, unsigned thread, enum stage stage, uint64_t step) {
     const struct settings *settings = &caller->subject->request->settings;
-    bool from_top = stage == DRAIN && settings->drain == DRAIN_FROM_TOP;
+    bool from_top = stage == DRAIN && map_settings(settings)->drain == DRAIN_FROM_TOP;
     uint64_t first = 0, items = settings->operations;
     if (stage != CHURN) {
         uint64_t all = from_top ? settings->size : entries_wanted(settings);
-        first = team_first_item(all, step - 1, settings->steps);
-        items = team_first_item(all, step, settings->steps) - first;
+        first = team_first_item(all, step - 1, map_settings(settings)->steps);
+        items = team_first_item(all, step, map_settings(settings)->steps) - first;
     }
     uint64_t from = first + team_first_item(items, thread, settings->threads);
     uint64_t to = first + team_first_item(items, thread + 1, settings->threads);
@@ -203,9 +215,10 @@ static void work(struct team *team, unsigned thread, void *context) {
     static const double churn[CONTEND_MAP_OPERATIONS] = {
         [CONTEND_INSERT] = 1, [CONTEND_REMOVE] = 1};
     struct caller caller = caller_new(&filling->subject, thread, churn);
-    run_stage(team, thread, filling, &caller, FILL, settings->steps);
-    run_stage(team, thread, filling, &caller, CHURN, settings->churn_steps);
-    run_stage(team, thread, filling, &caller, DRAIN, settings->drain ? settings->steps : 0);
+    run_stage(team, thread, filling, &caller, FILL, map_settings(settings)->steps);
+    run_stage(team, thread, filling, &caller, CHURN, map_settings(settings)->churn_steps);
+    run_stage(team, thread, filling, &caller, DRAIN,
+              map_settings(settings)->drain ? map_settings(settings)->steps : 0);
     caller_detach(&caller);
 }
 
@@ -228,5 +241,6 @@ const struct workload fill_workload = {
     .parameters = parameters,
     .columns = columns,
     .verify = verify,
+    .calls_made = calls_made,
     .run = run,
 };

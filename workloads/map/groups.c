@@ -10,7 +10,7 @@ static const enum contend_map_operation operation_of_group[GROUPS] = {
 
 #define SHARE(name, group, operation)                                                              \
     &(const struct parameter) {                                                                    \
-        name, PARAMETER_COUNT, SETTING(group_share[group]), "1",                                   \
+        name, PARAMETER_COUNT, OWN_SETTING(map_settings, group_share[group]), "1",                 \
             "share of the threads that call " operation, .most = MOST_THREADS                      \
     }
 
@@ -23,12 +23,12 @@ static const struct parameter *const parameters[] = {
 static uint64_t all_shares(const struct settings *settings) {
     uint64_t sum = 0;
     for (unsigned group = 0; group < GROUPS; group++)
-        sum += settings->group_share[group];
+        sum += map_settings(settings)->group_share[group];
     return sum;
 }
 
 static bool verify(const struct settings *settings, struct error *error) {
-    const uint64_t *share = settings->group_share;
+    const uint64_t *share = map_settings(settings)->group_share;
     uint64_t shares = all_shares(settings);
     if (shares == 0 || shares > MOST_THREADS)
         return failure(error, "getters, inserters, removers and searchers must add up to 1 to %d",
@@ -46,7 +46,7 @@ static bool verify(const struct settings *settings, struct error *error) {
 static bool admits(const struct settings *settings, const struct contend_plugin *plugin,
                    struct error *error) {
     for (unsigned group = 0; group < GROUPS; group++)
-        if (settings->group_share[group] > 0 &&
+        if (map_settings(settings)->group_share[group] > 0 &&
             !timed_run_admits(settings, plugin, operation_of_group[group], error))
             return false;
     return true;
@@ -60,7 +60,8 @@ static bool run(const struct trial_request *request, const struct contend_plugin
     for (unsigned group = 0; group < GROUPS; group++) {
         roles[group].phase = map_operation_name(operation_of_group[group]);
         roles[group].threads =
-            (unsigned)(settings->threads * settings->group_share[group] / all_shares(settings));
+            (unsigned)(settings->threads * map_settings(settings)->group_share[group] /
+                       all_shares(settings));
         roles[group].weights[operation_of_group[group]] = 1;
     }
     return timed_run(request, plugin, roles, GROUPS, report);
@@ -75,5 +76,6 @@ const struct workload groups_workload = {
     .default_threads = all_shares,
     .verify = verify,
     .admits = admits,
+    .calls_made = timed_run_calls,
     .run = run,
 };

@@ -10,21 +10,21 @@
 
 #define SHARE(name, operation)                                                                     \
     &(const struct parameter) {                                                                    \
-        name, PARAMETER_PERCENTAGE, SETTING(percentage[operation]),                                \
+        name, PARAMETER_PERCENTAGE, OWN_SETTING(map_settings, percentage[operation]),              \
             .help = "percentage of the calls"                                                      \
     }
 
 static const struct parameter views = {
     "views",
     PARAMETER_CHOICE,
-    SETTING(views),
+    OWN_SETTING(map_settings, views),
     "read",
     "whether keys and values are read to the end, or only obtained",
     .choices = (const char *const[]){[READ_VIEWS] = "read", [OBTAIN_VIEWS] = "obtain", NULL}};
 static const struct parameter loop = {
     "loop",
     PARAMETER_CHOICE,
-    SETTING(loop),
+    OWN_SETTING(map_settings, loop),
     "driver",
     "bare is the yardstick: get on raw random numbers, with nothing checked",
     .choices = (const char *const[]){[DRIVER_LOOP] = "driver", [BARE_LOOP] = "bare", NULL}};
@@ -51,24 +51,25 @@ static const struct parameter *const parameters[] = {
 static bool verify(const struct settings *settings, struct error *error) {
     double sum = 0;
     for (int operation = 0; operation < CONTEND_MAP_OPERATIONS; operation++)
-        sum += settings->percentage[operation];
+        sum += map_settings(settings)->percentage[operation];
     if (fabs(sum - 100) > ROUNDING_ALLOWED)
         return failure(error,
                        "the percentages of get, insert, remove and the other operations "
                        "add up to %g, not 100",
                        sum);
-    if (settings->loop == BARE_LOOP && settings->percentage[CONTEND_GET] != sum)
+    if (map_settings(settings)->loop == BARE_LOOP &&
+        map_settings(settings)->percentage[CONTEND_GET] != sum)
         return failure(error, "loop = bare needs get = 100");
     return timed_run_verify(settings, error);
 }
 
 static bool admits(const struct settings *settings, const struct contend_plugin *plugin,
                    struct error *error) {
-    if (settings->loop == BARE_LOOP && !(plugin->traits & CONTEND_STORES_NOTHING))
+    if (map_settings(settings)->loop == BARE_LOOP && !(plugin->traits & CONTEND_STORES_NOTHING))
         return failure(error, "loop = bare ignores the key range, so it is for null, not for %s",
                        plugin->name);
     for (int operation = 0; operation < CONTEND_MAP_OPERATIONS; operation++)
-        if (settings->percentage[operation] > 0 &&
+        if (map_settings(settings)->percentage[operation] > 0 &&
             !timed_run_admits(settings, plugin, operation, error))
             return false;
     return true;
@@ -77,7 +78,7 @@ static bool admits(const struct settings *settings, const struct contend_plugin 
 static bool run(const struct trial_request *request, const struct contend_plugin *plugin,
                 struct trial_report *report) {
     struct role everyone = {.threads = (unsigned)request->settings.threads};
-    memcpy(everyone.weights, request->settings.percentage, sizeof everyone.weights);
+    memcpy(everyone.weights, map_settings(&request->settings)->percentage, sizeof everyone.weights);
     return timed_run(request, plugin, &everyone, 1, report);
 }
 
@@ -89,5 +90,6 @@ const struct workload mix_workload = {
     .columns = timed_run_columns,
     .verify = verify,
     .admits = admits,
+    .calls_made = timed_run_calls,
     .run = run,
 };

@@ -19,13 +19,15 @@ void subject_prepare(struct subject *subject, const struct trial_request *reques
             permutation_seeded(settings->size, random_derive(request->seed, STREAM_OF_PREFILL)),
         .popularity =
             permutation_seeded(settings->size, random_derive(request->seed, STREAM_OF_POPULARITY)),
-        .is_sparse = settings->key_space == SPARSE,
-        .zipf = settings->distribution == ZIPF ? zipf_new(settings->size, settings->skew) : NULL,
+        .is_sparse = map_settings(settings)->key_space == SPARSE,
+        .zipf = map_settings(settings)->distribution == ZIPF
+                    ? zipf_new(settings->size, map_settings(settings)->skew)
+                    : NULL,
         .value_mask = UINT64_MAX,
     };
-    if (settings->percentage[CONTEND_REPLACE_VALUE] > 0)
+    if (map_settings(settings)->percentage[CONTEND_REPLACE_VALUE] > 0)
         subject->value_mask = ~REPLACED_VALUE_BIT;
-    if (settings->percentage[CONTEND_REPLACE_KEY] > 0)
+    if (map_settings(settings)->percentage[CONTEND_REPLACE_KEY] > 0)
         subject->value_mask = 0;
 }
 

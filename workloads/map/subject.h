@@ -3,6 +3,7 @@
 #define CONTEND_WORKLOADS_MAP_SUBJECT_H
 
 #include "workloads/driver/trial.h"
+#include "workloads/map/settings.h"
 #include "workloads/random/permutation.h"
 #include "workloads/random/zipf.h"
 

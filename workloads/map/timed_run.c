@@ -12,28 +12,28 @@
 #include <math.h>
 
 const struct parameter prefill_parameter = {
-    "prefill", PARAMETER_PERCENTAGE, SETTING(prefill), "0%",
+    "prefill", PARAMETER_PERCENTAGE, OWN_SETTING(map_settings, prefill), "0%",
     .help = "share of the key range inserted before the clock starts"};
 const struct parameter distribution_parameter = {
     "distribution",
     PARAMETER_CHOICE,
-    SETTING(distribution),
+    OWN_SETTING(map_settings, distribution),
     "uniform",
     "how keys are drawn",
     .choices = (const char *const[]){[UNIFORM] = "uniform", [ZIPF] = "zipf", NULL}};
-const struct parameter skew_parameter = {"skew", PARAMETER_NUMBER,  SETTING(skew),
+const struct parameter skew_parameter = {"skew", PARAMETER_NUMBER,  OWN_SETTING(map_settings, skew),
                                          "0.99", "Zipf's exponent", .most = 10};
 const struct parameter key_space_parameter = {
     "key_space",
     PARAMETER_CHOICE,
-    SETTING(key_space),
+    OWN_SETTING(map_settings, key_space),
     "dense",
     "sparse scatters the keys over all 64 bits",
     .choices = (const char *const[]){[DENSE] = "dense", [SPARSE] = "sparse", NULL}};
 const struct parameter missing_successor_parameter = {
     "missing_successor",
     PARAMETER_CHOICE,
-    SETTING(missing_successor),
+    OWN_SETTING(map_settings, missing_successor),
     "refuse",
     "for a map without successor, get calls get on rising keys",
     .choices = (const char *const[]){[REFUSE] = "refuse", [BY_GET] = "get", NULL}};
@@ -53,12 +53,20 @@ enum column {
     HUGE_PAGE_BYTES
 };
 
-const char *const timed_run_columns[] = {[MEAN_THREAD_SECONDS] = "mean_thread_seconds",
-                                         [OVERLAP] = "overlap",
-                                         [SUCCESSOR_BY] = "successor_by",
-                                         [FINAL_KEYS] = "final_keys",
-                                         [HUGE_PAGE_BYTES] = "huge_page_bytes",
-                                         NULL};
+const struct result_column timed_run_columns[] = {
+    [MEAN_THREAD_SECONDS] = {"mean_thread_seconds", TYPE_NUMBER,
+                             .meaning = "The mean of each thread's time from its own first call to "
+                                        "its last. This is the dcvEB paper's measure"},
+    [OVERLAP] = OVERLAP_COLUMN,
+    [SUCCESSOR_BY] = {"successor_by", TYPE_WORD, "`native`, or `get` if it was emulated",
+                      .caveat = {"For {structures}, successor is emulated by get on rising keys.",
+                                 .if_word = "get"}},
+    [FINAL_KEYS] = {"final_keys", TYPE_COUNT, .meaning = "Keys in the map at the end"},
+    [HUGE_PAGE_BYTES] = {"huge_page_bytes", TYPE_COUNT,
+                         .meaning =
+                             "Memory of the trial's process that lay on huge pages at the end"},
+    {0},
+};
 
 struct run {
     struct subject subject;
@@ -69,7 +77,11 @@ struct run {
 };
 
 static uint64_t prefill_entries(const struct settings *settings) {
-    return (uint64_t)roundl((long double)settings->size * (settings->prefill / 100));
+    return (uint64_t)roundl((long double)settings->size * (map_settings(settings)->prefill / 100));
+}
+
+double timed_run_calls(const struct settings *settings) {
+    return run_length_calls(settings) + (double)prefill_entries(settings);
 }
 
 bool entries_fit_in_memory(uint64_t entries, struct error *error) {
@@ -83,7 +95,8 @@ bool timed_run_verify(const struct settings *settings, struct error *error) {
     if (settings->operations && settings->operations < settings->threads)
         return failure(error, "%" PRIu64 " operations are too few for %" PRIu64 " threads",
                        settings->operations, settings->threads);
-    if (settings->key_space == SPARSE && settings->missing_successor == BY_GET)
+    if (map_settings(settings)->key_space == SPARSE &&
+        map_settings(settings)->missing_successor == BY_GET)
         return failure(error, "missing_successor = get would never reach the next key of key_space "
                               "= sparse; set it to refuse");
     return entries_fit_in_memory(prefill_entries(settings), error) ||
@@ -92,12 +105,12 @@ bool timed_run_verify(const struct settings *settings, struct error *error) {
 
 bool timed_run_admits(const struct settings *settings, const struct contend_plugin *plugin,
                       enum contend_map_operation operation, struct error *error) {
-    if (settings->key_space == SPARSE && plugin->traits & CONTEND_BOUNDED)
+    if (map_settings(settings)->key_space == SPARSE && plugin->traits & CONTEND_BOUNDED)
         return failure(error, "%s takes only keys below a bound, and so not key_space = sparse",
                        plugin->name);
     bool is_successor = operation == CONTEND_SUCCESSOR;
     if (map_has(plugin->operations, operation) || operation == CONTEND_CONTAINS ||
-        (is_successor && settings->missing_successor == BY_GET))
+        (is_successor && map_settings(settings)->missing_successor == BY_GET))
         return true;
     return failure(error, "%s lacks the operation '%s'%s", plugin->name,
                    map_operation_name(operation),

@@ -2,8 +2,10 @@
 #ifndef CONTEND_WORKLOADS_MAP_TIMED_RUN_H
 #define CONTEND_WORKLOADS_MAP_TIMED_RUN_H
 
+#include "workloads/driver/result_column.h"
 #include "workloads/driver/run_length.h"
 #include "workloads/driver/trial.h"
+#include "workloads/map/settings.h"
 
 extern const struct parameter prefill_parameter, distribution_parameter, skew_parameter,
     key_space_parameter, missing_successor_parameter, pages_parameter;
@@ -13,7 +15,7 @@ extern const struct parameter prefill_parameter, distribution_parameter, skew_pa
         &distribution_parameter, &skew_parameter, &key_space_parameter,                            \
         &missing_successor_parameter, &pages_parameter
 
-extern const char *const timed_run_columns[];
+extern const struct result_column timed_run_columns[];
 
 /* Threads that make the same mix of calls. One that has a phase also gets a row of its own. */
 struct role {
@@ -25,6 +27,7 @@ struct role {
 /* Refuses a number of entries that no map could hold in this machine's memory. */
 bool entries_fit_in_memory(uint64_t entries, struct error *error);
 
+double timed_run_calls(const struct settings *settings);
 bool timed_run_verify(const struct settings *settings, struct error *error);
 bool timed_run_admits(const struct settings *settings, const struct contend_plugin *plugin,
                       enum contend_map_operation operation, struct error *error);

@@ -31,7 +31,7 @@ static void order_batch(const struct script *script, void *handle, size_t count,
 }
 
 uint64_t call_inserts(const struct script *script, void *handle, uint64_t first, uint64_t end) {
-    uint64_t batch = script->settings->order.batch, succeeded = 0;
+    uint64_t batch = order_settings(script->settings)->batch, succeeded = 0;
     if (batch > 1) {
         for (uint64_t i = first; i < end; i += batch)
             succeeded += insert_batch(script, handle, i, MIN(batch, end - i));
@@ -49,7 +49,7 @@ uint64_t call_orders(const struct script *script, void *handle, uint64_t first, 
     const contend_item *left = script->successors ? script->inserted : script->anchors;
     const contend_item *right = script->successors ? script->successors : script->anchors + 1;
     uint16_t *answers = script->answers;
-    uint64_t batch = script->settings->order.batch;
+    uint64_t batch = order_settings(script->settings)->batch;
     if (batch > 1) {
         for (uint64_t i = first; i < end; i += batch)
             order_batch(script, handle, MIN(batch, end - i), left + i, right + i, answers + i, 0);
@@ -99,7 +99,7 @@ static inline uint16_t order_against(const struct contend_order *operations, voi
 }
 
 uint64_t call_mixed(const struct script *script, void *handle, uint64_t first, uint64_t end) {
-    uint64_t batch = script->settings->order.batch, succeeded = 0;
+    uint64_t batch = order_settings(script->settings)->batch, succeeded = 0;
     if (batch > 1) {
         for (uint64_t i = first; i < end; i += batch)
             succeeded += mixed_batch(script, handle, i, MIN(batch, end - i));

@@ -1,2 +1,2 @@
 driver_sources += files('calls.c', 'order.c', 'script.c', 'validation.c')
-workload_names += ['order']
+workload_symbols += ['order_workload']

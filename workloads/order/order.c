@@ -18,14 +18,14 @@
 
 #define CHOICE(name, field, fallback, help, ...)                                                   \
     &(const struct parameter) {                                                                    \
-        name, PARAMETER_CHOICE, SETTING(order.field), fallback, help,                              \
+        name, PARAMETER_CHOICE, OWN_SETTING(order_settings, field), fallback, help,                \
             .choices = (const char *const[]) {                                                     \
             __VA_ARGS__, NULL                                                                      \
         }                                                                                          \
     }
 
 static const struct parameter *const parameters[] = {
-    &(const struct parameter){"inserts", PARAMETER_COUNT, SETTING(order.inserts), "0",
+    &(const struct parameter){"inserts", PARAMETER_COUNT, OWN_SETTING(order_settings, inserts), "0",
                               "items to insert; 0 for as many as size", .most = MOST_ITEMS},
     CHOICE(
         "positions", positions, "no",
@@ -37,7 +37,7 @@ static const struct parameter *const parameters[] = {
     CHOICE("order_pairs", pairs, "drawn",
            "Order compares the drawn positions, or inserted items with what follows them",
            [PAIRS_DRAWN] = "drawn", [PAIRS_NEIGHBOURS] = "neighbours"),
-    &(const struct parameter){"batch", PARAMETER_COUNT, SETTING(order.batch), "1",
+    &(const struct parameter){"batch", PARAMETER_COUNT, OWN_SETTING(order_settings, batch), "1",
                               "inserts or comparisons in one call", .least = 1, .most = MOST_BATCH},
     CHOICE("steps", steps, "all", "Insert, Order, Delete and Mixed, or Insert alone",
            [ALL_STEPS] = "all", [INSERT_STEP_ONLY] = "insert"),
@@ -57,14 +57,23 @@ enum column {
 /* The columns before this one are the structure's counters of the same names. */
 #define COUNTED LABELS_PER_INSERT
 
-static const char *const columns[] = {[RELABELS] = "relabels",
-                                      [BOTTOM_UPDATES] = "bottom_updates",
-                                      [TOP_UPDATES] = "top_updates",
-                                      [ORDER_REDOS] = "order_redos",
-                                      [LABELS_PER_INSERT] = "labels_per_insert",
-                                      [OVERLAP] = "overlap",
-                                      [BATCH] = "batch",
-                                      NULL};
+static const struct result_column columns[] = {
+    [RELABELS] =
+        {"relabels", TYPE_NUMBER,
+         .meaning =
+             "Times that an insert found no free label after its item. This and the next three are "
+             "the list's counters of the same names, and are empty if it lacks them"},
+    [BOTTOM_UPDATES] = {"bottom_updates", TYPE_NUMBER,
+                        .meaning = "Items' labels written, the new items' included"},
+    [TOP_UPDATES] = {"top_updates", TYPE_NUMBER, .meaning = "Groups' labels written"},
+    [ORDER_REDOS] = {"order_redos", TYPE_NUMBER,
+                     .meaning = "Times that Order started again because a label had changed"},
+    [LABELS_PER_INSERT] = {"labels_per_insert", TYPE_NUMBER,
+                           .meaning = "`(bottom_updates + top_updates)` over the inserts"},
+    [OVERLAP] = OVERLAP_COLUMN,
+    [BATCH] = {"batch", TYPE_COUNT, .meaning = "The key `batch`"},
+    {0},
+};
 
 static const struct step {
     const char *phase;
@@ -91,10 +100,11 @@ static bool verify(const struct settings *settings, struct error *error) {
 static bool admits(const struct settings *settings, const struct contend_plugin *plugin,
                    struct error *error) {
     const struct contend_order *operations = plugin->operations;
-    if (settings->order.batch > 1 && (!operations->insert_batch || !operations->order_batch))
+    if (order_settings(settings)->batch > 1 &&
+        (!operations->insert_batch || !operations->order_batch))
         return failure(error, "%s lacks the operation '%s', which a batch above 1 needs",
                        plugin->name, operations->insert_batch ? "order_batch" : "insert_batch");
-    if (settings->order.pairs == PAIRS_NEIGHBOURS && !operations->inspect)
+    if (order_settings(settings)->pairs == PAIRS_NEIGHBOURS && !operations->inspect)
         return failure(error, "%s lacks the hook 'inspect', which order_pairs = neighbours needs",
                        plugin->name);
     return true;
@@ -156,11 +166,11 @@ static bool run_step(struct run *run, struct outcome *outcome, struct trial_repo
     if (step->inserts && !script_new_list(&run->script, &report->note))
         return false;
     for (unsigned column = 0; column < COUNTED; column++)
-        outcome->counts[column] = -read_counter(run, columns[column]);
+        outcome->counts[column] = -read_counter(run, columns[column].name);
     if (!team_run(run->request, work, run, report))
         return false;
     for (unsigned column = 0; column < COUNTED; column++)
-        outcome->counts[column] += read_counter(run, columns[column]);
+        outcome->counts[column] += read_counter(run, columns[column].name);
     for (size_t thread = 0; thread < threads; thread++) {
         if (!run->shares[thread].attached)
             return failure(&report->note, "there is no memory to attach to the list");
@@ -201,11 +211,11 @@ static void add_row(const struct run *run, const char *phase, const struct outco
         trial_set_cell(row, LABELS_PER_INSERT, "%.4f", labels / (double)outcome->inserts);
     if (outcome->seconds > 0)
         trial_set_cell(row, OVERLAP, "%.3f", outcome->overlapped_seconds / outcome->seconds);
-    trial_set_cell(row, BATCH, "%" PRIu64, run->request->settings.order.batch);
+    trial_set_cell(row, BATCH, "%" PRIu64, order_settings(&run->request->settings)->batch);
 }
 
 static bool run_steps(struct run *run, struct trial_report *report) {
-    size_t count = run->request->settings.order.steps == ALL_STEPS ? STEPS : 1;
+    size_t count = order_settings(&run->request->settings)->steps == ALL_STEPS ? STEPS : 1;
     struct outcome outcomes[STEPS], whole = {0};
     for (size_t i = 0; i < count; i++) {
         run->step = &steps[i];

@@ -14,13 +14,13 @@
 #define HUGE_PAGE ((size_t)2 << 20)
 
 uint64_t script_inserts(const struct settings *settings) {
-    return settings->order.inserts ? settings->order.inserts : settings->size;
+    return order_settings(settings)->inserts ? order_settings(settings)->inserts : settings->size;
 }
 
 uint64_t script_bytes(const struct settings *settings) {
     uint64_t each = sizeof(uint32_t) + 2 * sizeof(contend_item) + sizeof(uint16_t);
     /* The successors, and the table by which the validation finds them. */
-    if (settings->order.pairs == PAIRS_NEIGHBOURS)
+    if (order_settings(settings)->pairs == PAIRS_NEIGHBOURS)
         each += sizeof(contend_item) + 2 * sizeof(uint32_t);
     return settings->size * sizeof(contend_item) + script_inserts(settings) * each;
 }
@@ -38,7 +38,7 @@ static void *new_array(uint64_t count, size_t each) {
 static void draw_from_spots(struct script *script, struct random *random, uint64_t items_per_spot) {
     uint64_t size = script->settings->size;
     uint64_t count = MIN(size, MAX(size / items_per_spot, LEAST_SPOTS));
-    uint64_t range = script->settings->order.few_from == FEW_FROM_FIRST ? count : size;
+    uint64_t range = order_settings(script->settings)->few_from == FEW_FROM_FIRST ? count : size;
     g_autofree uint32_t *spots = g_new(uint32_t, count);
     for (uint64_t i = 0; i < count; i++)
         spots[i] = (uint32_t)random_below(random, range);
@@ -49,7 +49,7 @@ static void draw_from_spots(struct script *script, struct random *random, uint64
 static void draw_positions(struct script *script, uint64_t seed) {
     struct random random = random_seeded(seed);
     uint64_t size = script->settings->size;
-    unsigned kind = script->settings->order.positions;
+    unsigned kind = order_settings(script->settings)->positions;
     if (kind == POSITIONS_FEW || kind == POSITIONS_MANY)
         draw_from_spots(script, &random,
                         kind == POSITIONS_FEW ? ITEMS_PER_FEW_SPOT : ITEMS_PER_MANY_SPOT);
@@ -65,7 +65,7 @@ bool script_prepare(struct script *script, const struct trial_request *request,
                     const struct contend_order *operations, struct error *error) {
     const struct settings *settings = &request->settings;
     uint64_t inserts = script_inserts(settings);
-    bool neighbours = settings->order.pairs == PAIRS_NEIGHBOURS;
+    bool neighbours = order_settings(settings)->pairs == PAIRS_NEIGHBOURS;
     *script = (struct script){
         .settings = settings,
         .operations = operations,

@@ -3,6 +3,7 @@
 #define CONTEND_WORKLOADS_ORDER_SCRIPT_H
 
 #include "workloads/driver/trial.h"
+#include "workloads/order/settings.h"
 
 #include <contend/order.h>
 

@@ -2,7 +2,7 @@
 #ifndef CONTEND_WORKLOADS_ORDER_SETTINGS_H
 #define CONTEND_WORKLOADS_ORDER_SETTINGS_H
 
-#include <stdint.h>
+#include "workloads/driver/settings.h"
 
 enum order_positions {
     POSITIONS_NO,
@@ -31,5 +31,7 @@ struct order_settings {
     uint64_t batch;
     unsigned steps;
 };
+
+DECLARE_OWN_SETTINGS(order_settings);
 
 #endif

@@ -3,14 +3,9 @@
 #include <string.h>
 
 const struct interface *interface_of(const struct contend_plugin *plugin) {
-    switch (plugin->interface) {
-    case CONTEND_MAP:
-        return &map_interface;
-    case CONTEND_ORDER:
-        return &order_interface;
-    case CONTEND_POOL:
-        return &pool_interface;
-    }
+    for (size_t i = 0; interfaces[i]; i++)
+        if (interfaces[i]->number == plugin->interface)
+            return interfaces[i];
     return NULL;
 }
 

@@ -16,6 +16,7 @@ struct hook {
 
 /* Every table starts with its promises, indexed as `operations` is. */
 struct interface {
+    enum contend_interface number;
     const char *name;
     struct hook create, destroy, attach, detach;
     const struct hook *operations; /* ends with a hook without a name */
@@ -25,7 +26,8 @@ struct interface {
     HOOK(table, create, true), HOOK(table, destroy, true), HOOK(table, attach, false),             \
         HOOK(table, detach, false)
 
-extern const struct interface map_interface, order_interface, pool_interface;
+/* Those that workloads/meson.build lists. Ends with NULL. */
+extern const struct interface *const interfaces[];
 
 /* NULL for an interface that this version does not know. */
 const struct interface *interface_of(const struct contend_plugin *plugin);

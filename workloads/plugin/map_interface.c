@@ -19,7 +19,7 @@ static const struct hook hooks[CONTEND_MAP_OPERATIONS + 1] = {
     [CONTEND_CLEAR] = HOOK(contend_map, clear, false),
 };
 
-const struct interface map_interface = {"map", LIFE_HOOKS(contend_map), hooks};
+const struct interface map_interface = {CONTEND_MAP, "map", LIFE_HOOKS(contend_map), hooks};
 
 const char *map_operation_name(enum contend_map_operation operation) {
     return hooks[operation].name;

@@ -6,6 +6,7 @@ endforeach
 plugin_host = declare_dependency(
   link_with: static_library(
     'plugin_host', '../error/error.c', 'interface.c', 'loader.c', interface_sources,
+    tables['interface'],
     include_directories: [project_include, public_include],
   ),
   include_directories: [project_include, public_include],

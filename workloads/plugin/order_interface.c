@@ -1,4 +1,4 @@
-#include "workloads/plugin/interface.h"
+#include "workloads/plugin/order_interface.h"
 
 #include <contend/order.h>
 
@@ -10,4 +10,5 @@ static const struct hook operations[CONTEND_ORDER_OPERATIONS + 1] = {
     [CONTEND_ORDER_ORDER_BATCH] = HOOK(contend_order, order_batch, false),
 };
 
-const struct interface order_interface = {"order list", LIFE_HOOKS(contend_order), operations};
+const struct interface order_interface = {CONTEND_ORDER, "order list", LIFE_HOOKS(contend_order),
+                                          operations};

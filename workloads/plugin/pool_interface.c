@@ -7,4 +7,5 @@ static const struct hook operations[CONTEND_POOL_OPERATIONS + 1] = {
     [CONTEND_POOL_REMOVE] = HOOK(contend_pool, remove, true),
 };
 
-const struct interface pool_interface = {"pool", LIFE_HOOKS(contend_pool), operations};
+const struct interface pool_interface = {CONTEND_POOL, "pool", LIFE_HOOKS(contend_pool),
+                                         operations};

@@ -1,4 +1,4 @@
 driver_sources += files(
   'idle.c', 'openmp_tasks.c', 'patterns.c', 'pool.c', 'task_tree.c', 'validation.c',
 )
-workload_names += ['pool']
+workload_symbols += ['pool_workload']

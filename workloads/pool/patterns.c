@@ -15,7 +15,7 @@
 #define EMPTY_REMOVES_THAT_LIFT_THE_LIMIT 64
 
 static unsigned count_producers(const struct pool_run *run) {
-    switch (run->settings->pool.pattern) {
+    switch (pool_settings(run->settings)->pattern) {
     case PATTERN_ONE_PRODUCER:
         return 1;
     case PATTERN_HALF_PRODUCERS:
@@ -30,12 +30,12 @@ static uint64_t share_of(uint64_t items, unsigned thread, unsigned threads) {
 }
 
 bool pattern_is_mix(const struct settings *settings) {
-    unsigned pattern = settings->pool.pattern;
+    unsigned pattern = pool_settings(settings)->pattern;
     return pattern == PATTERN_BALANCED || pattern == PATTERN_NEARLY_EMPTY;
 }
 
 uint64_t pattern_prefilled(const struct settings *settings) {
-    unsigned pattern = settings->pool.pattern;
+    unsigned pattern = pool_settings(settings)->pattern;
     return pattern == PATTERN_DRAIN || pattern_is_mix(settings) ? settings->size : 0;
 }
 
@@ -133,7 +133,7 @@ static uint64_t balanced_bits(uint64_t seed, uint64_t word) {
 static void mix(struct worker *worker, bool sparse) {
     uint64_t seed = random_derive(worker->run->seed, worker->thread), word = 0;
     /* The first bit of each burst is spread over the rest. */
-    uint64_t burst = UINT64_MAX >> (64 - worker->run->settings->pool.burst);
+    uint64_t burst = UINT64_MAX >> (64 - pool_settings(worker->run->settings)->burst);
     uint64_t first_bits = UINT64_MAX / burst;
     for (uint64_t calls; (calls = next_batch(worker, BATCH)) > 0;) {
         for (uint64_t made = 0; made < calls; made += 64, word++) {
@@ -238,7 +238,7 @@ static void run_tasks(struct worker *worker) {
 
 void pattern_run(struct worker *worker) {
     const struct pool_run *run = worker->run;
-    unsigned pattern = run->settings->pool.pattern;
+    unsigned pattern = pool_settings(run->settings)->pattern;
     if (pattern_is_mix(run->settings))
         mix(worker, pattern == PATTERN_NEARLY_EMPTY);
     else if (pattern == PATTERN_TASK_TREE)

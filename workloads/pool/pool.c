@@ -27,15 +27,15 @@ static const char *const patterns[] = {[PATTERN_BALANCED] = "balanced",
                                        NULL};
 
 static const struct parameter *const parameters[] = {
-    &(const struct parameter){"pattern", PARAMETER_CHOICE, SETTING(pool.pattern), "balanced",
-                              "who adds and who removes", .choices = patterns},
+    &(const struct parameter){"pattern", PARAMETER_CHOICE, OWN_SETTING(pool_settings, pattern),
+                              "balanced", "who adds and who removes", .choices = patterns},
     &operations_parameter,
     &duration_parameter,
     &(const struct parameter){
-        "burst", PARAMETER_COUNT, SETTING(pool.burst), "1",
+        "burst", PARAMETER_COUNT, OWN_SETTING(pool_settings, burst), "1",
         "like calls for each draw of balanced and nearly-empty: 1, 2, 4 to 64", .least = 1,
         .most = 64},
-    &(const struct parameter){"work", PARAMETER_COUNT, SETTING(pool.work), "0",
+    &(const struct parameter){"work", PARAMETER_COUNT, OWN_SETTING(pool_settings, work), "0",
                               "rounds of hashing in each task of task-tree", .most = 1000000000},
     NULL,
 };
@@ -52,13 +52,21 @@ enum column {
 /* The columns before this one are the pool's counters of the same names. */
 #define COUNTED ELEMENTS_PER_STEAL
 
-static const char *const columns[] = {[STEALS] = "steals",
-                                      [STOLEN] = "stolen",
-                                      [SEARCH_STEPS] = "search_steps",
-                                      [ELEMENTS_PER_STEAL] = "elements_per_steal",
-                                      [OVERLAP] = "overlap",
-                                      [FINAL_ELEMENTS] = "final_elements",
-                                      NULL};
+static const struct result_column columns[] = {
+    [STEALS] = {"steals", TYPE_NUMBER,
+                .meaning =
+                    "Times that a thread took elements from another. This and the next two are the "
+                    "pool's counters of the same names, and are empty if it lacks them"},
+    [STOLEN] = {"stolen", TYPE_NUMBER, .meaning = "Elements that those steals moved"},
+    [SEARCH_STEPS] = {"search_steps", TYPE_NUMBER,
+                      .meaning = "Steps of the searches for a thread to steal from"},
+    [ELEMENTS_PER_STEAL] = {"elements_per_steal", TYPE_NUMBER,
+                            .meaning = "`stolen / steals`; empty if there was no steal"},
+    [OVERLAP] = OVERLAP_COLUMN,
+    [FINAL_ELEMENTS] = {"final_elements", TYPE_COUNT,
+                        .meaning = "Elements in the pool when the clock stopped"},
+    {0},
+};
 
 enum stream {
     STREAM_OF_POOL,
@@ -67,21 +75,21 @@ enum stream {
 };
 
 static bool verify(const struct settings *settings, struct error *error) {
-    unsigned pattern = settings->pool.pattern;
+    unsigned pattern = pool_settings(settings)->pattern;
     uint64_t most = pattern == PATTERN_TASK_TREE ? MOST_TASKS : MOST_ELEMENTS;
     if (settings->size > most)
         return failure(error, "the size of the pattern %s can be at most %" PRIu64,
                        patterns[pattern], most);
-    return 64 % settings->pool.burst == 0 ||
+    return 64 % pool_settings(settings)->burst == 0 ||
            failure(error, "burst must be a power of two, and %" PRIu64 " is not",
-                   settings->pool.burst);
+                   pool_settings(settings)->burst);
 }
 
 static bool admits(const struct settings *settings, const struct contend_plugin *plugin,
                    struct error *error) {
-    return plugin != &openmp_tasks || settings->pool.pattern == PATTERN_TASK_TREE ||
+    return plugin != &openmp_tasks || pool_settings(settings)->pattern == PATTERN_TASK_TREE ||
            failure(error, "%s is not a pool: it runs only the pattern %s, not %s", plugin->name,
-                   patterns[PATTERN_TASK_TREE], patterns[settings->pool.pattern]);
+                   patterns[PATTERN_TASK_TREE], patterns[pool_settings(settings)->pattern]);
 }
 
 /* A pool that acts as a queue holds the widest level of the task tree, about 7% of its tasks. */
@@ -89,7 +97,7 @@ static uint64_t bytes_needed(const struct settings *settings, const struct conte
     if (plugin == &openmp_tasks)
         return 0;
     return settings->size * BYTES_PER_ELEMENT /
-           (settings->pool.pattern == PATTERN_TASK_TREE ? 10 : 1);
+           (pool_settings(settings)->pattern == PATTERN_TASK_TREE ? 10 : 1);
 }
 
 struct job {
@@ -112,7 +120,7 @@ static void read_counters(struct team *team, unsigned thread, struct job *job) {
     team_meet(team);
     if (thread == 0) {
         for (unsigned column = 0; column < COUNTED; column++)
-            job->counts[column] = read_counter(job, columns[column]) - job->counts[column];
+            job->counts[column] = read_counter(job, columns[column].name) - job->counts[column];
         for (unsigned i = 0; i < job->request->counter_count; i++)
             job->report->counters[i] = read_counter(job, job->request->counters[i]);
     }
@@ -213,7 +221,7 @@ static bool run_trial(const struct trial_request *request, const struct contend_
                 .operations = plugin->operations,
                 .seed = random_derive(request->seed, STREAM_OF_CALLS),
                 .tree = {random_derive(request->seed, STREAM_OF_TREE), settings->size,
-                         settings->pool.work},
+                         pool_settings(settings)->work},
                 .threads = (unsigned)settings->threads,
                 .workers = workers},
         .request = request,

@@ -3,7 +3,7 @@
 #define CONTEND_WORKLOADS_POOL_POOL_RUN_H
 
 #include "structures/support/cache_line.h"
-#include "workloads/driver/settings.h"
+#include "workloads/pool/settings.h"
 #include "workloads/pool/task_tree.h"
 
 #include <contend/pool.h>

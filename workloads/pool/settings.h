@@ -2,7 +2,7 @@
 #ifndef CONTEND_WORKLOADS_POOL_SETTINGS_H
 #define CONTEND_WORKLOADS_POOL_SETTINGS_H
 
-#include <stdint.h>
+#include "workloads/driver/settings.h"
 
 enum pool_pattern {
     PATTERN_BALANCED,
@@ -18,5 +18,7 @@ struct pool_settings {
     uint64_t burst;
     uint64_t work;
 };
+
+DECLARE_OWN_SETTINGS(pool_settings);
 
 #endif

@@ -5,7 +5,7 @@
 #include <inttypes.h>
 
 static bool runs_tasks(const struct pool_run *run) {
-    return run->settings->pool.pattern == PATTERN_TASK_TREE;
+    return pool_settings(run->settings)->pattern == PATTERN_TASK_TREE;
 }
 
 /* Worked out again here, so that the timed adds need not keep it. */

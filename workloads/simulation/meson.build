@@ -1,3 +1,3 @@
 driver_sources += files('processes.c', 'schedules.c', 'simulation.c')
-workload_names += ['simulation']
+workload_symbols += ['simulation_workload']
 driver_dependencies += instrumented

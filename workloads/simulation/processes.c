@@ -182,7 +182,7 @@ static void ignore_wait(void) {
 
 /* One lane, so that addresses rise in the order of allocation, whoever allocates. */
 static void *allocate(size_t bytes, size_t alignment, const void *code) {
-    void *block = heap_allocate(MAIN_THREAD, bytes, alignment, false, code);
+    void *block = heap_allocate(MAIN_LANE, bytes, alignment, false, code);
     if (!block)
         abandon("it needs more memory than the simulation's heap has");
     return block;

@@ -2,6 +2,8 @@
 #ifndef CONTEND_WORKLOADS_SIMULATION_SETTINGS_H
 #define CONTEND_WORKLOADS_SIMULATION_SETTINGS_H
 
+#include "workloads/driver/settings.h"
+
 enum simulated_schedule {
     SCHEDULE_LOCK_STEP,
     SCHEDULE_RANDOM,
@@ -18,5 +20,7 @@ struct simulation_settings {
     unsigned schedule;
     unsigned start;
 };
+
+DECLARE_OWN_SETTINGS(simulation_settings);
 
 #endif

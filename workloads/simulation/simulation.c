@@ -16,10 +16,11 @@ static const char *const schedules[] = {"lock-step", "random", "worst-case", "am
 static const char *const starts[] = {"spread", "one-segment", "each-segment", NULL};
 
 static const struct parameter *const parameters[] = {
-    &(const struct parameter){"schedule", PARAMETER_CHOICE, SETTING(simulation.schedule), "random",
+    &(const struct parameter){"schedule", PARAMETER_CHOICE,
+                              OWN_SETTING(simulation_settings, schedule), "random",
                               "which process makes the next atomic access", .choices = schedules},
-    &(const struct parameter){"start", PARAMETER_CHOICE, SETTING(simulation.start), "spread",
-                              "where `size` elements are at first", .choices = starts},
+    &(const struct parameter){"start", PARAMETER_CHOICE, OWN_SETTING(simulation_settings, start),
+                              "spread", "where `size` elements are at first", .choices = starts},
     NULL,
 };
 
@@ -30,12 +31,20 @@ enum column {
     ACCESSES_TO_DRAIN
 };
 
-static const char *const columns[] = {
-    [SIMULATED] = "simulated",
-    [ELEMENTS] = "elements",
-    [ACCESSES] = "accesses",
-    [ACCESSES_TO_DRAIN] = "accesses_to_drain",
-    NULL,
+static const struct result_column columns[] = {
+    [SIMULATED] = {"simulated", TYPE_WORD, "Always `yes`: nothing was timed, and `seconds` is 0",
+                   .roles = ROLE_SIMULATED,
+                   .caveat = {"The schedules are simulated: the structures' own code took turns on "
+                              "one processor. These are counts, not speeds.",
+                              .if_word = "yes"}},
+    [ELEMENTS] = {"elements", TYPE_COUNT, .meaning = "n, the elements in all"},
+    [ACCESSES] =
+        {"accesses", TYPE_COUNT,
+         .meaning =
+             "Atomic accesses, as the simulator counts them. Spinning on one word counts once"},
+    [ACCESSES_TO_DRAIN] = {"accesses_to_drain", TYPE_COUNT,
+                           .meaning = "Those made until the last element is out"},
+    {0},
 };
 
 enum stream {
@@ -60,7 +69,7 @@ struct job {
 
 static uint64_t elements_of(const struct settings *settings) {
     return settings->size *
-           (settings->simulation.start == START_EACH_SEGMENT ? settings->threads : 1);
+           (simulation_settings(settings)->start == START_EACH_SEGMENT ? settings->threads : 1);
 }
 
 static bool verify(const struct settings *settings, struct error *error) {
@@ -133,7 +142,7 @@ static void remove_sample(void *context, unsigned process) {
 
 static void fill(void *context, unsigned process) {
     struct job *job = context;
-    uint64_t end = job->request->settings.simulation.start == START_ONE_SEGMENT
+    uint64_t end = simulation_settings(&job->request->settings)->start == START_ONE_SEGMENT
                        ? job->elements
                        : job->elements * (process + 1) / job->processes;
     while (job->added < end && add(job, process, job->added))
@@ -252,7 +261,7 @@ static bool run(const struct trial_request *request, const struct contend_plugin
                       .elements = elements_of(settings),
                       .is_out = is_out};
     struct simulated_scheduler *scheduler =
-        schedule_new(settings->simulation.schedule, job.processes,
+        schedule_new(simulation_settings(settings)->schedule, job.processes,
                      random_derive(request->seed, STREAM_OF_SCHEDULE));
     report->validated = simulate(&job, scheduler);
     schedule_free(scheduler);

@@ -1,6 +1,7 @@
 /* The workload `order` passes the real lists, and fails one that is broken on purpose. */
 #include "workloads/driver/workload.h"
 #include "tests/structures/testing.h"
+#include "workloads/order/settings.h"
 
 #include <contend/library.h>
 #include <contend/order.h>
@@ -8,12 +9,14 @@
 
 #define SIZE 3000
 
+extern const struct workload order_workload;
 static struct trial_report report;
 
 static bool run(const struct contend_plugin *plugin, uint64_t size, struct order_settings order) {
     static struct trial_request request = {.seed = 1};
-    request.settings = (struct settings){
-        .threads = plugin->traits & CONTEND_SEQUENTIAL ? 1 : 2, .size = size, .order = order};
+    request.settings =
+        (struct settings){.threads = plugin->traits & CONTEND_SEQUENTIAL ? 1 : 2, .size = size};
+    memcpy(request.settings.own, &order, sizeof order);
     report = (struct trial_report){0};
     return order_workload.run(&request, plugin, &report);
 }
@@ -49,7 +52,7 @@ static void counters_are_those_of_the_step(void **state) {
     struct order_settings order = {.inserts = 2801, .positions = POSITIONS_MAX, .batch = 1};
     expect_valid("om-seq", SIZE, order);
     const char *const relabels[] = {"200", "100", "0", "0", "100"};
-    assert_string_equal(order_workload.columns[0], "relabels");
+    assert_string_equal(order_workload.columns[0].name, "relabels");
     for (size_t i = 0; i < LENGTH(relabels); i++)
         assert_string_equal(report.rows[i].cells[0], relabels[i]);
     order.steps = INSERT_STEP_ONLY;
@@ -59,7 +62,8 @@ static void counters_are_those_of_the_step(void **state) {
 
 static void a_batch_needs_the_hooks(void **state) {
     (void)state;
-    struct settings settings = {.order.batch = 2};
+    struct settings settings = {0};
+    memcpy(settings.own, &(struct order_settings){.batch = 2}, sizeof(struct order_settings));
     assert_true(order_workload.admits(&settings, contend_find("om-compact"), &report.note));
     assert_false(order_workload.admits(&settings, contend_find("om-spin"), &report.note));
     assert_non_null(strstr(report.note.text, "om-spin lacks the operation 'insert_batch'"));

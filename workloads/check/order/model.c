@@ -1,7 +1,7 @@
 #include "workloads/check/order/model.h"
 
-#include "workloads/plugin/interface.h"
 #include "workloads/plugin/loader.h"
+#include "workloads/plugin/order_interface.h"
 
 #include <inttypes.h>
 #include <stdatomic.h>

@@ -1,0 +1,18 @@
+/* What the report says of one machine, which is one folder. */
+#ifndef CONTEND_RUNNER_REPORT_PART_H
+#define CONTEND_RUNNER_REPORT_PART_H
+
+#include <glib.h>
+#include <jansson.h>
+
+struct part {
+    unsigned number; /* from 1 */
+    char *machine;
+    json_t *record; /* may be NULL */
+    char *apart;    /* why it is not merged with the first part; may be NULL */
+    GPtrArray *verdicts;
+    struct warnings *warnings;
+    GString *contents, *chapters; /* HTML, for each experiment */
+};
+
+#endif

@@ -1,0 +1,137 @@
+#include "runner/store/columns.h"
+
+#include "workloads/list.h"
+
+#include <string.h>
+
+const struct result_column general_columns[GENERAL_COLUMNS + 1] = {
+    [COLUMN_EXPERIMENT] = {"experiment", TYPE_TEXT, .meaning = "The experiment's name"},
+    [COLUMN_MACHINE] = {"machine", TYPE_TEXT, "The machine's name", .roles = ROLE_UNIFORM},
+    [COLUMN_STRUCTURE] = {"structure", TYPE_TEXT, "The structure's name", .roles = ROLE_REQUIRED},
+    [COLUMN_CASE] = {"case", TYPE_TEXT, "The case's name, or `default`", .roles = ROLE_REQUIRED},
+    [COLUMN_THREADS] = {"threads", TYPE_COUNT,
+                        "All threads of the trial, also in the row of one group",
+                        .roles = ROLE_REQUIRED | ROLE_PLACE},
+    [COLUMN_SIZE] = {"size", TYPE_COUNT,
+                     "The key range, or the initial number of items; for a pool, what its pattern "
+                     "says",
+                     .roles = ROLE_REQUIRED | ROLE_PLACE},
+    [COLUMN_REPEAT] = {"repeat", TYPE_COUNT, "From 1", .roles = ROLE_PLACE},
+    [COLUMN_PHASE] = {"phase", TYPE_TEXT,
+                      "`all` for the whole trial; a group (`get`, `insert`, `remove`, "
+                      "`successor`); a step (`fill-1`, `churn-1`, `drain-1`, or `insert`, `order`, "
+                      "`delete`, `mixed`); or a graph",
+                      .roles = ROLE_REQUIRED},
+    [COLUMN_OPS] = {"ops", TYPE_COUNT, "Calls made", .roles = ROLE_REQUIRED},
+    [COLUMN_SUCCEEDED] = {"succeeded", TYPE_COUNT, .meaning = "Calls that answered yes"},
+    [COLUMN_SECONDS] = {"seconds", TYPE_NUMBER,
+                        "Wall time from the first start to the last finish among the phase's "
+                        "threads",
+                        .roles = ROLE_REQUIRED},
+    [COLUMN_CPUS] = {"cpus", TYPE_COUNT,
+                     .meaning =
+                         "Processors on which the threads were seen, at their start and end"},
+    [COLUMN_PEAK_RSS_BYTES] = {"peak_rss_bytes", TYPE_COUNT,
+                               .meaning = "The most resident memory of the trial's process, driver "
+                                          "included"},
+    [COLUMN_SEED] = {"seed", TYPE_COUNT,
+                     "The run's `--seed`. With `repeat` it fixes every key stream",
+                     .roles = ROLE_RECORD},
+    [COLUMN_STATUS] = {"status", TYPE_WORD,
+                       "`ok`, `invalid`, `crashed`, `timeout` or `skipped`. A trial that is not "
+                       "`ok` has only the row `all`",
+                       .roles = ROLE_REQUIRED},
+    [COLUMN_SCALE] = {"scale", TYPE_WORD, "`quick` or `full`", .roles = ROLE_UNIFORM},
+    [COLUMN_PIN] = {"pin", TYPE_WORD, "The pinning policy", .roles = ROLE_UNIFORM},
+    [COLUMN_VALIDATED] = {"validated", TYPE_WORD,
+                          "`no` for a failed trial, and for one that cannot be validated",
+                          .caveat = {"The trials of {structures} could not be validated.",
+                                     .if_word = "no"}},
+    [COLUMN_PARAMETERS] = {"parameters", TYPE_TEXT,
+                           "The workload's keys that are not at their defaults, and the run's "
+                           "length",
+                           .roles = ROLE_UNIFORM},
+    [COLUMN_NOTE] = {"note", TYPE_TEXT,
+                     .meaning = "Why the trial failed, or why it could not be validated"},
+    [COLUMN_TRIAL_ROWS] = {"trial_rows", TYPE_COUNT,
+                           "How many rows the trial has, by which `--resume` knows that it is "
+                           "whole",
+                           .roles = ROLE_RECORD},
+    [COLUMN_OPS_PER_SECOND] = {"ops_per_second", TYPE_NUMBER, "`ops / seconds`",
+                               .roles = ROLE_DERIVED},
+    [COLUMN_PHASE_NUMBER] = {"phase_number", TYPE_NUMBER, "The 3 of the phase `churn-3`",
+                             .roles = ROLE_DERIVED | ROLE_PLACE},
+};
+
+const char *dimension_name(enum dimension by) {
+    static const enum general_column columns[DIMENSIONS] = {[BY_CASE] = COLUMN_CASE,
+                                                            [BY_SIZE] = COLUMN_SIZE,
+                                                            [BY_THREADS] = COLUMN_THREADS,
+                                                            [BY_PHASE] = COLUMN_PHASE,
+                                                            [BY_STRUCTURE] = COLUMN_STRUCTURE};
+    return column_name(columns[by]);
+}
+
+GArray *columns_lay_out(const struct workload *workload, char *const *counters) {
+    GArray *layout = g_array_new(false, false, sizeof(struct column_source));
+    for (unsigned column = 0; column < GENERAL_COLUMNS; column++) {
+        if (!(general_columns[column].roles & ROLE_DERIVED))
+            g_array_append_vals(
+                layout, &(struct column_source){column_name(column), FROM_RUNNER, column}, 1);
+        if (column != COLUMN_STATUS)
+            continue;
+        for (unsigned i = 0; workload->columns[i].name; i++)
+            g_array_append_vals(
+                layout, &(struct column_source){workload->columns[i].name, FROM_WORKLOAD, i}, 1);
+        for (unsigned i = 0; counters[i]; i++)
+            g_array_append_vals(layout, &(struct column_source){counters[i], FROM_COUNTER, i}, 1);
+    }
+    return layout;
+}
+
+static const struct result_column *find_among(const GPtrArray *columns, const char *name) {
+    for (unsigned i = 0; i < columns->len; i++)
+        if (strcmp(((const struct result_column *)columns->pdata[i])->name, name) == 0)
+            return columns->pdata[i];
+    return NULL;
+}
+
+const GPtrArray *columns_declared(void) {
+    static GPtrArray *declared;
+    if (declared)
+        return declared;
+    declared = g_ptr_array_new();
+    for (unsigned column = 0; column < GENERAL_COLUMNS; column++) {
+        g_ptr_array_add(declared, (void *)&general_columns[column]);
+        for (size_t i = 0; column == COLUMN_STATUS && workloads[i]; i++)
+            for (const struct result_column *own = workloads[i]->columns; own->name; own++)
+                if (!find_among(declared, own->name))
+                    g_ptr_array_add(declared, (void *)own);
+    }
+    return declared;
+}
+
+const struct result_column *column_find(const char *name) {
+    return find_among(columns_declared(), name);
+}
+
+static int compare_names(const void *first, const void *second) {
+    return strverscmp(*(char *const *)first, *(char *const *)second);
+}
+
+GPtrArray *columns_for_formulas(const char *const *names) {
+    GPtrArray *usable = g_ptr_array_new();
+    for (; *names; names++) {
+        const struct result_column *column = column_find(*names);
+        if (column ? column->type >= TYPE_COUNT && !(column->roles & (ROLE_RECORD | ROLE_DERIVED))
+                   : **names)
+            g_ptr_array_add(usable, (char *)*names);
+    }
+    /* So that the order of the columns leaves no trace in the summary. */
+    g_ptr_array_sort(usable, compare_names);
+    for (int column = GENERAL_COLUMNS; column-- > 0;)
+        if (general_columns[column].roles & ROLE_DERIVED)
+            g_ptr_array_insert(usable, 0, (char *)column_name(column));
+    g_ptr_array_add(usable, NULL);
+    return usable;
+}

@@ -1,0 +1,9 @@
+test(
+  'includes', python,
+  args: pytest_arguments + files('test_includes.py'), suite: 'layout',
+)
+
+column_page = executable('column_page', 'column_page.c', dependencies: runner_library)
+column_page_path = meson.project_source_root() / 'docs' / 'columns.md'
+test('column-page', column_page, args: ['verify', column_page_path], suite: 'layout')
+run_target('column-page', command: [column_page, 'write', column_page_path])

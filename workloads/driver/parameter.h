@@ -1,0 +1,37 @@
+/* A key of an experiment file. Each is declared once, and its parsing, default and help come from
+ * that. A table of keys is a list of pointers that ends with NULL. */
+#ifndef CONTEND_WORKLOADS_DRIVER_PARAMETER_H
+#define CONTEND_WORKLOADS_DRIVER_PARAMETER_H
+
+#include "workloads/error/error.h"
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* Each with the type of the field that takes the value. */
+enum parameter_type {
+    PARAMETER_COUNT,      /* uint64_t */
+    PARAMETER_PERCENTAGE, /* double */
+    PARAMETER_NUMBER,     /* double */
+    PARAMETER_SECONDS,    /* double */
+    PARAMETER_TEXT,       /* char[most + 1] */
+    PARAMETER_PHRASE,     /* const char *, into the file; NULL for an empty value */
+    PARAMETER_CHOICE,     /* unsigned */
+    PARAMETER_CHOICES,    /* unsigned, with a bit for each */
+    PARAMETER_SPECIAL     /* whatever `parse` stores; without that, it is read elsewhere */
+};
+
+struct parameter {
+    const char *name;
+    enum parameter_type type;
+    size_t offset;        /* of the field */
+    const char *fallback; /* as a file would write it; NULL for 0 */
+    const char *help;
+    uint64_t least, most;       /* of a count or a number */
+    const char *const *choices; /* ends with NULL */
+    bool is_length;             /* giving one length of a run puts the others out of force */
+    /* `context` is that of the table's reader. */
+    bool (*parse)(const char *text, void *field, const void *context, struct error *error);
+};
+
+#endif

@@ -1,0 +1,44 @@
+/* A column of the result files. Each is declared once, and the writer, the readers and the manual's
+ * table come from that. A table of columns ends with one without a name. Workloads that share a
+ * name give it the same type and roles. */
+#ifndef CONTEND_WORKLOADS_DRIVER_RESULT_COLUMN_H
+#define CONTEND_WORKLOADS_DRIVER_RESULT_COLUMN_H
+
+enum column_type {
+    TYPE_TEXT,
+    TYPE_WORD, /* one of a few, in lower case */
+    TYPE_COUNT,
+    TYPE_NUMBER /* not negative */
+};
+
+/* A numeric column without a role is a measure: it is summarised, and formulas may use it. */
+enum column_role {
+    ROLE_REQUIRED = 1 << 0,     /* a file without it is refused */
+    ROLE_PLACE = 1 << 1,        /* says which trial this is: for formulas, but not summarised */
+    ROLE_RECORD = 1 << 2,       /* a number that is only kept, for neither */
+    ROLE_UNIFORM = 1 << 3,      /* the same in all repeats of a configuration */
+    ROLE_DERIVED = 1 << 4,      /* not written, but worked out when the file is read */
+    ROLE_PLOTTED = 1 << 5,      /* figures show it by default, in place of throughput */
+    ROLE_COMPARED = 1 << 6,     /* runs are compared by it by default, likewise */
+    ROLE_SIMULATED = 1 << 7,    /* the threads of a file that has it need no processors */
+    ROLE_NAMED_PHASES = 1 << 8, /* the phases of a file that has it are names that a user gave */
+};
+
+/* What a reader is told if the column has a certain value in some trial. */
+struct column_caveat {
+    /* {structures} stands for those affected, and {trials} for a count such as "3 of 20". */
+    const char *sentence;
+    const char *if_word; /* or else, if this is NULL, */
+    double if_below;
+};
+
+struct result_column {
+    const char *name;
+    enum column_type type;
+    const char *meaning;
+    unsigned roles;
+    const char *label; /* of its axis, with ROLE_PLOTTED */
+    struct column_caveat caveat;
+};
+
+#endif
