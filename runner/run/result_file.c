@@ -68,6 +68,8 @@ static char *general_cell(enum general_column column, const struct sweep *sweep,
         return g_strdelimit(g_utf8_make_valid(report->note.text, -1), "\r\n", ' ');
     case COLUMN_TRIAL_ROWS:
         return count_if(true, rows_of(report));
+    case COLUMN_TRIAL_SECONDS:
+        return g_strdup_printf("%.4f", report->wall_seconds);
     case COLUMN_OPS_PER_SECOND:
     case COLUMN_PHASE_NUMBER:
     case GENERAL_COLUMNS:

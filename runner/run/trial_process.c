@@ -119,6 +119,7 @@ static void collect_report(int mailbox, int status, struct trial_report *report)
 bool trial_process_run(const struct trial_request *request, double timeout,
                        struct trial_report *report) {
     *report = (struct trial_report){.status = TRIAL_CRASHED};
+    double began = clock_seconds();
     pid_t runner = getpid(), trial = -1;
     int mailbox = memfd_create("contend-trial", MFD_CLOEXEC);
     if (mailbox >= 0 && pwrite(mailbox, request, sizeof *request, 0) == sizeof *request)
@@ -145,6 +146,7 @@ bool trial_process_run(const struct trial_request *request, double timeout,
     }
     if (mailbox >= 0)
         close(mailbox);
+    report->wall_seconds = clock_seconds() - began;
     return ending != INTERRUPTED;
 }
 

@@ -57,6 +57,10 @@ const struct result_column general_columns[GENERAL_COLUMNS + 1] = {
                            "How many rows the trial has, by which `--resume` knows that it is "
                            "whole",
                            .roles = ROLE_RECORD},
+    [COLUMN_TRIAL_SECONDS] =
+        {"trial_seconds", TYPE_NUMBER,
+         "How long the trial occupied the machine, set-up and validation included",
+         .roles = ROLE_PLACE},
     [COLUMN_OPS_PER_SECOND] = {"ops_per_second", TYPE_NUMBER, "`ops / seconds`",
                                .roles = ROLE_DERIVED},
     [COLUMN_PHASE_NUMBER] = {"phase_number", TYPE_NUMBER, "The 3 of the phase `churn-3`",

@@ -13,15 +13,18 @@ enum column_type {
 
 /* A numeric column without a role is a measure: it is summarised, and formulas may use it. */
 enum column_role {
-    ROLE_REQUIRED = 1 << 0,     /* a file without it is refused */
-    ROLE_PLACE = 1 << 1,        /* says which trial this is: for formulas, but not summarised */
-    ROLE_RECORD = 1 << 2,       /* a number that is only kept, for neither */
-    ROLE_UNIFORM = 1 << 3,      /* the same in all repeats of a configuration */
-    ROLE_DERIVED = 1 << 4,      /* not written, but worked out when the file is read */
-    ROLE_PLOTTED = 1 << 5,      /* figures show it by default, in place of throughput */
-    ROLE_COMPARED = 1 << 6,     /* runs are compared by it by default, likewise */
-    ROLE_SIMULATED = 1 << 7,    /* the threads of a file that has it need no processors */
+    ROLE_REQUIRED = 1 << 0,  /* a file without it is refused */
+    ROLE_PLACE = 1 << 1,     /* about the trial, not its result: for formulas, but not summarised */
+    ROLE_RECORD = 1 << 2,    /* a number that is only kept, for neither */
+    ROLE_UNIFORM = 1 << 3,   /* the same in all repeats of a configuration */
+    ROLE_DERIVED = 1 << 4,   /* not written, but worked out when the file is read */
+    ROLE_PLOTTED = 1 << 5,   /* figures show it by default, in place of throughput */
+    ROLE_COMPARED = 1 << 6,  /* runs are compared by it by default, likewise */
+    ROLE_SIMULATED = 1 << 7, /* the threads of a file that has it need no processors */
     ROLE_NAMED_PHASES = 1 << 8, /* the phases of a file that has it are names that a user gave */
+    /* In a file that has it, all structures get the same calls, so that unlike shares of them
+     * succeed only if the structures did unlike work. */
+    ROLE_SAME_CALLS = 1 << 9,
 };
 
 /* What a reader is told if the column has a certain value in some trial. */

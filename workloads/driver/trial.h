@@ -10,7 +10,7 @@
 
 #define MOST_THREADS 4096
 #define MOST_ROWS 256
-#define MOST_WORKLOAD_COLUMNS 12
+#define MOST_WORKLOAD_COLUMNS 16
 #define MOST_COUNTERS 16
 #define NAME_BYTES 64
 
@@ -47,6 +47,7 @@ struct trial_report {
     struct error note; /* why it failed, or why it could not be validated */
     bool validated;
     unsigned cpus;
+    double wall_seconds;            /* that it took the machine, which the runner fills in */
     double counters[MOST_COUNTERS]; /* NAN for none */
     unsigned row_count;
     struct trial_row rows[MOST_ROWS];

@@ -5,6 +5,14 @@
 #include "workloads/driver/result_column.h"
 #include "workloads/driver/trial.h"
 
+/* A file of the user's that trials read. */
+struct workload_input {
+    char path[PATH_MAX];
+    char summary[512]; /* what it was read as */
+};
+
+#define MOST_INPUTS 32
+
 struct workload {
     const char *name;
     const char *summary;
@@ -18,6 +26,10 @@ struct workload {
 
     /* The number of threads if the experiment gives none; NULL for one. */
     uint64_t (*default_threads)(const struct settings *settings);
+    /* Reads the files that the settings name, before `verify`, and describes each. An error names
+     * the file. NULL if there never are any. */
+    bool (*read_inputs)(const struct settings *settings, struct workload_input inputs[MOST_INPUTS],
+                        unsigned *count, struct error *error);
     /* Refuses settings that contradict each other. */
     bool (*verify)(const struct settings *settings, struct error *error);
     /* Refuses a structure that lacks what the settings ask of it; NULL if any will do. */

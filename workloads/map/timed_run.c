@@ -61,7 +61,8 @@ const struct result_column timed_run_columns[] = {
     [SUCCESSOR_BY] = {"successor_by", TYPE_WORD, "`native`, or `get` if it was emulated",
                       .caveat = {"For {structures}, successor is emulated by get on rising keys.",
                                  .if_word = "get"}},
-    [FINAL_KEYS] = {"final_keys", TYPE_COUNT, .meaning = "Keys in the map at the end"},
+    [FINAL_KEYS] = {"final_keys", TYPE_COUNT, "Keys in the map at the end",
+                    .roles = ROLE_SAME_CALLS},
     [HUGE_PAGE_BYTES] = {"huge_page_bytes", TYPE_COUNT,
                          .meaning =
                              "Memory of the trial's process that lay on huge pages at the end"},
