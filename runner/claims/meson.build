@@ -1,1 +1,1 @@
-runner_sources += files('evidence.c', 'verdict.c')
+runner_sources += files('claim_list.c', 'evidence.c', 'verdict.c')

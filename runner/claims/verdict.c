@@ -1,8 +1,7 @@
 #include "runner/claims/verdict.h"
 
+#include "runner/claims/claim_list.h"
 #include "runner/claims/evidence.h"
-#include "runner/installation/resources.h"
-#include "runner/store/measuring_keys.h"
 #include "runner/text/escape.h"
 #include "runner/views/caveats.h"
 #include "runner/views/labels.h"
@@ -11,6 +10,8 @@
 #include <string.h>
 
 const char *const ruling_names[] = {"holds", "differs", "inconclusive", "needs more processors"};
+const char *const claimant_headings[] = {"The papers' claims", "Contend's targets and self-checks",
+                                         "Your own claims"};
 
 /* One finding settles a claim against "each" and for "some". So that many findings do not settle
  * it by chance, that one must do so with Bonferroni's wider interval. */
@@ -131,11 +132,29 @@ static char *describe_test(const struct claim *claim) {
     return g_string_free(text, false);
 }
 
-static char *explain(const struct claim *claim, const struct verdict *verdict,
-                     const struct evidence *evidence, double processors) {
-    if (verdict->ruling == NEEDS_PROCESSORS)
-        return g_strdup_printf("It takes %" G_GUINT64_FORMAT " processors; the run had %g.",
-                               claim->processors, processors);
+/* What this machine can show of a claim that takes more processors. Returns a sentence on how that
+ * departs from the claim. */
+static const char *gather_nearest(const struct claim *claim, const struct results *results,
+                                  struct evidence *evidence) {
+    if (evidence->findings->len > 0)
+        return "";
+    struct claim nearest = *claim;
+    nearest.processors = 0;
+    evidence_clear(evidence);
+    *evidence = evidence_gather(&nearest, results);
+    if (evidence->findings->len > 0)
+        return " The value here is from oversubscribed trials.";
+    g_autoptr(GArray) most = choice_parse("most", BY_THREADS, &(struct error){""});
+    nearest.subject[BY_THREADS] = most;
+    evidence_clear(evidence);
+    *evidence = evidence_gather(&nearest, results);
+    for (unsigned i = 0; i < evidence->findings->len; i++)
+        if (g_array_index(evidence->findings, struct finding, i).subject->oversubscribed)
+            return " The value here is for the most threads that ran, which were oversubscribed.";
+    return evidence->findings->len ? " The value here is for the most threads that ran." : "";
+}
+
+static char *explain(const struct verdict *verdict, const struct evidence *evidence) {
     if (evidence->gap->len)
         return g_strdup_printf("The run lacks %s.", evidence->gap->str);
     if (verdict->ruling != INCONCLUSIVE)
@@ -150,6 +169,13 @@ static struct verdict *judge(const struct claim *claim,
                              const struct experiment_view *experiment_view, const char *changes) {
     const struct results *results = experiment_view->results;
     struct evidence evidence = evidence_gather(claim, results);
+    double processors = processors_of(results);
+    g_autofree char *explanation = NULL;
+    bool lacks_processors = processors < (double)claim->processors;
+    if (lacks_processors)
+        explanation = g_strdup_printf(
+            "It takes %" G_GUINT64_FORMAT " processors; the run had %g.%s", claim->processors,
+            processors, gather_nearest(claim, results, &evidence));
     const char *machine = results->machine->name;
     if (!machine)
         machine = results->csv->rows ? cell_in(results->csv, 0, COLUMN_MACHINE) : "";
@@ -162,6 +188,7 @@ static struct verdict *judge(const struct claim *claim,
                                 .source = g_strdup(claim->source ? claim->source : ""),
                                 .published = g_strdup(claim->published),
                                 .test = describe_test(claim),
+                                .kind = claim->kind,
                                 .quick = caveats_is_quick(results),
                                 .findings = evidence.findings->len,
                                 .least = NAN,
@@ -173,63 +200,23 @@ static struct verdict *judge(const struct claim *claim,
     verdict->interval = estimate_interval(estimate, USUAL_CONFIDENCE);
     verdict->where =
         deciding ? describe_place(experiment_view, deciding, evidence.findings) : g_strdup("");
-    double processors = processors_of(results);
-    verdict->ruling = processors < (double)claim->processors
-                          ? NEEDS_PROCESSORS
-                          : rule(claim, verdict, evidence.gap->len == 0);
-    g_autofree char *explanation = explain(claim, verdict, &evidence, processors);
+    verdict->ruling =
+        lacks_processors ? NEEDS_PROCESSORS : rule(claim, verdict, evidence.gap->len == 0);
+    if (!explanation)
+        explanation = explain(verdict, &evidence);
     verdict->note = g_strstrip(g_strjoin(" ", explanation, changes, NULL));
     evidence_clear(&evidence);
     return verdict;
 }
 
-static const char *title_of(const struct ini_file *file) {
-    const struct ini_entry *title =
-        ini_find_entry(ini_find_section(file, "experiment", ""), "title");
-    return title ? title->value : NULL;
-}
-
-/* The built-in experiment of which these results are a run, or NULL. */
-static struct ini_file *read_built_in(const struct results *results) {
-    g_autofree char *folder = resource_data_folder("experiments");
-    g_autofree char *path = g_strdup_printf("%s/%s.ini", folder, results->name);
-    struct ini_file *file = ini_file_read(path, &(struct error){""});
-    if (file && results->experiment &&
-        g_strcmp0(title_of(file), title_of(results->experiment)) != 0)
-        g_clear_pointer(&file, ini_file_free);
-    return file;
-}
-
-/* Other structures and repeats leave the paper's set-up as it is. */
-static char *describe_changes(const struct ini_file *built_in, const struct ini_file *as_run) {
-    g_autoptr(GString) keys = g_string_new("");
-    g_autoptr(GPtrArray) changed =
-        built_in && as_run ? measuring_keys_changed(as_run, built_in) : g_ptr_array_new();
-    for (unsigned i = 0; i < changed->len; i++)
-        if (!g_strv_contains((const char *const[]){"structures", "repeats", NULL},
-                             changed->pdata[i]))
-            label_join(keys, ", ", changed->pdata[i]);
-    return keys->len ? g_strdup_printf("The run changed the experiment's %s.", keys->str)
-                     : g_strdup("");
-}
-
 bool verdicts_judge(const struct experiment_view *experiment_view, GPtrArray *verdicts,
                     struct error *error) {
-    const struct results *results = experiment_view->results;
-    GPtrArray *claims = claims_read(results->experiment, results->measures, error);
-    if (!claims)
+    struct claim_list list;
+    if (!claim_list_read(&list, experiment_view->results, error))
         return false;
-    struct ini_file *built_in = read_built_in(results);
-    /* A copy without claims gets the built-in ones, if its columns allow. */
-    if (claims->len == 0) {
-        g_ptr_array_unref(claims);
-        claims = claims_read(built_in, results->measures, &(struct error){""});
-    }
-    g_autofree char *changes = describe_changes(built_in, results->experiment);
-    for (unsigned i = 0; claims && i < claims->len; i++)
-        g_ptr_array_add(verdicts, judge(claims->pdata[i], experiment_view, changes));
-    g_clear_pointer(&claims, g_ptr_array_unref);
-    ini_file_free(built_in);
+    for (unsigned i = 0; i < list.claims->len; i++)
+        g_ptr_array_add(verdicts, judge(list.claims->pdata[i], experiment_view, list.changes));
+    claim_list_clear(&list);
     return true;
 }
 
@@ -247,12 +234,15 @@ char *verdict_measured(const struct verdict *verdict) {
     return label_estimate(verdict->value, verdict->interval.low, verdict->interval.high);
 }
 
-char *verdicts_tally(const GPtrArray *verdicts) {
+char *verdicts_tally(const GPtrArray *verdicts, enum claimant claimant) {
     static const char *const plurals[RULINGS] = {"hold", "differ", "inconclusive",
                                                  "need more processors"};
-    unsigned counts[RULINGS] = {0}, quick = 0;
+    unsigned counts[RULINGS] = {0}, quick = 0, all = 0;
     for (unsigned i = 0; i < verdicts->len; i++) {
         const struct verdict *verdict = verdicts->pdata[i];
+        if (claimant_of(verdict->kind) != claimant)
+            continue;
+        all++;
         counts[verdict->ruling]++;
         quick += verdict->quick;
     }
@@ -262,14 +252,14 @@ char *verdicts_tally(const GPtrArray *verdicts) {
             g_string_append_printf(text, "%s%u %s", text->len ? ", " : "", counts[ruling],
                                    (counts[ruling] == 1 ? ruling_names : plurals)[ruling]);
     if (quick)
-        g_string_append(text, quick == verdicts->len ? " (quick run)" : " (some from a quick run)");
+        g_string_append(text, quick == all ? " (quick run)" : " (some from a quick run)");
     return g_string_free(text, false);
 }
 
 char *verdicts_csv(const GPtrArray *verdicts) {
     GString *text = g_string_new("experiment,machine,claim,verdict,scale,says,source,published,"
                                  "test,where,note,measured,ci95_low,ci95_high,least,most,findings,"
-                                 "inside,outside\r\n");
+                                 "inside,outside,kind\r\n");
     for (unsigned i = 0; i < verdicts->len; i++) {
         const struct verdict *of = verdicts->pdata[i];
         const char *cells[] = {of->experiment,
@@ -286,6 +276,9 @@ char *verdicts_csv(const GPtrArray *verdicts) {
         double numbers[] = {of->value, of->interval.low, of->interval.high, of->least,
                             of->most,  of->findings,     of->inside,        of->outside};
         escape_csv_row(text, cells, G_N_ELEMENTS(cells), numbers, G_N_ELEMENTS(numbers));
+        /* Before the line's end: scripts may count on the places of the other columns. */
+        g_string_truncate(text, text->len - strlen("\r\n"));
+        g_string_append_printf(text, ",%s\r\n", claim_kind_names[of->kind]);
     }
     return g_string_free(text, false);
 }

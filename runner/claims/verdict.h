@@ -2,6 +2,7 @@
 #ifndef CONTEND_RUNNER_CLAIMS_VERDICT_H
 #define CONTEND_RUNNER_CLAIMS_VERDICT_H
 
+#include "runner/experiment/claim.h"
 #include "runner/statistics/estimate.h"
 #include "runner/views/experiment_view.h"
 
@@ -13,6 +14,7 @@ enum ruling {
     RULINGS
 };
 extern const char *const ruling_names[RULINGS];
+extern const char *const claimant_headings[CLAIMANTS];
 
 /* It owns its text, and outlives the results. */
 struct verdict {
@@ -21,6 +23,7 @@ struct verdict {
     char *test;  /* what was held against which bound */
     char *where; /* the finding that decides, or comes nearest to; "" if it is the only one */
     char *note;  /* sentences on what stood in the way, and on changes to the experiment */
+    enum claim_kind kind;
     enum ruling ruling;
     bool quick;
     unsigned findings, inside, outside;
@@ -35,8 +38,8 @@ void verdict_free(void *pointer);
 
 /* "3.80 (2.91 to 4.96)"; to be released with g_free. */
 char *verdict_measured(const struct verdict *verdict);
-/* "3 hold, 1 differs"; likewise. */
-char *verdicts_tally(const GPtrArray *verdicts);
+/* "3 hold, 1 differs", or "" if none is that claimant's; likewise. */
+char *verdicts_tally(const GPtrArray *verdicts, enum claimant claimant);
 /* The text of claims.csv; likewise. */
 char *verdicts_csv(const GPtrArray *verdicts);
 

@@ -6,6 +6,8 @@
 
 #define MOST_PROCESSORS 1000000
 
+const char *const claim_kind_names[] = {"measurement", "theorem", "forecast", "target",
+                                        "self-check",  "own",     NULL};
 static const char *const judgings[] = {"each", "some", "exponent", NULL};
 static const char *const takings[] = {"mean", "spread", NULL};
 /* As the keys name the dimensions. */
@@ -62,6 +64,9 @@ static bool parse_criterion(const char *text, void *field, const void *context,
 const struct parameter *const claim_keys[] = {
     &(const struct parameter){"says", PARAMETER_PHRASE, FIELD(says), NULL,
                               .help = "the claim in words"},
+    &(const struct parameter){"kind", PARAMETER_CHOICE, FIELD(kind), "own",
+                              "the first three count as a paper's claims",
+                              .choices = claim_kind_names},
     &(const struct parameter){"source", PARAMETER_PHRASE, FIELD(source), NULL,
                               .help = "where the paper says it"},
     &(const struct parameter){"published", PARAMETER_PHRASE, FIELD(published), NULL,
@@ -111,6 +116,10 @@ const struct parameter *const claim_keys[] = {
                               .parse = parse_amounts},
     NULL,
 };
+
+enum claimant claimant_of(enum claim_kind kind) {
+    return kind <= CLAIM_FORECAST ? OF_PAPERS : kind == CLAIM_OWN ? OF_USER : OF_CONTEND;
+}
 
 bool claim_is_ratio(const struct claim *claim) {
     for (int by = 0; by < DIMENSIONS; by++)

@@ -14,6 +14,25 @@ enum judging {
     JUDGE_EXPONENT
 };
 
+enum claim_kind {
+    CLAIM_MEASUREMENT,
+    CLAIM_THEOREM,
+    CLAIM_FORECAST,
+    CLAIM_TARGET,
+    CLAIM_SELF_CHECK,
+    CLAIM_OWN /* a user's, which names no kind */
+};
+extern const char *const claim_kind_names[];
+
+/* Whose a claim is. Each has a tally of its own. */
+enum claimant {
+    OF_PAPERS,
+    OF_CONTEND,
+    OF_USER,
+    CLAIMANTS
+};
+enum claimant claimant_of(enum claim_kind kind);
+
 /* Borrows its text from the experiment file. */
 struct claim {
     const char *name, *says, *source, *published, *criterion;
@@ -22,7 +41,7 @@ struct claim {
      * subject's. A claim without any for the baseline is about the subject's own values. */
     GArray *subject[DIMENSIONS], *baseline[DIMENSIONS];
     struct bound bound;
-    unsigned judging;
+    unsigned kind, judging;
     unsigned averaged;   /* the DIMENSION_BITs over which values are averaged first */
     unsigned of_spread;  /* 1 if it is about the spread of the repeats, and not their mean */
     uint64_t processors; /* the fewest on which it can be judged */

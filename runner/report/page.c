@@ -155,26 +155,58 @@ static void put_verdict(GString *out, const struct verdict *verdict) {
     put(out, "<span class=\"small\">Test: $.</span>", verdict->test);
     if (*verdict->note)
         put(out, "<span class=\"small note\">$</span>", verdict->note);
-    put(out, "</td><td>$</td>", verdict->published);
+    put(out, "</td><td>$", verdict->published);
+    put(out, verdict->kind == CLAIM_OWN ? "</td>" : "<span class=\"small\">$</span></td>",
+        claim_kind_names[verdict->kind]);
     put_measured(out, verdict);
     put(out, "</tr>\n");
 }
 
 /* A line for each experiment, with a sign for each of its claims. */
-static void put_overview(GString *out, const struct part *part) {
-    const struct verdict *const *all = (const struct verdict *const *)part->verdicts->pdata;
-    unsigned count = part->verdicts->len;
-    if (strcmp(all[0]->experiment, all[count - 1]->experiment) == 0)
+static void put_overview(GString *out, const struct part *part, const GPtrArray *verdicts,
+                         const char *prefix) {
+    const struct verdict *const *all = (const struct verdict *const *)verdicts->pdata;
+    if (strcmp(all[0]->experiment, all[verdicts->len - 1]->experiment) == 0)
         return;
     put(out, "<ul class=\"overview\">\n");
-    for (unsigned i = 0; i < count; i++) {
+    for (unsigned i = 0; i < verdicts->len; i++) {
         g_autofree char *anchor = anchor_of(part, all[i]->experiment);
         if (i == 0 || strcmp(all[i]->experiment, all[i - 1]->experiment) != 0)
-            put(out, "<li><a href=\"#claims-$\">$</a>", anchor, all[i]->experiment);
+            put(out, "<li><a href=\"#$-$\">$</a>", prefix, anchor, all[i]->experiment);
         put(out, "<span class=\"$\" title=\"$: $\"></span>", ruling_classes[all[i]->ruling],
             ruling_names[all[i]->ruling], all[i]->says);
     }
     put(out, "</ul>\n");
+}
+
+static void put_verdicts_of(GString *out, const struct part *part, enum claimant claimant) {
+    static const char *const prefixes[CLAIMANTS] = {"claims", "targets", "own"};
+    g_autoptr(GPtrArray) verdicts = g_ptr_array_new();
+    for (unsigned i = 0; i < part->verdicts->len; i++)
+        if (claimant_of(((const struct verdict *)part->verdicts->pdata[i])->kind) == claimant)
+            g_ptr_array_add(verdicts, part->verdicts->pdata[i]);
+    if (verdicts->len == 0)
+        return;
+    g_autofree char *tally = verdicts_tally(verdicts, claimant);
+    put(out, "<p class=\"tally\">$: $</p>\n", claimant_headings[claimant], tally);
+    put_overview(out, part, verdicts, prefixes[claimant]);
+    put(out,
+        "<table class=\"verdicts\">\n<thead><tr><th>Verdict</th><th>Claim</th><th>$</th>"
+        "<th>Measured (95% interval)</th></tr></thead>\n<tbody>\n",
+        claimant == OF_PAPERS ? "Published" : "Expected");
+    const char *experiment = "";
+    for (unsigned i = 0; i < verdicts->len; i++) {
+        const struct verdict *verdict = verdicts->pdata[i];
+        g_autofree char *anchor = anchor_of(part, verdict->experiment);
+        if (strcmp(verdict->experiment, experiment) != 0)
+            put(out,
+                "<tr class=\"group\" id=\"$-$\"><th colspan=\"4\"><a href=\"#$\">$</a>"
+                "</th></tr>\n",
+                prefixes[claimant], anchor, anchor, verdict->title);
+        experiment = verdict->experiment;
+        put_verdict(out, verdict);
+    }
+    put(out, "</tbody></table>\n");
 }
 
 static void put_verdicts(GString *out, const struct part *part) {
@@ -182,28 +214,12 @@ static void put_verdicts(GString *out, const struct part *part) {
         put(out, "<p>These experiments state no claims.</p>\n");
         return;
     }
-    g_autofree char *tally = verdicts_tally(part->verdicts);
-    put(out, "<p class=\"tally\">$</p>\n", tally);
-    put_overview(out, part);
     put(out,
         "<p class=\"small\">A claim holds if the 95% interval lies "
         "within what it allows, and differs if it lies outside. Of several values, the one that "
-        "comes nearest to overturning or settling the claim is shown.</p>\n"
-        "<table class=\"verdicts\">\n<thead><tr><th>Verdict</th><th>Claim</th><th>Published</th>"
-        "<th>Measured (95% interval)</th></tr></thead>\n<tbody>\n");
-    const char *experiment = "";
-    for (unsigned i = 0; i < part->verdicts->len; i++) {
-        const struct verdict *verdict = part->verdicts->pdata[i];
-        g_autofree char *anchor = anchor_of(part, verdict->experiment);
-        if (strcmp(verdict->experiment, experiment) != 0)
-            put(out,
-                "<tr class=\"group\" id=\"claims-$\"><th colspan=\"4\"><a href=\"#$\">$</a>"
-                "</th></tr>\n",
-                anchor, anchor, verdict->title);
-        experiment = verdict->experiment;
-        put_verdict(out, verdict);
-    }
-    put(out, "</tbody></table>\n");
+        "comes nearest to overturning or settling the claim is shown.</p>\n");
+    for (int claimant = 0; claimant < CLAIMANTS; claimant++)
+        put_verdicts_of(out, part, claimant);
 }
 
 static void put_chapters(GString *out, const struct part *part) {

@@ -59,9 +59,11 @@ bool report_write(const GPtrArray *report, const char *folder, FILE *out, struct
     if (!page || !text_file_write(table_path, table, error) ||
         !text_file_write(page_path, page, error))
         return false;
-    g_autofree char *tally = verdicts_tally(verdicts);
-    if (*tally)
-        fprintf(out, "Claims: %s\n", tally);
+    for (int claimant = 0; claimant < CLAIMANTS; claimant++) {
+        g_autofree char *tally = verdicts_tally(verdicts, claimant);
+        if (*tally)
+            fprintf(out, "%s: %s\n", claimant_headings[claimant], tally);
+    }
     fprintf(out, "Report: %s\n", page_path);
     return true;
 }

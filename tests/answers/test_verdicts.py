@@ -55,6 +55,25 @@ def test_too_few_processors(folders, processors, quota, expected):
     assert verdict["verdict"] == expected
 
 
+@pytest.mark.parametrize("threads, words", [
+    ("most", "is from oversubscribed trials"), (64, "the most threads that ran")])
+def test_what_was_measured_stands_beside_the_lack_of_processors(folder, threads, words):
+    folder.add(around(1)).add(around(0.5), threads=4)
+    verdict = judge(folder, threads=threads, over_threads=1, is_="about 4", processors=4)
+    assert (verdict["verdict"], verdict["measured"]) == ("needs more processors", "2")
+    assert words in verdict["note"] and "oversubscribed" in verdict["note"]
+
+
+def test_only_the_papers_kinds_count_as_the_papers_claims(folder):
+    folder.add(around(1)).add(around(2), structure="slow")
+    kinds = ["measurement", "theorem", "forecast", "target", "self-check", None]
+    folder.describe("".join(claim(**AHEAD, kind=kind, source="p. 1").replace(" it]", f" {kind}]")
+                            for kind in kinds))
+    assert [verdict["kind"] for verdict in folder.verdicts()] == [*kinds[:-1], "own"]
+    for tally in ("claims: 3 hold", "self-checks: 2 hold", "Your own claims: 1 holds"):
+        assert tally in folder.said and tally in folder.page()
+
+
 def test_a_quick_run_says_so_everywhere(folder):
     folder.add(around(1), scale="quick").add(around(2), structure="slow", scale="quick")
     assert judge(folder, **AHEAD)["scale"] == "quick"
