@@ -1,5 +1,4 @@
 jansson = dependency('jansson')
-inih = dependency('inih')
 
 # The build folder mirrors an installation, so the runner finds its data in one way.
 data_folder = meson.project_build_root() / 'share' / 'contend'
@@ -9,12 +8,6 @@ foreach source : ['workloads/experiments', 'plots', 'results/published', 'result
   run_command('ln', '-sfn', folder, data_folder / source.split('/')[-1], check: true)
   install_subdir(folder, install_dir: 'share/contend')
 endforeach
-
-# Only Debian's inih can be told at run time to take long lines.
-inih_flags = []
-if cc.has_header_symbol('ini.h', 'ini_max_line', dependencies: inih)
-  inih_flags += '-DINIH_HAS_MAX_LINE'
-endif
 
 flags = ['-O' + get_option('optimization')] + get_option('c_args')
 if get_option('b_sanitize') != 'none'
@@ -48,9 +41,7 @@ foreach name, peer : peers
 endforeach
 
 runner_sources = []
-runner_dependencies = [
-  driver, checker, jansson, inih, cc.find_library('csv', has_headers: 'csv.h'),
-]
+runner_dependencies = [driver, checker, jansson]
 foreach folder : [
   'text', 'installation', 'options', 'statistics', 'store', 'experiment', 'plan', 'views',
   'gnuplot', 'claims', 'compare', 'report', 'run', 'commands',
@@ -62,7 +53,7 @@ endforeach
 runner_library = declare_dependency(
   link_with: static_library(
     'runner', runner_sources,
-    c_args: inih_flags + [
+    c_args: [
       '-DPLUGIN_FOLDER="@0@"'.format(get_option('libdir') / 'contend'),
       '-DPEER_PACKAGES=' + peer_packages,
     ],

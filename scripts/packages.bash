@@ -13,8 +13,6 @@ run   ninja-build             has_program ninja
 run   pkg-config              has_program pkg-config
 run   libhwloc-dev            has_module hwloc
 run   libglib2.0-dev          has_module glib-2.0
-run   libinih-dev             has_module inih
-run   libcsv-dev              has_header csv.h
 run   libjansson-dev          has_module jansson
 run   libmimalloc-dev         has_library mimalloc
 run   zlib1g-dev              has_module zlib

@@ -2,7 +2,6 @@
 
 #include "runner/text/text_file.h"
 
-#include <csv.h>
 #include <math.h>
 #include <string.h>
 
@@ -11,11 +10,15 @@
 
 struct reader {
     struct csv_file *csv;
-    unsigned line;        /* that libcsv is working on */
-    unsigned record_line; /* where the present record began; 0 between records */
-    unsigned fields;      /* of the present record */
-    size_t filled;        /* bytes in its fields */
-    bool misshapen;       /* it has ended, with the wrong number of fields */
+    const char *next;
+    unsigned line; /* of `next` */
+};
+
+enum cell_end {
+    MORE_CELLS,
+    END_OF_ROW,
+    MISPLACED_QUOTE,
+    OPEN_QUOTE
 };
 
 #define NO_BREAK_SPACE "\xc2\xa0"
@@ -27,37 +30,89 @@ static size_t space_at(const char *text, size_t length, bool at_end) {
     return length >= 2 && memcmp(text + (at_end ? length - 2 : 0), NO_BREAK_SPACE, 2) == 0 ? 2 : 0;
 }
 
-static void take_field(void *field, size_t length, void *user) {
-    struct reader *reader = user;
-    const char *text = field;
-    for (size_t space; (space = space_at(text, length, false)); length -= space)
-        text += space;
-    for (size_t space; (space = space_at(text, length, true));)
-        length -= space;
-    guint32 offset = (guint32)reader->csv->cells->len;
-    g_array_append_val(reader->csv->offsets, offset);
-    if (length > 0)
-        g_string_append_len(reader->csv->cells, text, (gssize)length);
-    g_string_append_c(reader->csv->cells, '\0');
-    reader->fields++;
-    reader->filled += length;
+/* Ends the cell whose text is all of `csv->cells` from `start` on. */
+static void finish_cell(struct csv_file *csv, size_t start) {
+    const char *text = csv->cells->str;
+    size_t end = csv->cells->len;
+    for (size_t space; (space = space_at(text + start, end - start, false));)
+        start += space;
+    for (size_t space; (space = space_at(text + start, end - start, true));)
+        end -= space;
+    guint32 offset = (guint32)start;
+    g_array_append_val(csv->offsets, offset);
+    g_string_append_c(g_string_truncate(csv->cells, end), '\0');
 }
 
-static void end_record(int terminator, void *user) {
-    (void)terminator;
-    struct reader *reader = user;
-    struct csv_file *csv = reader->csv;
-    if (reader->filled == 0) {
-        g_array_set_size(csv->offsets, csv->offsets->len - reader->fields);
-    } else {
-        if (csv->lines->len == 0)
-            csv->columns = reader->fields;
-        reader->misshapen = reader->fields != csv->columns;
-        if (reader->misshapen)
-            return;
-        g_array_append_val(csv->lines, reader->record_line);
+static void skip_padding(struct reader *reader) {
+    while ((*reader->next == ' ' || *reader->next == '\t') &&
+           *reader->next != reader->csv->delimiter)
+        reader->next++;
+}
+
+/* Takes the text between quotation marks, in which two marks stand for one. */
+static bool read_quoted(struct reader *reader) {
+    for (reader->next++; *reader->next; reader->next++) {
+        if (*reader->next == '"' && *++reader->next != '"')
+            return true;
+        reader->line += *reader->next == '\n';
+        g_string_append_c(reader->csv->cells, *reader->next);
     }
-    reader->filled = reader->fields = reader->record_line = 0;
+    return false;
+}
+
+static enum cell_end read_cell(struct reader *reader) {
+    struct csv_file *csv = reader->csv;
+    size_t start = csv->cells->len;
+    skip_padding(reader);
+    if (*reader->next == '"') {
+        if (!read_quoted(reader))
+            return OPEN_QUOTE;
+        skip_padding(reader);
+    } else {
+        size_t length = strcspn(reader->next, (char[]){'"', '\n', csv->delimiter, '\0'});
+        g_string_append_len(csv->cells, reader->next, (gssize)length);
+        reader->next += length;
+    }
+    finish_cell(csv, start);
+    if (*reader->next == '\n' || !*reader->next)
+        return END_OF_ROW;
+    return *reader->next++ == csv->delimiter ? MORE_CELLS : MISPLACED_QUOTE;
+}
+
+static bool read_row(struct reader *reader, struct error *error) {
+    struct csv_file *csv = reader->csv;
+    unsigned line = reader->line, first = csv->offsets->len;
+    enum cell_end end = MORE_CELLS;
+    while (end == MORE_CELLS)
+        end = read_cell(reader);
+    unsigned cells = csv->offsets->len - first;
+    if (end == MISPLACED_QUOTE)
+        return failure(error, "%s:%u: cell %u has a misplaced quotation mark", csv->path, line,
+                       cells);
+    bool blank = end == END_OF_ROW;
+    for (unsigned i = first; blank && i < csv->offsets->len; i++)
+        blank = !csv->cells->str[g_array_index(csv->offsets, guint32, i)];
+    csv->torn = !blank && !*reader->next && reader->line == line &&
+                (end == OPEN_QUOTE || cells < csv->columns);
+    if (blank || csv->torn) {
+        g_array_set_size(csv->offsets, first);
+        return true;
+    }
+    if (end == OPEN_QUOTE)
+        return failure(error, "%s:%u: a quotation mark is never closed", csv->path, line);
+    if (csv->lines->len == 0)
+        csv->columns = cells;
+    g_array_append_val(csv->lines, line);
+    return cells == csv->columns ||
+           failure(error, "%s:%u: the row has %u cells, but the heading has %u", csv->path, line,
+                   cells, csv->columns);
+}
+
+static bool read_rows(struct reader *reader, struct error *error) {
+    for (; read_row(reader, error); reader->next++, reader->line++)
+        if (!*reader->next)
+            return true;
+    return false;
 }
 
 /* By the heading. A tab beside another delimiter is only a stray space. */
@@ -70,37 +125,6 @@ static char find_delimiter(const char *text) {
     if (commas + semicolons == 0)
         return '\t';
     return semicolons > commas ? ';' : ',';
-}
-
-/* Line by line, since libcsv does not count them. */
-static bool parse(struct reader *reader, struct csv_parser *parser, const char *text,
-                  struct error *error) {
-    struct csv_file *csv = reader->csv;
-    bool line_ended = true;
-    while (*text) {
-        size_t length = strcspn(text, "\n");
-        line_ended = text[length] == '\n';
-        reader->line++;
-        if (!reader->record_line && strspn(text, " \t") < length)
-            reader->record_line = reader->line;
-        length += line_ended;
-        if (csv_parse(parser, text, length, take_field, end_record, reader) != length)
-            return failure(error, "%s:%u: cell %u has a misplaced quotation mark", csv->path,
-                           reader->record_line, reader->fields + 1);
-        if (reader->misshapen)
-            break;
-        text += length;
-    }
-    bool open_quote = !reader->misshapen && csv_fini(parser, take_field, end_record, reader) != 0;
-    csv->torn = !line_ended && reader->record_line == reader->line &&
-                (open_quote || (reader->misshapen && reader->fields < csv->columns));
-    if (open_quote && !csv->torn)
-        return failure(error, "%s:%u: a quotation mark is never closed", csv->path,
-                       reader->record_line);
-    if (reader->misshapen && !csv->torn)
-        return failure(error, "%s:%u: the row has %u cells, but the heading has %u", csv->path,
-                       reader->record_line, reader->fields, csv->columns);
-    return true;
 }
 
 struct csv_file *csv_file_read(const char *path, struct error *error) {
@@ -117,13 +141,7 @@ struct csv_file *csv_file_parse(const char *path, const char *text, struct error
     /* Excel's own way to name the delimiter. */
     bool declared = g_ascii_strncasecmp(text, "sep=", 4) == 0 && text[4] && text[5] == '\n';
     csv->delimiter = (char)(declared ? text[4] : find_delimiter(text));
-    struct csv_parser parser;
-    csv_init(&parser, CSV_STRICT | CSV_STRICT_FINI);
-    csv_set_delim(&parser, (unsigned char)csv->delimiter);
-    bool parsed = parse(&(struct reader){.csv = csv, .line = declared}, &parser,
-                        declared ? text + 6 : text, error);
-    csv_free(&parser);
-    if (!parsed) {
+    if (!read_rows(&(struct reader){csv, declared ? text + 6 : text, declared ? 2 : 1}, error)) {
         csv_file_free(csv);
         return NULL;
     }

@@ -2,18 +2,10 @@
 
 #include "runner/text/text_file.h"
 
-#include <ini.h>
 #include <string.h>
 
 #define MOST_FILE_BYTES ((size_t)256 * 1024)
-
-struct parser {
-    struct ini_file *file;
-    char **lines;
-    unsigned line_number; /* of the line that inih is working on */
-    struct error *error;
-    bool failed;
-};
+#define MOST_LINE_BYTES 16381
 
 static void entry_free(void *pointer) {
     struct ini_entry *entry = pointer;
@@ -113,17 +105,12 @@ bool ini_blame(const struct ini_entry *entry, struct error *error) {
     return failure_within(error, "%s: %s", entry->origin, entry->key);
 }
 
-static char *current_origin(const struct parser *parser) {
-    return g_strdup_printf("%s:%u", parser->file->path, parser->line_number);
-}
-
-/* Headings are taken here, because inih cuts long ones short and hides empty sections. */
-static bool open_section(struct parser *parser, char *line) {
-    g_autofree char *origin = current_origin(parser);
+static bool open_section(struct ini_file *file, char *line, const char *origin,
+                         struct error *error) {
     char *end = strchr(line, ']');
     const char *rest = end ? g_strchug(end + 1) : NULL;
     if (!rest || (*rest && *rest != '#' && *rest != ';'))
-        return failure(parser->error, "%s: a section's heading must end with ']'", origin);
+        return failure(error, "%s: a section's heading must end with ']'", origin);
     *end = '\0';
     char *kind = g_strchug(line + 1);
     char *name = kind + strcspn(kind, " \t");
@@ -131,57 +118,41 @@ static bool open_section(struct parser *parser, char *line) {
         *name++ = '\0';
 
     struct ini_section *section = ini_section_new(kind, name, origin);
-    const struct ini_section *earlier =
-        ini_find_section(parser->file, section->kind, section->name);
-    g_ptr_array_add(parser->file->sections, section);
+    const struct ini_section *earlier = ini_find_section(file, section->kind, section->name);
+    g_ptr_array_add(file->sections, section);
     return !earlier ||
-           failure(parser->error, "%s: this section already began at %s", origin, earlier->origin);
+           failure(error, "%s: this section already began at %s", origin, earlier->origin);
 }
 
-/* inih knows "key = value ; comment". "# comment" works too, while "Run #2" stays text. */
-static void cut_hash_comment(char *line) {
-    for (char *hash = line; (hash = strchr(hash, '#')); hash++)
-        if (hash == line || (g_ascii_isspace(hash[-1]) && (!hash[1] || g_ascii_isspace(hash[1])))) {
-            *hash = '\0';
-            return;
-        }
+/* "Run #2" and "a;b" stay text. */
+static bool starts_comment(const char *line, const char *at) {
+    if (at == line)
+        return *at == ';' || *at == '#';
+    return g_ascii_isspace(at[-1]) &&
+           (*at == ';' || (*at == '#' && (!at[1] || g_ascii_isspace(at[1]))));
 }
 
-static char *next_line(char *buffer, int capacity, void *stream) {
-    struct parser *parser = stream;
-    char *line = parser->lines[parser->line_number];
-    if (!line || parser->failed)
-        return NULL;
-    parser->line_number++;
-    /* To inih an indented line would continue the value above it. */
-    g_strstrip(line);
-    if (*line == '[') {
-        parser->failed = !open_section(parser, line);
-        *line = '\0';
-    }
-    cut_hash_comment(line);
-    if (g_snprintf(buffer, capacity, "%s\n", line) >= capacity - 1) {
-        error_set(parser->error, "%s:%u: the line is longer than the limit of %d bytes",
-                  parser->file->path, parser->line_number, capacity - 3);
-        parser->failed = true;
-    }
-    return parser->failed ? NULL : buffer;
-}
-
-static int take_entry(void *user, const char *heading, const char *key, const char *value) {
-    (void)heading;
-    struct parser *parser = user;
-    GPtrArray *sections = parser->file->sections;
-    g_autofree char *origin = current_origin(parser);
-    if (sections->len == 0) {
-        error_set(parser->error, "%s: %s: a section such as [experiment] must begin first", origin,
-                  key);
-        parser->failed = true;
-    } else {
-        parser->failed =
-            !ini_section_add(sections->pdata[sections->len - 1], key, value, origin, parser->error);
-    }
-    return true;
+static bool read_line(struct ini_file *file, char *line, const char *origin, struct error *error) {
+    if (*line == '[')
+        return open_section(file, line, origin, error);
+    size_t length = 0;
+    while (line[length] && !starts_comment(line, line + length))
+        length++;
+    if (length == 0)
+        return true;
+    if (length > MOST_LINE_BYTES)
+        return failure(error, "%s: the line is longer than the limit of %d bytes", origin,
+                       MOST_LINE_BYTES);
+    char *sign = strpbrk(line, "=:");
+    if (!sign || sign > line + length)
+        return failure(error, "%s: expected 'key = value' or a [section], but found '%.60s'",
+                       origin, line);
+    *sign = line[length] = '\0';
+    if (file->sections->len == 0)
+        return failure(error, "%s: %s: a section such as [experiment] must begin first", origin,
+                       g_strchomp(line));
+    return ini_section_add(file->sections->pdata[file->sections->len - 1], line, sign + 1, origin,
+                           error);
 }
 
 struct ini_file *ini_file_read(const char *path, struct error *error) {
@@ -191,16 +162,11 @@ struct ini_file *ini_file_read(const char *path, struct error *error) {
     struct ini_file *file = g_new(struct ini_file, 1);
     *file = (struct ini_file){g_strdup(path), text,
                               g_ptr_array_new_with_free_func((GDestroyNotify)ini_section_free)};
-#ifdef INIH_HAS_MAX_LINE
-    ini_max_line = 16384;
-#endif
     g_auto(GStrv) lines = g_strsplit(text, "\n", -1);
-    struct parser parser = {.file = file, .lines = lines, .error = error};
-    int bad_line = ini_parse_stream(next_line, &parser, take_entry, &parser);
-    if (bad_line > 0)
-        error_set(error, "%s:%d: expected 'key = value' or a [section], but found '%.60s'", path,
-                  bad_line, lines[bad_line - 1]);
-    if (bad_line > 0 || parser.failed)
-        g_clear_pointer(&file, ini_file_free);
+    for (unsigned i = 0; file && lines[i]; i++) {
+        g_autofree char *origin = g_strdup_printf("%s:%u", path, i + 1);
+        if (!read_line(file, g_strstrip(lines[i]), origin, error))
+            g_clear_pointer(&file, ini_file_free);
+    }
     return file;
 }

@@ -108,22 +108,22 @@ def test_only_what_is_missing_is_installed_after_an_update(machine, user, sudo_c
 
 
 def test_a_failed_update_does_not_stop_the_installation(machine):
-    result = machine.run("test", ABSENT="libinih-dev", ABSENT_MODULE="inih", APT_FAILS="update")
+    result = machine.run("test", ABSENT="zlib1g-dev", ABSENT_MODULE="zlib", APT_FAILS="update")
     assert result.returncode == 0
     assert "install" in machine.calls("apt-get")[-1]
 
 
 def test_a_failed_installation_stops_the_build(machine):
-    result = machine.run("test", ABSENT="libinih-dev", ABSENT_MODULE="inih", APT_FAILS="install")
+    result = machine.run("test", ABSENT="zlib1g-dev", ABSENT_MODULE="zlib", APT_FAILS="install")
     assert result.returncode == 1
     assert not machine.calls("meson")
 
 
 def test_without_sudo_the_command_for_root_is_given(machine):
     machine.remove("sudo")
-    result = machine.run("reproduce", ABSENT="libinih-dev", ABSENT_MODULE="inih", USER_ID="1000")
+    result = machine.run("reproduce", ABSENT="zlib1g-dev", ABSENT_MODULE="zlib", USER_ID="1000")
     assert result.returncode == 1
-    assert "no sudo" in result.stderr and "apt-get install libinih-dev" in result.stderr
+    assert "no sudo" in result.stderr and "apt-get install zlib1g-dev" in result.stderr
     assert not machine.calls("apt-get") and not machine.calls("meson")
 
 
