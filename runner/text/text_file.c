@@ -5,6 +5,11 @@
 #include <stdio.h>
 #include <string.h>
 
+static bool fits(const char *path, const GString *text, size_t most_bytes, struct error *error) {
+    return text->len <= most_bytes ||
+           failure(error, "%s is larger than the limit of %zu bytes", path, most_bytes);
+}
+
 static bool read_bytes(const char *path, size_t most_bytes, GString *bytes, struct error *error) {
     FILE *file = fopen(path, "rbe");
     if (!file)
@@ -17,9 +22,7 @@ static bool read_bytes(const char *path, size_t most_bytes, GString *bytes, stru
     fclose(file);
     if (cause)
         return failure(error, "cannot read %s: %s", path, strerror(cause));
-    if (bytes->len > most_bytes)
-        return failure(error, "%s is larger than the limit of %zu bytes", path, most_bytes);
-    return true;
+    return fits(path, bytes, most_bytes, error);
 }
 
 static bool decode_utf16(const char *path, GString *bytes, struct error *error) {
@@ -31,6 +34,26 @@ static bool decode_utf16(const char *path, GString *bytes, struct error *error) 
     g_string_append_len(g_string_truncate(bytes, 0), decoded, (gssize)length);
     g_free(decoded);
     return true;
+}
+
+/* Reads each byte that is not part of a UTF-8 character as Windows-1252, which also mends a file
+ * that two editors have saved. Stops at a byte that is text in neither. */
+static bool append_as_utf8(GString *text, const char *bytes, const char *end) {
+    char *characters[256] = {0};
+    for (const char *odd; bytes < end; bytes = odd + 1) {
+        g_utf8_validate_len(bytes, (gsize)(end - bytes), &odd);
+        g_string_append_len(text, bytes, odd - bytes);
+        bytes = odd;
+        char **character = &characters[(unsigned char)*odd];
+        if (*odd && !*character)
+            *character = g_convert(odd, 1, "UTF-8", "WINDOWS-1252", NULL, NULL, NULL);
+        if (!*character)
+            break;
+        g_string_append(text, *character);
+    }
+    for (size_t i = 0; i < G_N_ELEMENTS(characters); i++)
+        g_free(characters[i]);
+    return bytes == end;
 }
 
 static void unify_line_ends(GString *text) {
@@ -55,15 +78,19 @@ char *text_file_read(const char *path, size_t most_bytes, struct error *error) {
         g_string_erase(text, 0, 3);
     unify_line_ends(text);
 
-    const char *end;
-    if (!g_utf8_validate_len(text->str, text->len, &end)) {
+    if (g_utf8_validate_len(text->str, text->len, NULL))
+        return g_string_free(g_steal_pointer(&text), false);
+
+    g_autoptr(GString) decoded = g_string_sized_new(text->len);
+    if (!append_as_utf8(decoded, text->str, text->str + text->len)) {
         size_t line = 1;
-        for (const char *each = text->str; each < end; each++)
+        for (const char *each = decoded->str; *each; each++)
             line += *each == '\n';
         error_set(error, "%s:%zu: this is not UTF-8 text; save the file as UTF-8", path, line);
         return NULL;
     }
-    return g_string_free(g_steal_pointer(&text), false);
+    return fits(path, decoded, most_bytes, error) ? g_string_free(g_steal_pointer(&decoded), false)
+                                                  : NULL;
 }
 
 bool text_file_write(const char *path, const char *text, struct error *error) {

@@ -7,7 +7,8 @@
 #include <stddef.h>
 
 /* The file as UTF-8 with "\n" line ends and no byte-order mark, to be released with g_free. Reads
- * UTF-8 and, given a byte-order mark, UTF-16. NULL if it cannot, or has over `most_bytes` bytes. */
+ * UTF-8, Windows-1252 and, given a byte-order mark, UTF-16. NULL if it cannot, or has over
+ * `most_bytes` bytes. */
 char *text_file_read(const char *path, size_t most_bytes, struct error *error);
 
 /* Replaces the file in one step, so that an interruption leaves the old one whole. */

@@ -105,10 +105,10 @@ def test_files_as_people_save_them(runner, encode):
     assert runner.trials(path.name) == expected
 
 
-def test_a_legacy_encoding_is_named_by_line(runner):
+def test_bytes_that_are_no_text_are_named_by_line(runner):
     path = runner.folder / runner.write(title="Größe")
-    path.write_bytes(path.read_text().encode("latin-1"))
-    assert "mine.ini:12: this is not UTF-8" in runner.refusal("--experiment", path.name)
+    path.write_bytes(path.read_text().encode("latin-1") + b"# \x81")
+    assert "mine.ini:13: this is not UTF-8" in runner.refusal("--experiment", path.name)
 
 
 def test_later_layers_win(runner):
