@@ -9,7 +9,10 @@
 #include "runner/run/machine.h"
 #include "runner/run/trial_process.h"
 
+#include <errno.h>
+#include <poll.h>
 #include <string.h>
+#include <unistd.h>
 
 static enum exit_status redraw(const struct options *options, struct error *error) {
     for (unsigned i = 0; i < options->subjects->len; i++)
@@ -53,6 +56,16 @@ static enum exit_status act(const struct options *options, struct error *error) 
     }
 }
 
+/* A reader such as `head` that has left its pipe wanted no more, so nothing is lost. */
+static bool finish_output(struct error *error) {
+    int cause = fflush(stdout) == 0 ? 0 : errno;
+    struct pollfd output = {.fd = STDOUT_FILENO};
+    if (!ferror(stdout) || (poll(&output, 1, 0) == 1 && output.revents & (POLLERR | POLLHUP)))
+        return true;
+    return failure(error, "cannot write to standard output: %s",
+                   cause ? strerror(cause) : "part of it is lost; is the device full?");
+}
+
 int main(int count, char **arguments) {
     if (count == 2 && strcmp(arguments[1], TRIAL_PROCESS_ARGUMENT) == 0)
         return trial_process_main();
@@ -63,8 +76,13 @@ int main(int count, char **arguments) {
     enum exit_status status =
         options_parse(arguments, &options, &error) ? act(&options, &error) : EXIT_BAD_INPUT;
     options_release(&options);
-    fflush(stdout);
+    struct error output_error;
+    bool written = finish_output(&output_error);
     if (status != EXIT_ALL_WELL && *error.text)
         fprintf(stderr, "runner: %s\n", error.text);
+    if (!written) {
+        fprintf(stderr, "runner: %s\n", output_error.text);
+        status = status == EXIT_ALL_WELL ? EXIT_FAILED : status;
+    }
     return (int)status;
 }
