@@ -91,9 +91,9 @@ static enum contend_result add(void *handle, uint64_t element) {
 }
 
 static bool search_pass(struct seat *self, uint64_t *element) {
-    if (donor_search == SEARCH_LINEAR)
+    if (variant->search == SEARCH_LINEAR)
         return linear_search(self, element);
-    if (donor_search == SEARCH_RANDOM)
+    if (variant->search == SEARCH_RANDOM)
         return random_search(self, element);
     return tree_search(self, element);
 }
@@ -170,7 +170,7 @@ static double confirm_steps(void *pool) {
 }
 
 static double rounds(void *pool) {
-    return donor_search == SEARCH_RANDOM ? NAN : read_tally(pool, ROUNDS);
+    return variant->search == SEARCH_RANDOM ? NAN : read_tally(pool, ROUNDS);
 }
 
 static double collisions(void *pool) {
@@ -202,8 +202,8 @@ static const struct contend_pool operations = {
 CONTEND_PLUGIN = {
     .version = CONTEND_PLUGIN_VERSION,
     .interface = CONTEND_POOL,
-    .name = POOL_NAME,
-    .summary = POOL_SUMMARY,
+    .name = variants[POOL_VARIANT].name,
+    .summary = variants[POOL_VARIANT].summary,
     .paper = "Manber, On Maintaining Dynamic Information in a Concurrent Environment",
     .operations = &operations,
     .counters = counters,

@@ -13,7 +13,7 @@
 #include "pool/variant.h"
 
 static inline uint64_t take_one(struct segment *segment) {
-    return segments_are_queues ? segment_take_oldest(segment) : segment_take_newest(segment);
+    return variant->has_queues ? segment_take_oldest(segment) : segment_take_newest(segment);
 }
 
 /* With both seats locked, and the thief's empty. */

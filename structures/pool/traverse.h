@@ -18,7 +18,7 @@ enum step {
 };
 
 static inline unsigned second_son_start(struct subtree node) {
-    return node.first + node.width / ARITY;
+    return node.first + node.width / variant->arity;
 }
 
 static inline _Atomic uint64_t *counter_of(struct pool *pool, struct subtree node) {
@@ -41,16 +41,17 @@ static inline void mark_empty(struct seat *self, struct subtree node, uint64_t s
 
 static inline struct subtree father_of(struct subtree node, unsigned leaves) {
     do {
-        node.width *= ARITY;
+        node.width *= variant->arity;
         node.first &= ~(node.width - 1);
     } while (second_son_start(node) >= leaves);
     return node;
 }
 
 static inline struct subtree son_of(struct subtree node, unsigned index, unsigned leaves) {
-    struct subtree son = {node.first + index * (node.width / ARITY), node.width / ARITY};
+    struct subtree son = {node.first + index * (node.width / variant->arity),
+                          node.width / variant->arity};
     while (son.width > 1 && second_son_start(son) >= leaves)
-        son.width /= ARITY;
+        son.width /= variant->arity;
     return son;
 }
 
@@ -65,10 +66,12 @@ static inline struct subtree matching_descendant(const struct seat *self, struct
 /* Picks a son that is not yet empty, if there is one. Searchers that match different empty sons are
  * spread over the remaining ones; in a binary tree that leaves the brother. */
 static inline bool choose_son(struct seat *self, struct subtree node, unsigned leaves) {
-    unsigned son_width = node.width / ARITY, own = self->number / son_width % ARITY;
-    struct subtree remaining[ARITY];
+    unsigned son_width = node.width / variant->arity,
+             own = self->number / son_width % variant->arity;
+    struct subtree remaining[MOST_SONS];
     unsigned count = 0, rank = 0;
-    for (unsigned index = 0; index < ARITY && node.first + index * son_width < leaves; index++) {
+    for (unsigned index = 0; index < variant->arity && node.first + index * son_width < leaves;
+         index++) {
         struct subtree son = son_of(node, index, leaves);
         if (round_of(self->pool, son) < self->round)
             remaining[count++] = son;

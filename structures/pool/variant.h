@@ -1,4 +1,5 @@
-/* What sets the five segmented pools apart. The build names one of them as POOL_VARIANT. */
+/* What sets the segmented pools apart. The build names a row of the table as POOL_VARIANT, so the
+ * compiler folds each of its choices. */
 #ifndef CONTEND_POOL_VARIANT_H
 #define CONTEND_POOL_VARIANT_H
 
@@ -10,26 +11,35 @@ enum search {
     SEARCH_RANDOM
 };
 
-/* Name, summary, search, sons of a node in the search tree, and whether segments are queues. */
-#define POOL_TREE(pick) pick("pool-tree", "found by a binary tree", SEARCH_TREE, 2, false)
-#define POOL_TREE4(pick) pick("pool-tree4", "found by a 4-way tree", SEARCH_TREE, 4, false)
-#define POOL_FIFO(pick) pick("pool-fifo", "queues, found by a binary tree", SEARCH_TREE, 2, true)
-#define POOL_LINEAR(pick) pick("pool-linear", "searched in a ring", SEARCH_LINEAR, 2, false)
-#define POOL_RANDOM(pick) pick("pool-random", "searched at random", SEARCH_RANDOM, 2, false)
-
-#define PICK_NAME(name, summary, search, arity, queues) name
-#define PICK_SUMMARY(name, summary, search, arity, queues) summary
-#define PICK_SEARCH(name, summary, search, arity, queues) search
-#define PICK_ARITY(name, summary, search, arity, queues) arity
-#define PICK_QUEUES(name, summary, search, arity, queues) queues
-
-#define POOL_NAME POOL_VARIANT(PICK_NAME)
-#define POOL_SUMMARY "pool of per-thread segments, " POOL_VARIANT(PICK_SUMMARY)
-
-static const enum search donor_search = POOL_VARIANT(PICK_SEARCH);
-static const bool segments_are_queues = POOL_VARIANT(PICK_QUEUES);
 enum {
-    ARITY = POOL_VARIANT(PICK_ARITY)
+    POOL_TREE,
+    POOL_TREE4,
+    POOL_FIFO,
+    POOL_LINEAR,
+    POOL_RANDOM
 };
+
+#define MOST_SONS 4
+
+static const struct variant {
+    /* Arrays, since the descriptor's initialiser may take their address but not read a pointer. */
+    char name[24], summary[80];
+    enum search search;
+    unsigned arity; /* the sons of a node in the search tree: a power of two up to MOST_SONS */
+    bool has_queues;
+} variants[] = {
+    [POOL_TREE] = {"pool-tree", "pool of per-thread segments, found by a binary tree", SEARCH_TREE,
+                   .arity = 2},
+    [POOL_TREE4] = {"pool-tree4", "pool of per-thread segments, found by a 4-way tree", SEARCH_TREE,
+                    .arity = 4},
+    [POOL_FIFO] = {"pool-fifo", "pool of per-thread segments, queues, found by a binary tree",
+                   SEARCH_TREE, .arity = 2, .has_queues = true},
+    [POOL_LINEAR] = {"pool-linear", "pool of per-thread segments, searched in a ring",
+                     SEARCH_LINEAR, .arity = 2},
+    [POOL_RANDOM] = {"pool-random", "pool of per-thread segments, searched at random",
+                     SEARCH_RANDOM, .arity = 2},
+};
+
+static const struct variant *const variant = &variants[POOL_VARIANT];
 
 #endif

@@ -5,7 +5,7 @@
  * the lock, so a remover frees it at once; handles serve only to draw heights.
  */
 #include "skiplist/census.h"
-#include "skiplist/hooks.h"
+#include "skiplist/extremes.h"
 
 struct coarse_list {
     struct skiplist list;
@@ -100,12 +100,28 @@ static const char *inspect(void *map, contend_visitor *visit, void *context) {
 static const struct contend_map operations = {
     .promises =
         {
-            KEYED_PROMISES(CONTEND_BLOCKING, CONTEND_BLOCKING),
-            ORDERED_PROMISES(CONTEND_LINEARIZABLE, CONTEND_BLOCKING),
+            [CONTEND_GET] = {CONTEND_LINEARIZABLE, CONTEND_BLOCKING},
+            [CONTEND_CONTAINS] = {CONTEND_LINEARIZABLE, CONTEND_BLOCKING},
+            [CONTEND_INSERT] = {CONTEND_LINEARIZABLE, CONTEND_BLOCKING},
+            [CONTEND_REMOVE] = {CONTEND_LINEARIZABLE, CONTEND_BLOCKING},
+            [CONTEND_SUCCESSOR] = {CONTEND_LINEARIZABLE, CONTEND_BLOCKING},
+            [CONTEND_PREDECESSOR] = {CONTEND_LINEARIZABLE, CONTEND_BLOCKING},
+            [CONTEND_MINIMUM] = {CONTEND_LINEARIZABLE, CONTEND_BLOCKING},
+            [CONTEND_MAXIMUM] = {CONTEND_LINEARIZABLE, CONTEND_BLOCKING},
         },
-    SKIPLIST_HOOKS,
+    .create = create,
     .destroy = skiplist_destroy,
+    .attach = skiplist_attach,
+    .detach = epoch_detach,
     .inspect = inspect,
+    .get = get,
+    .insert = insert,
+    .remove = remove_key,
+    .contains = contains,
+    .successor = successor,
+    .predecessor = predecessor,
+    .minimum = minimum,
+    .maximum = maximum,
 };
 
 CONTEND_PLUGIN = {

@@ -33,7 +33,7 @@
 #define STOP_EARLY 1
 
 #include "skiplist/census.h"
-#include "skiplist/hooks.h"
+#include "skiplist/extremes.h"
 #include "skiplist/views.h"
 
 struct dictionary {
@@ -327,8 +327,14 @@ static const char *inspect(void *map, contend_visitor *visit, void *context) {
 static const struct contend_map operations = {
     .promises =
         {
-            KEYED_PROMISES(CONTEND_LOCK_FREE, CONTEND_BLOCKING),
-            ORDERED_PROMISES(CONTEND_PER_KEY, CONTEND_LOCK_FREE),
+            [CONTEND_GET] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
+            [CONTEND_CONTAINS] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
+            [CONTEND_INSERT] = {CONTEND_LINEARIZABLE, CONTEND_BLOCKING},
+            [CONTEND_REMOVE] = {CONTEND_LINEARIZABLE, CONTEND_BLOCKING},
+            [CONTEND_SUCCESSOR] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
+            [CONTEND_PREDECESSOR] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
+            [CONTEND_MINIMUM] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
+            [CONTEND_MAXIMUM] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
             [CONTEND_REPLACE_KEY] = {CONTEND_LINEARIZABLE, CONTEND_BLOCKING},
             [CONTEND_REPLACE_VALUE] = {CONTEND_LINEARIZABLE, CONTEND_BLOCKING},
             [CONTEND_KEYS] = VIEW_PROMISE,
@@ -336,9 +342,19 @@ static const struct contend_map operations = {
             [CONTEND_SIZE] = {CONTEND_AT_REST, CONTEND_LOCK_FREE},
             [CONTEND_CLEAR] = {CONTEND_PER_KEY, CONTEND_BLOCKING},
         },
-    SKIPLIST_HOOKS,
+    .create = create,
     .destroy = destroy,
+    .attach = skiplist_attach,
+    .detach = epoch_detach,
     .inspect = inspect,
+    .get = get,
+    .insert = insert,
+    .remove = remove_key,
+    .contains = contains,
+    .successor = successor,
+    .predecessor = predecessor,
+    .minimum = minimum,
+    .maximum = maximum,
     .replace_key = replace_key,
     .replace_value = replace_value,
     .keys = keys,

@@ -3,7 +3,7 @@
  * DYNAMIC_HEIGHT and STOP_EARLY as 0 or 1.
  */
 #include "skiplist/census.h"
-#include "skiplist/hooks.h"
+#include "skiplist/extremes.h"
 #include "skiplist/lazy_list.h"
 
 static enum contend_result insert(void *handle, uint64_t key, uint64_t value) {
@@ -44,12 +44,28 @@ static void *create(const struct contend_map_options *options) {
 static const struct contend_map operations = {
     .promises =
         {
-            KEYED_PROMISES(CONTEND_LOCK_FREE, CONTEND_BLOCKING),
-            ORDERED_PROMISES(CONTEND_PER_KEY, CONTEND_LOCK_FREE),
+            [CONTEND_GET] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
+            [CONTEND_CONTAINS] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
+            [CONTEND_INSERT] = {CONTEND_LINEARIZABLE, CONTEND_BLOCKING},
+            [CONTEND_REMOVE] = {CONTEND_LINEARIZABLE, CONTEND_BLOCKING},
+            [CONTEND_SUCCESSOR] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
+            [CONTEND_PREDECESSOR] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
+            [CONTEND_MINIMUM] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
+            [CONTEND_MAXIMUM] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
         },
-    SKIPLIST_HOOKS,
+    .create = create,
     .destroy = skiplist_destroy,
+    .attach = skiplist_attach,
+    .detach = epoch_detach,
     .inspect = skiplist_inspect,
+    .get = get,
+    .insert = insert,
+    .remove = remove_key,
+    .contains = contains,
+    .successor = successor,
+    .predecessor = predecessor,
+    .minimum = minimum,
+    .maximum = maximum,
 };
 
 #define BY_VARIANT(plain, height, functions, both)                                                 \

@@ -24,7 +24,7 @@
  *  - Half of the nodes are indexed, as in the other lists here; Java indexes a quarter.
  */
 #include "skiplist/census.h"
-#include "skiplist/hooks.h"
+#include "skiplist/extremes.h"
 #include "skiplist/marked_levels.h"
 
 /* Between reads a view holds only a key, so leaving it open does not hold up freeing. */
@@ -150,15 +150,31 @@ static void *create(const struct contend_map_options *options) {
 static const struct contend_map operations = {
     .promises =
         {
-            KEYED_PROMISES(CONTEND_LOCK_FREE, CONTEND_LOCK_FREE),
-            ORDERED_PROMISES(CONTEND_PER_KEY, CONTEND_LOCK_FREE),
+            [CONTEND_GET] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
+            [CONTEND_CONTAINS] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
+            [CONTEND_INSERT] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
+            [CONTEND_REMOVE] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
+            [CONTEND_SUCCESSOR] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
+            [CONTEND_PREDECESSOR] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
+            [CONTEND_MINIMUM] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
+            [CONTEND_MAXIMUM] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
             [CONTEND_REPLACE_VALUE] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
             [CONTEND_KEYS] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
             [CONTEND_VALUES] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
         },
-    SKIPLIST_HOOKS,
+    .create = create,
     .destroy = skiplist_destroy,
+    .attach = skiplist_attach,
+    .detach = epoch_detach,
     .inspect = skiplist_inspect,
+    .get = get,
+    .insert = insert,
+    .remove = remove_key,
+    .contains = contains,
+    .successor = successor,
+    .predecessor = predecessor,
+    .minimum = minimum,
+    .maximum = maximum,
     .replace_value = replace_value,
     .keys = keys,
     .values = values,

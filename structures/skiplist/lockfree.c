@@ -18,7 +18,7 @@
  *  - remove tries the predecessors that it already has before it calls find again.
  */
 #include "skiplist/census.h"
-#include "skiplist/hooks.h"
+#include "skiplist/extremes.h"
 #include "skiplist/marked_levels.h"
 
 static inline bool is_removed(struct node *node, unsigned level, uintptr_t link) {
@@ -74,12 +74,28 @@ static void *create(const struct contend_map_options *options) {
 static const struct contend_map operations = {
     .promises =
         {
-            KEYED_PROMISES(CONTEND_LOCK_FREE, CONTEND_LOCK_FREE),
-            ORDERED_PROMISES(CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE),
+            [CONTEND_GET] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
+            [CONTEND_CONTAINS] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
+            [CONTEND_INSERT] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
+            [CONTEND_REMOVE] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
+            [CONTEND_SUCCESSOR] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
+            [CONTEND_PREDECESSOR] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
+            [CONTEND_MINIMUM] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
+            [CONTEND_MAXIMUM] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
         },
-    SKIPLIST_HOOKS,
+    .create = create,
     .destroy = skiplist_destroy,
+    .attach = skiplist_attach,
+    .detach = epoch_detach,
     .inspect = skiplist_inspect,
+    .get = get,
+    .insert = insert,
+    .remove = remove_key,
+    .contains = contains,
+    .successor = successor,
+    .predecessor = predecessor,
+    .minimum = minimum,
+    .maximum = maximum,
 };
 
 CONTEND_PLUGIN = {

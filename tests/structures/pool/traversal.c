@@ -155,7 +155,7 @@ int main(void) {
         cmocka_unit_test(the_search_reaches_leaves_that_join_later),
         cmocka_unit_test(nothing_moves_during_a_sweep),
     };
-    int failed = ARITY == 2 ? cmocka_run_group_tests(binary, NULL, NULL)
-                            : cmocka_run_group_tests(four_way, NULL, NULL);
+    int failed = variant->arity == 2 ? cmocka_run_group_tests(binary, NULL, NULL)
+                                     : cmocka_run_group_tests(four_way, NULL, NULL);
     return failed + cmocka_run_group_tests(any, NULL, NULL);
 }
