@@ -14,7 +14,6 @@ struct extremes {
 struct measured {
     const struct configuration *configuration;
     struct statistics y;
-    double power; /* in the mean that is being taken */
 };
 
 struct pairing {
@@ -24,6 +23,7 @@ struct pairing {
 struct gatherer {
     const struct claim *claim;
     const struct results *results;
+    const struct efforts *efforts;
     struct extremes *extremes; /* for each case */
     struct measured *samples;  /* for each configuration */
     GHashTable *used_items;    /* the choice items that a finding rests on */
@@ -128,13 +128,9 @@ static GHashTable *group_chosen(struct gatherer *gatherer, GArray *const *choice
     return groups;
 }
 
-static struct estimate estimate_of(struct pairing pairing) {
-    return pairing.baseline ? estimate_ratio(pairing.subject->y, pairing.baseline->y)
-                            : estimate_mean(pairing.subject->y);
-}
-
 static void add_pairing(struct gatherer *gatherer, GArray *pairings, struct pairing pairing) {
-    if (isnan(estimate_of(pairing).value)) {
+    if (isnan(pairing.baseline ? estimate_ratio(pairing.subject->y, pairing.baseline->y).value
+                               : pairing.subject->y.mean)) {
         bool of_baseline = pairing.baseline && pairing.subject->y.mean > 0;
         note_gap(gatherer, "a usable value of",
                  (of_baseline ? pairing.baseline : pairing.subject)->configuration);
@@ -172,22 +168,49 @@ static GArray *pair_up(struct gatherer *gatherer) {
     return pairings;
 }
 
-/* A baseline that many ratios share enters once, with all their weight. */
-static struct estimate geometric_mean(const struct pairing *pairings, unsigned count) {
-    for (unsigned i = 0; i < count; i++) {
-        pairings[i].subject->power++;
-        if (pairings[i].baseline)
-            pairings[i].baseline->power--;
+static void add_term(const struct gatherer *gatherer, GArray *terms, const struct measured *sample,
+                     double power) {
+    g_array_append_vals(terms, &(struct term){sample->configuration, gatherer->claim->y, power}, 1);
+}
+
+/* A spread is one of all repeats, so spreads cannot be paired. */
+static struct estimate multiply_spreads(const struct results *results, const GArray *terms,
+                                        uint64_t last) {
+    g_autofree struct factor *factors = g_new(struct factor, terms->len + 1);
+    for (unsigned i = 0; i < terms->len; i++) {
+        struct term term = g_array_index(terms, struct term, i);
+        factors[i] = (struct factor){
+            statistics_spread(term_statistics(results, term, last)).estimate, term.power};
     }
-    g_autoptr(GArray) factors = g_array_new(false, false, sizeof(struct factor));
-    for (unsigned i = 0; i < 2 * count; i++) {
-        struct measured *sample = i % 2 ? pairings[i / 2].baseline : pairings[i / 2].subject;
-        if (!sample || sample->power == 0)
-            continue;
-        g_array_append_vals(factors, &(struct factor){sample->y, sample->power / count}, 1);
-        sample->power = 0;
+    return estimate_product(factors, terms->len);
+}
+
+/* In a run that stops by its verdicts, only the repeats up to the last look count. */
+static struct estimate estimate_finding(const struct gatherer *gatherer, struct finding *finding) {
+    terms_simplify(finding->terms);
+    uint64_t last = ALL_REPEATS;
+    finding->confidence = USUAL_CONFIDENCE;
+    if (efforts_are_adaptive(gatherer->efforts)) {
+        struct look look = efforts_look(gatherer->efforts, finding->terms);
+        last = look.repeats;
+        finding->confidence = 1 - look_risk(look);
     }
-    return estimate_product((struct factor *)factors->data, factors->len);
+    return (gatherer->claim->of_spread ? multiply_spreads : terms_estimate)(gatherer->results,
+                                                                            finding->terms, last);
+}
+
+static void finding_clear(void *finding) {
+    g_array_unref(((struct finding *)finding)->terms);
+}
+
+/* Takes over its terms. `lack` says why it may have no value. */
+static void add_finding(struct gatherer *gatherer, struct finding finding, const char *lack) {
+    if (!isnan(finding.estimate.value)) {
+        g_array_append_val(gatherer->evidence.findings, finding);
+        return;
+    }
+    note_gap(gatherer, lack, finding.subject);
+    finding_clear(&finding);
 }
 
 static int compare_pairings(const void *first, const void *second, void *dimensions) {
@@ -212,40 +235,45 @@ static void gather_values(struct gatherer *gatherer) {
         while (end < pairings->len && compare_pairings(&all[start], &all[end], &kept) == 0)
             end++;
         struct finding finding = {
-            end - start == 1 ? estimate_of(all[start]) : geometric_mean(all + start, end - start),
-            all[start].subject->configuration,
-            all[start].baseline ? all[start].baseline->configuration : NULL, kept};
-        if (isnan(finding.estimate.value))
-            note_gap(gatherer, "values above 0 for a geometric mean with", finding.subject);
-        else
-            g_array_append_val(gatherer->evidence.findings, finding);
+            .terms = g_array_new(false, false, sizeof(struct term)),
+            .subject = all[start].subject->configuration,
+            .baseline = all[start].baseline ? all[start].baseline->configuration : NULL,
+            .named = kept};
+        for (unsigned i = start; i < end; i++) {
+            add_term(gatherer, finding.terms, all[i].subject, 1.0 / (end - start));
+            if (all[i].baseline)
+                add_term(gatherer, finding.terms, all[i].baseline, -1.0 / (end - start));
+        }
+        finding.estimate = estimate_finding(gatherer, &finding);
+        add_finding(gatherer, finding, "values above 0 for a geometric mean with");
     }
 }
 
 static void fit_exponent(struct gatherer *gatherer, const GPtrArray *line, unsigned dimensions) {
-    struct statistics *y = g_new(struct statistics, line->len);
-    double *x = g_new(double, line->len);
-    size_t count = 0;
+    g_autofree double *x = g_new(double, line->len);
+    g_autofree double *powers = g_new(double, line->len);
+    struct finding finding = {.estimate.value = NAN,
+                              .terms = g_array_new(false, false, sizeof(struct term)),
+                              .subject = ((const struct measured *)line->pdata[0])->configuration,
+                              .named = dimensions};
     for (unsigned i = 0; i < line->len; i++) {
         const struct measured *sample = line->pdata[i];
-        y[count] = sample->y;
-        x[count] =
+        double place =
             samples_evaluate(gatherer->results, sample->configuration, gatherer->claim->x).mean;
-        if (y[count].mean > 0 && x[count] > 0) {
-            count++;
+        if (sample->y.mean > 0 && place > 0) {
+            x[finding.terms->len] = place;
+            add_term(gatherer, finding.terms, sample, 1);
             note_use(gatherer, gatherer->claim->subject, sample->configuration);
         } else {
             note_gap(gatherer, "a value above 0 of", sample->configuration);
         }
     }
-    const struct configuration *first = ((const struct measured *)line->pdata[0])->configuration;
-    struct finding finding = {estimate_exponent(y, x, count), first, NULL, dimensions};
-    g_free(y);
-    g_free(x);
-    if (isnan(finding.estimate.value))
-        note_gap(gatherer, "a second value of x beside that of", first);
-    else
-        g_array_append_val(gatherer->evidence.findings, finding);
+    if (exponent_powers(x, finding.terms->len, powers)) {
+        for (unsigned i = 0; i < finding.terms->len; i++)
+            g_array_index(finding.terms, struct term, i).power = powers[i];
+        finding.estimate = estimate_logarithm(estimate_finding(gatherer, &finding));
+    }
+    add_finding(gatherer, finding, "a second value of x beside that of");
 }
 
 /* The points of one line differ in size and threads, but for whichever of the two x leaves alone
@@ -308,13 +336,20 @@ static void note_unused(struct gatherer *gatherer, GArray *const *choices) {
     }
 }
 
-struct evidence evidence_gather(const struct claim *claim, const struct results *results) {
+struct evidence evidence_gather(const struct claim *claim, const struct results *results,
+                                const struct efforts *efforts) {
     g_autofree struct extremes *extremes = find_extremes(results);
     g_autofree struct measured *samples = g_new0(struct measured, results->configurations->len + 1);
     g_autoptr(GHashTable) used_items = g_hash_table_new(NULL, NULL);
     struct gatherer gatherer = {
-        claim,   results,    extremes,
-        samples, used_items, {g_array_new(false, false, sizeof(struct finding)), g_string_new("")}};
+        claim,
+        results,
+        efforts,
+        extremes,
+        samples,
+        used_items,
+        {g_array_new(false, false, sizeof(struct finding)), g_string_new("")}};
+    g_array_set_clear_func(gatherer.evidence.findings, finding_clear);
     note_failures(&gatherer);
     if (claim->judging == JUDGE_EXPONENT)
         gather_exponents(&gatherer);

@@ -2,12 +2,15 @@
 #ifndef CONTEND_RUNNER_CLAIMS_EVIDENCE_H
 #define CONTEND_RUNNER_CLAIMS_EVIDENCE_H
 
+#include "runner/claims/effort.h"
 #include "runner/experiment/claim.h"
-#include "runner/statistics/estimate.h"
+#include "runner/views/terms.h"
 
 /* One value to hold against the claim's bound: a mean, a ratio, a mean of those, or an exponent. */
 struct finding {
     struct estimate estimate;
+    double confidence; /* that its interval needs, so that 95% hold however the run was stopped */
+    GArray *terms;     /* of struct term: all that it rests on */
     const struct configuration *subject, *baseline; /* the baseline may be NULL */
     unsigned named; /* the DIMENSION_BITs in which those stand for all of it */
 };
@@ -17,7 +20,8 @@ struct evidence {
     GString *gap; /* what the claim is about and the results lack; empty if nothing */
 };
 
-struct evidence evidence_gather(const struct claim *claim, const struct results *results);
+struct evidence evidence_gather(const struct claim *claim, const struct results *results,
+                                const struct efforts *efforts);
 void evidence_clear(struct evidence *evidence);
 
 #endif

@@ -1,1 +1,3 @@
-runner_sources += files('claim_list.c', 'evidence.c', 'verdict.c')
+runner_sources += files(
+  'claim_list.c', 'effort.c', 'evidence.c', 'open_claims.c', 'ruling.c', 'verdict.c',
+)

@@ -1,9 +1,9 @@
 #include "runner/claims/verdict.h"
 
 #include "runner/claims/claim_list.h"
-#include "runner/claims/evidence.h"
 #include "runner/text/escape.h"
 #include "runner/views/caveats.h"
+#include "runner/views/equal_work.h"
 #include "runner/views/labels.h"
 
 #include <math.h>
@@ -13,27 +13,22 @@ const char *const ruling_names[] = {"holds", "differs", "inconclusive", "needs m
 const char *const claimant_headings[] = {"The papers' claims", "Contend's targets and self-checks",
                                          "Your own claims"};
 
-/* One finding settles a claim against "each" and for "some". So that many findings do not settle
- * it by chance, that one must do so with Bonferroni's wider interval. */
-static enum standing stand(const struct claim *claim, const struct finding *finding,
-                           unsigned findings) {
-    enum standing settling = claim->judging == JUDGE_SOME ? INSIDE : OUTSIDE;
-    enum standing standing =
-        bound_place(claim->bound, estimate_interval(finding->estimate, USUAL_CONFIDENCE));
-    if (standing != settling || findings == 1)
-        return standing;
-    double confidence = 1 - (1 - USUAL_CONFIDENCE) / findings;
-    return bound_place(claim->bound, estimate_interval(finding->estimate, confidence));
-}
+/* What all claims of one experiment are judged in. */
+struct setting {
+    const struct experiment_view *experiment_view;
+    const struct efforts *efforts;
+    const char *changes;
+};
 
 /* Counts the standings, and returns the finding that speaks most against "each", or for "some". */
-static const struct finding *weigh(const struct claim *claim, const GArray *findings,
+static const struct finding *weigh(const struct claim *claim, const struct evidence *evidence,
                                    struct verdict *verdict) {
+    const GArray *findings = evidence->findings;
     const struct finding *chosen = NULL;
     double direction = claim->judging == JUDGE_SOME ? 1 : -1, chosen_standing = 0, chosen_room = 0;
     for (unsigned i = 0; i < findings->len; i++) {
         const struct finding *finding = &g_array_index(findings, struct finding, i);
-        enum standing standing = stand(claim, finding, findings->len);
+        enum standing standing = ruling_stand(claim, evidence, finding);
         verdict->inside += standing == INSIDE;
         verdict->outside += standing == OUTSIDE;
         verdict->least = fmin(verdict->least, finding->estimate.value);
@@ -47,29 +42,6 @@ static const struct finding *weigh(const struct claim *claim, const GArray *find
         }
     }
     return chosen;
-}
-
-static enum ruling rule(const struct claim *claim, const struct verdict *verdict, bool whole) {
-    /* A mean or a fit over part of the values says nothing of that over all. */
-    if (verdict->findings == 0 || (!whole && (claim->averaged || claim->x)))
-        return INCONCLUSIVE;
-    if (claim->judging == JUDGE_SOME) {
-        if (verdict->inside > 0)
-            return HOLDS;
-        return whole && verdict->outside == verdict->findings ? DIFFERS : INCONCLUSIVE;
-    }
-    if (verdict->outside > 0)
-        return DIFFERS;
-    return whole && verdict->inside == verdict->findings ? HOLDS : INCONCLUSIVE;
-}
-
-/* Without a record, as many as a trial was seen on. */
-static double processors_of(const struct results *results) {
-    double processors = results->machine->allowed;
-    const double *seen = results_numbers(results, COLUMN_CPUS);
-    for (unsigned row = 0; !results->machine->allowed && seen && row < results->csv->rows; row++)
-        processors = fmax(processors, seen[row]);
-    return fmin(processors, results->machine->quota);
 }
 
 static char *describe_place(const struct experiment_view *experiment_view,
@@ -134,54 +106,68 @@ static char *describe_test(const struct claim *claim) {
 
 /* What this machine can show of a claim that takes more processors. Returns a sentence on how that
  * departs from the claim. */
-static const char *gather_nearest(const struct claim *claim, const struct results *results,
+static const char *gather_nearest(const struct claim *claim, const struct setting *setting,
                                   struct evidence *evidence) {
     if (evidence->findings->len > 0)
         return "";
+    const struct results *results = setting->experiment_view->results;
     struct claim nearest = *claim;
     nearest.processors = 0;
     evidence_clear(evidence);
-    *evidence = evidence_gather(&nearest, results);
+    *evidence = evidence_gather(&nearest, results, setting->efforts);
     if (evidence->findings->len > 0)
         return " The value here is from oversubscribed trials.";
     g_autoptr(GArray) most = choice_parse("most", BY_THREADS, &(struct error){""});
     nearest.subject[BY_THREADS] = most;
     evidence_clear(evidence);
-    *evidence = evidence_gather(&nearest, results);
+    *evidence = evidence_gather(&nearest, results, setting->efforts);
     for (unsigned i = 0; i < evidence->findings->len; i++)
         if (g_array_index(evidence->findings, struct finding, i).subject->oversubscribed)
             return " The value here is for the most threads that ran, which were oversubscribed.";
     return evidence->findings->len ? " The value here is for the most threads that ran." : "";
 }
 
-static char *explain(const struct verdict *verdict, const struct evidence *evidence) {
+static char *describe_need(struct need need, const struct efforts *efforts) {
+    if (isinf(need.repeats))
+        return g_strdup("The noise leaves it open, and the value lies so near its bound that no "
+                        "reasonable time would decide it.");
+    g_autofree char *time = label_duration(need.seconds);
+    return g_strdup_printf(
+        "The noise leaves it open. It would need about %.0f repeats, or %s %s more.", need.repeats,
+        efforts_know_time(efforts) ? "about" : "at least", time);
+}
+
+static char *explain(const struct claim *claim, const struct verdict *verdict,
+                     const struct evidence *evidence, const struct efforts *efforts) {
     if (evidence->gap->len)
         return g_strdup_printf("The run lacks %s.", evidence->gap->str);
     if (verdict->ruling != INCONCLUSIVE)
         return g_strdup("");
     if (verdict->findings == 0)
         return g_strdup("The run has nothing to compare.");
-    return g_strdup(isnan(verdict->interval.low) ? "One repeat has no interval."
-                                                 : "The noise leaves it open.");
+    return isnan(verdict->interval.low)
+               ? g_strdup("One repeat has no interval.")
+               : describe_need(ruling_need(claim, evidence, efforts), efforts);
 }
 
-static struct verdict *judge(const struct claim *claim,
-                             const struct experiment_view *experiment_view, const char *changes) {
-    const struct results *results = experiment_view->results;
-    struct evidence evidence = evidence_gather(claim, results);
-    double processors = processors_of(results);
-    g_autofree char *explanation = NULL;
-    bool lacks_processors = processors < (double)claim->processors;
-    if (lacks_processors)
-        explanation = g_strdup_printf(
-            "It takes %" G_GUINT64_FORMAT " processors; the run had %g.%s", claim->processors,
-            processors, gather_nearest(claim, results, &evidence));
+static char *describe_work(const struct claim *claim, const struct evidence *evidence,
+                           const struct experiment_view *experiment_view) {
+    struct work_gap gap = {0};
+    for (unsigned i = 0; claim->baseline[BY_STRUCTURE] && i < evidence->findings->len; i++)
+        work_gap_widen(&gap, experiment_view->results,
+                       g_array_index(evidence->findings, struct finding, i).terms);
+    return work_gap_describe(gap, experiment_view);
+}
+
+/* With the words, and nothing yet of what was measured. */
+static struct verdict *verdict_new(const struct claim *claim, const struct setting *setting) {
+    const struct results *results = setting->experiment_view->results;
     const char *machine = results->machine->name;
     if (!machine)
         machine = results->csv->rows ? cell_in(results->csv, 0, COLUMN_MACHINE) : "";
     struct verdict *verdict = g_new(struct verdict, 1);
     *verdict = (struct verdict){.experiment = g_utf8_make_valid(results->name, -1),
-                                .title = g_strdup(experiment_view->title),
+                                .title = g_strdup(setting->experiment_view->title),
                                 .machine = g_strdup(machine),
                                 .claim = g_strdup(claim->name),
                                 .says = g_strdup(claim->says),
@@ -190,21 +176,41 @@ static struct verdict *judge(const struct claim *claim,
                                 .test = describe_test(claim),
                                 .kind = claim->kind,
                                 .quick = caveats_is_quick(results),
-                                .findings = evidence.findings->len,
+                                .adaptive = efforts_are_adaptive(setting->efforts),
+                                .value = NAN,
                                 .least = NAN,
-                                .most = NAN};
-    const struct finding *deciding = weigh(claim, evidence.findings, verdict);
-    struct estimate estimate =
-        deciding ? deciding->estimate : (struct estimate){NAN, NAN, 0, false};
-    verdict->value = estimate.value;
-    verdict->interval = estimate_interval(estimate, USUAL_CONFIDENCE);
+                                .most = NAN,
+                                .interval = {NAN, NAN}};
+    return verdict;
+}
+
+static struct verdict *judge(const struct claim *claim, const struct setting *setting) {
+    const struct experiment_view *experiment_view = setting->experiment_view;
+    struct verdict *verdict = verdict_new(claim, setting);
+    struct evidence evidence = evidence_gather(claim, experiment_view->results, setting->efforts);
+    double processors = ruling_processors(experiment_view->results);
+    verdict->ruling =
+        processors < (double)claim->processors ? NEEDS_PROCESSORS : ruling_of(claim, &evidence);
+    const char *departure =
+        verdict->ruling == NEEDS_PROCESSORS ? gather_nearest(claim, setting, &evidence) : NULL;
+    verdict->findings = evidence.findings->len;
+    const struct finding *deciding = weigh(claim, &evidence, verdict);
+    if (deciding) {
+        verdict->value = deciding->estimate.value;
+        verdict->interval = estimate_interval(deciding->estimate, deciding->confidence);
+    }
     verdict->where =
         deciding ? describe_place(experiment_view, deciding, evidence.findings) : g_strdup("");
-    verdict->ruling =
-        lacks_processors ? NEEDS_PROCESSORS : rule(claim, verdict, evidence.gap->len == 0);
-    if (!explanation)
-        explanation = explain(verdict, &evidence);
-    verdict->note = g_strstrip(g_strjoin(" ", explanation, changes, NULL));
+    GString *note = g_string_new("");
+    g_autofree char *explanation =
+        departure ? g_strdup_printf("It takes %" G_GUINT64_FORMAT " processors; the run had %g.%s",
+                                    claim->processors, processors, departure)
+                  : explain(claim, verdict, &evidence, setting->efforts);
+    g_autofree char *work = describe_work(claim, &evidence, experiment_view);
+    label_join(note, " ", explanation);
+    label_join(note, " ", work ? work : "");
+    label_join(note, " ", setting->changes);
+    verdict->note = g_string_free(note, false);
     evidence_clear(&evidence);
     return verdict;
 }
@@ -214,8 +220,10 @@ bool verdicts_judge(const struct experiment_view *experiment_view, GPtrArray *ve
     struct claim_list list;
     if (!claim_list_read(&list, experiment_view->results, error))
         return false;
+    g_autoptr(Efforts) efforts = efforts_new(experiment_view->results);
+    struct setting setting = {experiment_view, efforts, list.changes};
     for (unsigned i = 0; i < list.claims->len; i++)
-        g_ptr_array_add(verdicts, judge(list.claims->pdata[i], experiment_view, list.changes));
+        g_ptr_array_add(verdicts, judge(list.claims->pdata[i], &setting));
     claim_list_clear(&list);
     return true;
 }

@@ -2,17 +2,9 @@
 #ifndef CONTEND_RUNNER_CLAIMS_VERDICT_H
 #define CONTEND_RUNNER_CLAIMS_VERDICT_H
 
-#include "runner/experiment/claim.h"
-#include "runner/statistics/estimate.h"
+#include "runner/claims/ruling.h"
 #include "runner/views/experiment_view.h"
 
-enum ruling {
-    HOLDS,
-    DIFFERS,
-    INCONCLUSIVE,
-    NEEDS_PROCESSORS,
-    RULINGS
-};
 extern const char *const ruling_names[RULINGS];
 extern const char *const claimant_headings[CLAIMANTS];
 
@@ -26,6 +18,7 @@ struct verdict {
     enum claim_kind kind;
     enum ruling ruling;
     bool quick;
+    bool adaptive; /* the run added repeats where claims were open */
     unsigned findings, inside, outside;
     double value, least, most; /* of that finding, and over all; NAN if there is none */
     struct interval interval;  /* of that finding */

@@ -11,7 +11,7 @@
 
 enum standing {
     BEHIND,
-    TIED, /* its interval overlaps the best one's */
+    TIED, /* the run does not tell it from the best */
     BEST
 };
 
@@ -61,10 +61,10 @@ static void write_cells(struct script *script, const struct grid *grid) {
         for (unsigned structure = 0; structure < grid->structures->len; structure++) {
             const struct cell *cell = grid_cell(grid, structure, position);
             double percent = percent_of(grid, cell->y.mean, grid->baseline ? 1 : best->y.mean);
-            enum standing standing = is_baseline(grid, structure)           ? BEHIND
-                                     : cell->y.mean == best->y.mean         ? BEST
-                                     : statistics_overlap(cell->y, best->y) ? TIED
-                                                                            : BEHIND;
+            enum standing standing = is_baseline(grid, structure)       ? BEHIND
+                                     : cell->y.mean == best->y.mean     ? BEST
+                                     : grid_cells_tie(grid, cell, best) ? TIED
+                                                                        : BEHIND;
             script_row(script,
                        (double[]){structure, position, percent, standing, cell->y.mean, cell->low,
                                   cell->high},
@@ -132,8 +132,8 @@ char *heat_map_explain(const struct grid *grid) {
     g_autofree char *quantity = label_y(grid);
     return g_strdup_printf(
         "%s: a cell gives a structure's mean as a percentage of %s in its row%s; darker "
-        "is better%s. Solid frame: the best mean%s. Dashed frame: its 95%% interval "
-        "overlaps the best one's, so this run does not tell them apart.",
+        "is better%s. Solid frame: the best mean%s. Dashed frame: the 95%% interval "
+        "of its ratio to the best includes 1, so this run does not tell them apart.",
         quantity, grid->baseline ? grid->baseline : "the best",
         grid->view->better == BETTER_LOWER ? ", inverted" : "",
         grid->baseline ? ", on a logarithmic scale" : "", grid->baseline ? " of the others" : "");

@@ -214,10 +214,16 @@ static void put_verdicts(GString *out, const struct part *part) {
         put(out, "<p>These experiments state no claims.</p>\n");
         return;
     }
+    bool adaptive = false;
+    for (unsigned i = 0; i < part->verdicts->len; i++)
+        adaptive |= ((const struct verdict *)part->verdicts->pdata[i])->adaptive;
     put(out,
         "<p class=\"small\">A claim holds if the 95% interval lies "
         "within what it allows, and differs if it lies outside. Of several values, the one that "
-        "comes nearest to overturning or settling the claim is shown.</p>\n");
+        "comes nearest to overturning or settling the claim is shown.$</p>\n",
+        adaptive ? " Repeats were added where claims were open, so these intervals are wider than "
+                   "the tables': they allow for stopping once a claim is decided."
+                 : "");
     for (int claimant = 0; claimant < CLAIMANTS; claimant++)
         put_verdicts_of(out, part, claimant);
 }

@@ -1,41 +1,37 @@
 #include "runner/statistics/estimate.h"
 
-#include <glib.h>
 #include <math.h>
 
 static const struct estimate undefined = {NAN, NAN, 0, false};
 
-struct estimate estimate_mean(struct statistics sample) {
-    return sample.estimate;
-}
-
 struct estimate estimate_product(const struct factor *factors, size_t count) {
-    double logarithm = 0, variance = 0, spread_of_variance = 0;
+    if (count == 1 && factors->power == 1)
+        return factors->of;
+    double product = 1, variance = 0, spread_of_variance = 0;
+    const struct estimate *zero = NULL;
     for (size_t i = 0; i < count; i++) {
-        struct estimate mean = estimate_mean(factors[i].of);
+        struct estimate mean = factors[i].of;
+        if (mean.value == 0 && !(mean.error > 0) && factors[i].power == 1) {
+            zero = &factors[i].of;
+            continue;
+        }
         if (!(mean.value > 0))
             return undefined;
-        logarithm += factors[i].power * log(mean.value);
+        product = times_power(product, mean.value, factors[i].power);
         double part = pow(factors[i].power * mean.error / (mean.relative ? 1 : mean.value), 2);
         variance += part;
         spread_of_variance += part * part / (double)mean.degrees;
     }
     /* The small addend keeps a whole number from being rounded down by an error in the last bit. */
     double degrees = spread_of_variance > 0 ? variance * variance / spread_of_variance + 1e-9 : 1;
-    return (struct estimate){exp(logarithm), sqrt(variance), (size_t)degrees, true};
+    return zero ? *zero : (struct estimate){product, sqrt(variance), (size_t)degrees, true};
 }
 
 struct estimate estimate_ratio(struct statistics sample, struct statistics baseline) {
-    if (sample.count > 0 && sample.least == 0 && sample.most == 0 && baseline.mean > 0)
-        return estimate_mean(sample);
-    struct estimate ratio = estimate_product((struct factor[]){{sample, 1}, {baseline, -1}}, 2);
-    /* By way of logarithms, 6 / 3 would not be exactly 2. */
-    if (!isnan(ratio.value))
-        ratio.value = sample.mean / baseline.mean;
-    return ratio;
+    return estimate_product((struct factor[]){{sample.estimate, 1}, {baseline.estimate, -1}}, 2);
 }
 
-struct estimate estimate_exponent(const struct statistics *samples, const double *x, size_t count) {
+bool exponent_powers(const double *x, size_t count, double *powers) {
     double centre = 0, squares = 0;
     bool varies = false;
     for (size_t i = 0; i < count; i++) {
@@ -44,13 +40,14 @@ struct estimate estimate_exponent(const struct statistics *samples, const double
     }
     for (size_t i = 0; i < count; i++)
         squares += pow(log(x[i]) - centre, 2);
-    if (!varies || !isfinite(squares))
-        return undefined;
-    struct factor *factors = g_new(struct factor, count);
     for (size_t i = 0; i < count; i++)
-        factors[i] = (struct factor){samples[i], (log(x[i]) - centre) / squares};
-    struct estimate product = estimate_product(factors, count);
-    g_free(factors);
+        powers[i] = (log(x[i]) - centre) / squares;
+    return varies && isfinite(squares) && squares > 0;
+}
+
+struct estimate estimate_logarithm(struct estimate product) {
+    if (!(product.value > 0 && product.value < INFINITY))
+        return undefined;
     return (struct estimate){log(product.value), product.error, product.degrees, false};
 }
 

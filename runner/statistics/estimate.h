@@ -1,4 +1,4 @@
-/* Ratios, products and exponents of means, and the intervals of all these. */
+/* Ratios, products and exponents of independent means, and the intervals of all these. */
 #ifndef CONTEND_RUNNER_STATISTICS_ESTIMATE_H
 #define CONTEND_RUNNER_STATISTICS_ESTIMATE_H
 
@@ -12,16 +12,19 @@ struct interval {
 
 /* A mean, and the power to which it is raised. */
 struct factor {
-    struct statistics of;
+    struct estimate of;
     double power;
 };
 
-struct estimate estimate_mean(struct statistics sample);
 struct estimate estimate_ratio(struct statistics sample, struct statistics baseline);
-/* The product of independent factors, whose means must be above 0. */
+/* The product of independent factors, with Welch and Satterthwaite's degrees of freedom, rounded
+ * down. They must be above 0, but for a lone mean, and for a numerator that is always 0. */
 struct estimate estimate_product(const struct factor *factors, size_t count);
-/* The b for which the means follow a * x^b best, by least squares on the logarithms. */
-struct estimate estimate_exponent(const struct statistics *samples, const double *x, size_t count);
+
+/* The b for which values follow a * x^b best, by least squares on the logarithms, is the logarithm
+ * of their product with these powers. False unless the x are above 0 and vary. */
+bool exponent_powers(const double *x, size_t count, double *powers);
+struct estimate estimate_logarithm(struct estimate product);
 
 struct interval estimate_interval(struct estimate estimate, double confidence);
 /* Half the width of the 95% interval. */

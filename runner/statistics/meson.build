@@ -1,1 +1,1 @@
-runner_sources += files('estimate.c', 'statistics.c')
+runner_sources += files('estimate.c', 'looks.c', 'paired.c', 'statistics.c')

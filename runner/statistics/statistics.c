@@ -23,12 +23,17 @@ static double central_weight(double angle, size_t degrees) {
 
 double student_t(double weight, size_t degrees_of_freedom) {
     size_t degrees = degrees_of_freedom < MOST_DEGREES ? degrees_of_freedom : MOST_DEGREES;
+    /* The same few are asked for again and again. */
+    static _Thread_local struct { double weight, t; } solved[MOST_DEGREES + 1];
+    if (solved[degrees].weight == weight)
+        return solved[degrees].t;
     double low = 0, high = M_PI_2;
     for (int step = 0; step < 60; step++) {
         double middle = (low + high) / 2;
         *(central_weight(middle, degrees) < weight ? &low : &high) = middle;
     }
-    return sqrt((double)degrees) * tan(low);
+    solved[degrees].weight = weight;
+    return solved[degrees].t = sqrt((double)degrees) * tan(low);
 }
 
 /* The Cornish-Fisher expansion about the normal quantile. */
@@ -44,14 +49,11 @@ static double expand_t95(double degrees) {
 }
 
 double student_t95(size_t degrees_of_freedom) {
-    static _Thread_local double solved[MANY_DEGREES];
     if (degrees_of_freedom == 0)
         return NAN;
     if (degrees_of_freedom >= MANY_DEGREES)
         return expand_t95((double)degrees_of_freedom);
-    if (solved[degrees_of_freedom] == 0)
-        solved[degrees_of_freedom] = student_t(0.95, degrees_of_freedom);
-    return solved[degrees_of_freedom];
+    return student_t(0.95, degrees_of_freedom);
 }
 
 static int compare_values(const void *first, const void *second) {
@@ -85,12 +87,24 @@ struct statistics statistics_of(double *values, size_t count) {
     return result;
 }
 
+struct statistics statistics_positive(struct statistics sample) {
+    if (sample.least >= 0 && sample.mean > 0 && !sample.estimate.relative) {
+        sample.estimate.error /= sample.mean;
+        sample.estimate.relative = true;
+    }
+    return sample;
+}
+
+double times_power(double product, double value, double power) {
+    return power < 0 ? product / pow(value, -power) : product * pow(value, power);
+}
+
 struct statistics statistics_spread(struct statistics sample) {
     double spread = sample.deviation / sample.mean, count = (double)sample.count;
     if (!isfinite(spread))
         return statistics_of(NULL, 0);
     double error = spread * sqrt(1 / (2 * (count - 1)) + spread * spread / count);
     struct estimate estimate = {spread, error, sample.count - 1, false};
-    return (struct statistics){sample.count,        spread,  spread, spread, spread,
-                               error * sqrt(count), estimate};
+    return statistics_positive((struct statistics){sample.count, spread, spread, spread, spread,
+                                                   error * sqrt(count), estimate});
 }

@@ -9,7 +9,7 @@
 struct estimate {
     double value;   /* NAN if the means do not define it */
     double error;   /* the standard error; NAN if a mean has one repeat */
-    size_t degrees; /* of freedom, after Welch and Satterthwaite, rounded down */
+    size_t degrees; /* of freedom */
     bool relative;  /* the error is that of the value's logarithm */
 };
 
@@ -23,6 +23,13 @@ struct statistics {
 
 /* Sorts `values`. */
 struct statistics statistics_of(double *values, size_t count);
+
+/* For a quantity that cannot be below 0: the mean's error becomes that of its logarithm, so that no
+ * interval reaches 0. */
+struct statistics statistics_positive(struct statistics sample);
+
+/* product * value^power, exactly where that is one multiplication or division. */
+double times_power(double product, double value, double power);
 
 /* Of the mean, from the count and the deviation alone. */
 struct estimate statistics_own_estimate(struct statistics sample);

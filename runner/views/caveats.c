@@ -1,5 +1,6 @@
 #include "runner/views/caveats.h"
 
+#include "runner/views/equal_work.h"
 #include "runner/views/labels.h"
 
 #include <math.h>
@@ -165,6 +166,14 @@ static void add_view_caveats(GPtrArray *caveats, const GPtrArray *views, const G
     }
 }
 
+static void add_unequal_work(GPtrArray *caveats, const struct experiment_view *experiment_view) {
+    struct work_gap gap = {0};
+    work_gap_widen(&gap, experiment_view->results, NULL);
+    char *sentence = work_gap_describe(gap, experiment_view);
+    if (sentence)
+        g_ptr_array_add(caveats, sentence);
+}
+
 GPtrArray *caveats_find(const struct experiment_view *experiment_view) {
     const struct results *results = experiment_view->results;
     GPtrArray *caveats = g_ptr_array_new_with_free_func(g_free);
@@ -182,6 +191,7 @@ GPtrArray *caveats_find(const struct experiment_view *experiment_view) {
             add(caveats, "Rows that differ in '%s' were averaged as repeats.", column->name);
     }
     add_oversubscription(caveats, results);
+    add_unequal_work(caveats, experiment_view);
     for (unsigned i = 0; i < declared->len; i++) {
         const struct result_column *column = declared->pdata[i];
         if (column->caveat.sentence && results_declaration(results, column->name))

@@ -1,7 +1,5 @@
 #include "runner/views/grid.h"
 
-#include "runner/views/samples.h"
-
 #include <math.h>
 #include <string.h>
 
@@ -42,24 +40,43 @@ const struct cell *grid_any_cell(const struct grid *grid, unsigned position) {
     return grid_cell(grid, structure, position);
 }
 
+/* The product of some cells, each to its power. */
+static struct estimate multiply(const struct grid *grid, const struct cell *const *cells,
+                                const double *powers, size_t count) {
+    g_autoptr(GArray) terms = g_array_new(false, false, sizeof(struct term));
+    g_autofree struct factor *factors = g_new(struct factor, count);
+    for (size_t i = 0; i < count; i++) {
+        terms_append(terms, cells[i]->derivation.terms, cells[i]->derivation.count, powers[i]);
+        factors[i] = (struct factor){cells[i]->y.estimate, powers[i]};
+    }
+    if (grid->along == DIMENSION_BIT(BY_REPEAT))
+        return estimate_product(factors, count);
+    terms_simplify(terms);
+    return terms_estimate(grid->results, terms, ALL_REPEATS);
+}
+
 struct estimate grid_exponent(const struct grid *grid, unsigned structure) {
-    struct statistics *samples = g_new(struct statistics, grid->positions->len);
-    double *x = g_new(double, grid->positions->len);
+    g_autofree const struct cell **cells = g_new(const struct cell *, grid->positions->len);
+    g_autofree double *x = g_new(double, grid->positions->len);
+    g_autofree double *powers = g_new(double, grid->positions->len);
     size_t count = 0;
     for (unsigned position = 0; position < grid->positions->len; position++) {
-        const struct cell *cell = grid_cell(grid, structure, position);
-        if (!cell->y.count || !(cell->x >= (double)grid->view->fit_from))
-            continue;
-        samples[count] = cell->y;
-        /* The noise of the first value, by which all are divided, does not bear on their slope. */
-        if (grid->view->growth)
-            samples[count].estimate = statistics_own_estimate(cell->y);
-        x[count++] = cell->x;
+        cells[count] = grid_cell(grid, structure, position);
+        x[count] = cells[count]->x;
+        count += cells[count]->y.count && x[count] >= (double)grid->view->fit_from;
     }
-    struct estimate exponent = estimate_exponent(samples, x, count);
-    g_free(samples);
-    g_free(x);
-    return exponent;
+    if (!exponent_powers(x, count, powers))
+        return statistics_of(NULL, 0).estimate;
+    return estimate_logarithm(multiply(grid, cells, powers, count));
+}
+
+bool grid_cells_tie(const struct grid *grid, const struct cell *first, const struct cell *second) {
+    if (!(first->y.mean > 0 && second->y.mean > 0))
+        return statistics_overlap(first->y, second->y);
+    struct estimate ratio =
+        multiply(grid, (const struct cell *[]){first, second}, (double[]){1, -1}, 2);
+    struct interval interval = estimate_interval(ratio, USUAL_CONFIDENCE);
+    return interval.low <= 1 && 1 <= interval.high;
 }
 
 bool grid_has_published(const struct grid *grid, unsigned structure) {
@@ -86,6 +103,11 @@ static unsigned choose_baseline(const struct grid *grid) {
     return 0;
 }
 
+static void divide(const struct grid *grid, struct cell *cell, const struct cell *unit) {
+    cell->y = statistics_ratio(cell->y, unit->y);
+    derivation_divide(&cell->derivation, &unit->derivation, grid->results, &cell->y);
+}
+
 /* Ours are divided by our baseline and the paper's by its own. A lone structure keeps its absolute
  * values, which the paper's must not stand beside. */
 static void make_relative(struct grid *grid) {
@@ -101,7 +123,7 @@ static void make_relative(struct grid *grid) {
                                                        cell->published.low / published_unit,
                                                        cell->published.high / published_unit};
             if (grid->baseline)
-                cell->y = statistics_ratio(cell->y, unit.y);
+                divide(grid, cell, &unit);
             /* A baseline is exactly 1; its uncertainty is in the others' intervals. */
             if (grid->baseline && structure == baseline)
                 cell->y.estimate.error = NAN;
@@ -115,11 +137,50 @@ static void make_growth(struct grid *grid) {
         struct cell unit = *grid_cell(grid, structure, 0);
         for (unsigned position = 0; position < grid->positions->len; position++) {
             struct cell *cell = grid_cell(grid, structure, position);
-            cell->y = statistics_ratio(cell->y, unit.y);
+            divide(grid, cell, &unit);
             cell->expected /= unit.expected;
             cell->expected_margin /= unit.expected;
         }
         grid_cell(grid, structure, 0)->y.estimate.error = NAN;
+    }
+}
+
+/* Ratios are paired already, and a value that is set against theory or a paper's needs its whole
+ * interval. */
+static bool compares_only_series(const struct grid *grid) {
+    const struct view *view = grid->view;
+    return !view->relative_to && !view->speed_up_over && !view->growth && !view->expected &&
+           !view->curve_count && !view->published && view->spread == SPREAD_INTERVAL &&
+           grid->along != DIMENSION_BIT(BY_REPEAT);
+}
+
+/* Where the series share no drift, this would only spread the noise of one over the others. So it
+ * is done only if it makes the intervals shorter on the whole. */
+static void remove_drift(struct grid *grid) {
+    size_t series = grid->structures->len, cells = grid->positions->len * series;
+    g_autofree struct repeats *repeats = g_new0(struct repeats, cells);
+    g_autofree struct estimate *means = g_new(struct estimate, cells);
+    for (size_t i = 0; i < cells; i++)
+        if (grid->cells[i].derivation.count)
+            repeats[i] =
+                term_repeats(grid->results, grid->cells[i].derivation.terms[0], ALL_REPEATS);
+    for (size_t first = 0; first < cells; first += series)
+        paired_remove_drift(repeats + first, series, means + first);
+    double growth = 0;
+    for (size_t i = 0; i < cells; i++) {
+        g_free(repeats[i].each);
+        if (!grid->cells[i].y.estimate.relative)
+            means[i].value = NAN;
+        if (!isnan(means[i].value))
+            growth += log(means[i].error / grid->cells[i].y.estimate.error);
+    }
+    grid->without_drift = growth < 0;
+    for (size_t i = 0; grid->without_drift && i < cells; i++) {
+        if (isnan(means[i].value))
+            continue;
+        grid->cells[i].y.estimate = means[i];
+        grid->cells[i].y.mean = means[i].value;
+        grid->cells[i].y.count = means[i].degrees + 1;
     }
 }
 
@@ -147,6 +208,7 @@ static struct cell make_cell(const struct results *results, const struct grid *g
         x = (double)sample->rank[BY_REPEAT];
     struct cell cell = {
         .y = sample->y,
+        .derivation = sample->derivation,
         .x = x,
         .expected = samples_evaluate(results, configuration, view->expected).mean,
         .expected_margin = samples_evaluate(results, configuration, view->expected_margin).mean,
@@ -181,8 +243,8 @@ static void list_series(const struct sample *samples, unsigned count, GPtrArray 
 static struct grid *make_grid(const struct results *results, const struct view *view,
                               unsigned along, const struct sample *samples, unsigned count) {
     struct grid *grid = g_new(struct grid, 1);
-    *grid =
-        (struct grid){view, along, .structures = g_ptr_array_new(), .positions = g_ptr_array_new()};
+    *grid = (struct grid){view, along, .structures = g_ptr_array_new(),
+                          .positions = g_ptr_array_new(), .results = results};
     unsigned *position_of = g_new(unsigned, count);
     for (unsigned i = 0; i < count; i++) {
         if (i == 0 || compare_in(&samples[i - 1], &samples[i], along))
@@ -195,7 +257,7 @@ static struct grid *make_grid(const struct results *results, const struct view *
     grid->cells = g_new(struct cell, cells);
     for (size_t i = 0; i < cells; i++)
         grid->cells[i] = (struct cell){
-            statistics_of(NULL, 0), NAN, NAN, NAN, NAN, NAN, {NAN, NAN, NAN}, {NAN, NAN, NAN}};
+            statistics_of(NULL, 0), {0}, NAN, NAN, NAN, NAN, NAN, {NAN, NAN, NAN}, {NAN, NAN, NAN}};
     for (unsigned i = 0, series = 0; i < count; i++) {
         g_ptr_array_find(grid->structures, samples[i].series, &series);
         *grid_cell(grid, series, position_of[i]) = make_cell(results, grid, &samples[i]);
@@ -209,6 +271,8 @@ static struct grid *make_grid(const struct results *results, const struct view *
     grid->kind = choose_kind(grid);
     if (view->relative_to)
         make_relative(grid);
+    if (compares_only_series(grid))
+        remove_drift(grid);
     set_spreads(grid);
     return grid;
 }

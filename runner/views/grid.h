@@ -5,12 +5,12 @@
 #define CONTEND_RUNNER_VIEWS_GRID_H
 
 #include "runner/experiment/figure_spec.h"
-#include "runner/statistics/estimate.h"
-#include "runner/statistics/statistics.h"
 #include "runner/store/published.h"
+#include "runner/views/samples.h"
 
 struct cell {
     struct statistics y; /* its count is 0 where nothing was measured */
+    struct derivation derivation;
     double x;
     double low, high; /* the interval or the range, as the view asks; NAN for one repeat */
     double expected, expected_margin;
@@ -27,6 +27,8 @@ struct grid {
     GPtrArray *structures; /* the names of the series, interned; most are whole structures */
     GPtrArray *positions;  /* for each, one struct configuration that stands there */
     struct cell *cells;
+    const struct results *results;
+    bool without_drift; /* the intervals leave out what the series at a position share */
 };
 
 /* The grids, none of them empty, of all `views` in order. */
@@ -40,6 +42,8 @@ struct cell *grid_cell(const struct grid *grid, unsigned structure, unsigned pos
 const struct cell *grid_any_cell(const struct grid *grid, unsigned position);
 /* Of the power of x that fits a series best, from the view's `fit_from` on. */
 struct estimate grid_exponent(const struct grid *grid, unsigned structure);
+/* Whether the run cannot tell two cells apart. False if it has no interval for that. */
+bool grid_cells_tie(const struct grid *grid, const struct cell *first, const struct cell *second);
 /* Whether the paper gives anything for this structure. */
 bool grid_has_published(const struct grid *grid, unsigned structure);
 

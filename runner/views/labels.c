@@ -4,6 +4,9 @@
 #include <stdint.h>
 #include <string.h>
 
+/* Up to this share of the mean, an interval on logarithms is nearly as long below as above. */
+#define MOST_EVEN_MARGIN 0.1
+
 void label_join(GString *list, const char *separator, const char *text) {
     g_string_append(g_string_append(list, list->len && *text ? separator : ""), text);
 }
@@ -53,7 +56,9 @@ char *label_cell(const struct grid *grid, const struct cell *cell) {
         g_autofree char *high = with_decimals(cell->high, whole ? 0 : decimals_for(cell->y.mean));
         return g_strdup_printf("%s (%s–%s)", mean, low, high);
     }
-    if (cell->y.estimate.relative)
+    bool is_ratio = grid->baseline || grid->reference || grid->view->growth;
+    if (cell->y.estimate.relative &&
+        (is_ratio || estimate_margin(cell->y.estimate) > MOST_EVEN_MARGIN * cell->y.mean))
         return label_estimate(cell->y.mean, cell->low, cell->high);
     g_autofree char *margin =
         with_decimals(estimate_margin(cell->y.estimate), decimals_for(cell->y.mean));
@@ -64,9 +69,18 @@ char *label_estimate(double value, double low, double high) {
     g_autofree char *centre = label_number(value);
     if (!(low < high))
         return g_steal_pointer(&centre);
-    g_autofree char *from = with_decimals(low, decimals_for(value));
+    /* An end above 0 must not read as 0. */
+    int decimals = low > 0 ? MAX(decimals_for(value), decimals_for(low) - 2) : decimals_for(value);
+    g_autofree char *from = with_decimals(low, decimals);
     g_autofree char *to = with_decimals(high, decimals_for(value));
     return g_strdup_printf("%s (%s to %s)", centre, from, to);
+}
+
+char *label_duration(double seconds) {
+    if (seconds < 120)
+        return g_strdup_printf("%.0f s", ceil(seconds));
+    return seconds < 7200 ? g_strdup_printf("%.0f min", seconds / 60)
+                          : g_strdup_printf("%.0f h", seconds / 3600);
 }
 
 char *label_exponent(const struct grid *grid, unsigned structure) {
@@ -134,7 +148,7 @@ char *label_position(const struct experiment_view *experiment_view, const struct
     return label_configuration(experiment_view, configuration, grid->along);
 }
 
-static unsigned varying_dimensions(const struct results *results) {
+unsigned label_varying_dimensions(const struct results *results) {
     unsigned dimensions = 0;
     for (int by = 0; by < BY_STRUCTURE; by++)
         if (results->values[by]->len > 1)
@@ -146,7 +160,7 @@ char *label_grid(const struct experiment_view *experiment_view, const struct gri
     const struct view *view = grid->view;
     const struct configuration *sample = grid->positions->pdata[0];
     unsigned dimensions =
-        varying_dimensions(view->source ? view->source : experiment_view->results);
+        label_varying_dimensions(view->source ? view->source : experiment_view->results);
     /* The figure's heading gives our size and threads, which need not be the paper's. */
     if (view->source)
         dimensions |= DIMENSION_BIT(BY_SIZE) | DIMENSION_BIT(BY_THREADS);
@@ -238,7 +252,7 @@ char *label_setting(const struct experiment_view *experiment_view) {
     for (unsigned i = 1; i < results->configurations->len && sample->rows->len == 0; i++)
         sample = results->configurations->pdata[i];
     unsigned fixed =
-        ~varying_dimensions(results) & (DIMENSION_BIT(BY_SIZE) | DIMENSION_BIT(BY_THREADS));
+        ~label_varying_dimensions(results) & (DIMENSION_BIT(BY_SIZE) | DIMENSION_BIT(BY_THREADS));
     g_autofree char *dimensions = label_configuration(experiment_view, sample, fixed);
     GString *text = g_string_new(dimensions);
     g_auto(GStrv) parameters = shared_parameters(results, NULL);
@@ -265,12 +279,14 @@ char *label_cases(const struct results *results) {
 
 char *label_statistic(const GPtrArray *grids) {
     size_t fewest = SIZE_MAX, most = 0;
-    bool intervals = false, ranges = false;
+    bool intervals = false, ranges = false, without_drift = false, ratios = false;
     for (unsigned i = 0; i < grids->len; i++) {
         const struct grid *grid = grids->pdata[i];
         if (grid->view->source || grid->along == DIMENSION_BIT(BY_REPEAT))
             continue;
         *(grid->view->spread == SPREAD_RANGE ? &ranges : &intervals) = true;
+        without_drift |= grid->without_drift;
+        ratios |= grid->baseline || grid->reference || grid->view->growth;
         for (size_t cell = 0; cell < (size_t)grid->positions->len * grid->structures->len; cell++) {
             size_t count = grid->cells[cell].y.count;
             fewest = count ? MIN(fewest, count) : fewest;
@@ -287,6 +303,13 @@ char *label_statistic(const GPtrArray *grids) {
                            intervals && ranges ? " or, where marked, " : "",
                            ranges ? "the range from the least to the greatest" : "",
                            fewest == 1 ? "; one repeat has no interval" : "");
+    if (without_drift)
+        g_string_append(text,
+                        " Where the structures at a point sped up and slowed down together, the "
+                        "intervals leave that out: they are for comparing those structures. "
+                        "summary.csv has the whole intervals.");
+    if (ratios)
+        g_string_append(text, " Ratios are taken repeat by repeat where the rows allow.");
     return g_string_free(text, false);
 }
 

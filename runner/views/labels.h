@@ -12,16 +12,21 @@
 char *label_number(double number);
 /* 0.5 or 2,000; or 2k and 1.5M on an axis whose `greatest` value would be long. */
 char *label_tick(double number, double greatest);
-/* "12.3 ± 0.4"; "2.00 (1.59 to 2.51)" for a ratio; "12.3 (11.0–14.1)" for a view of ranges. */
+/* "12.3 ± 0.4"; "2.00 (1.59 to 2.51)" for a ratio or a wide interval; "12.3 (11.0–14.1)" for a view
+ * of ranges. */
 char *label_cell(const struct grid *grid, const struct cell *cell);
 /* "3.80 (2.91 to 4.96)", or the value alone if the interval is NAN or has no width. */
 char *label_estimate(double value, double low, double high);
+/* "40 s", "12 min" or "3 h". */
+char *label_duration(double seconds);
 /* "1.59", or "1.59 ± 0.02" if the repeats differ that much. */
 char *label_exponent(const struct grid *grid, unsigned structure);
 /* What those exponents are: "exponent from 16 on". */
 char *label_fit(const struct grid *grid);
 char *label_published(struct published_value published);
 
+/* The DIMENSION_BITs, other than the structure's, in which the results have several values. */
+unsigned label_varying_dimensions(const struct results *results);
 const char *label_dimension(const struct experiment_view *experiment_view, enum dimension by);
 /* "8†" or "500,000". */
 char *label_value(const struct configuration *configuration, enum dimension by);

@@ -1,23 +1,29 @@
 #include "runner/views/samples.h"
 
-#include "runner/statistics/estimate.h"
-
 #include <math.h>
 #include <string.h>
 
 struct statistics samples_evaluate(const struct results *results,
                                    const struct configuration *configuration,
                                    const struct formula *formula) {
-    double *values = g_new(double, configuration->rows->len + 1);
-    size_t count = 0;
-    for (unsigned i = 0; formula && i < configuration->rows->len; i++) {
-        unsigned row = g_array_index(configuration->rows, unsigned, i);
-        values[count] = formula_value(formula, results->numbers, row);
-        count += isfinite(values[count]) != 0;
+    return term_statistics(results, (struct term){configuration, formula, 1}, ALL_REPEATS);
+}
+
+void derivation_divide(struct derivation *derivation, const struct derivation *divisor,
+                       const struct results *results, struct statistics *y) {
+    if (derivation->count == 0 || divisor->count == 0) {
+        derivation->count = 0;
+        return;
     }
-    struct statistics result = statistics_of(values, count);
-    g_free(values);
-    return result;
+    g_autoptr(GArray) terms = g_array_new(false, false, sizeof(struct term));
+    terms_append(terms, derivation->terms, derivation->count, 1);
+    terms_append(terms, divisor->terms, divisor->count, -1);
+    derivation->count = terms->len;
+    memcpy(derivation->terms, terms->data, terms->len * sizeof(struct term));
+    terms_simplify(terms);
+    struct statistics paired;
+    if (terms_pair(results, terms, ALL_REPEATS, &paired))
+        *y = paired;
 }
 
 /* The place of `value` in a list, which is 0 without a list, or -1 if it is left out. */
@@ -47,6 +53,7 @@ static void add_values(GArray *samples, const struct results *results, const str
     const double *repeats = results_numbers(results, COLUMN_REPEAT);
     if (view->along != DIMENSION_BIT(BY_REPEAT)) {
         sample.y = samples_evaluate(results, sample.configuration, sample.formula);
+        sample.derivation = (struct derivation){1, {{sample.configuration, sample.formula, 1}}};
         g_array_append_vals(samples, &sample, sample.y.count > 0);
         return;
     }
@@ -100,12 +107,16 @@ bool samples_have_reference(const struct results *results, const struct view *vi
     return find_reference(results, view->speed_up_over, NULL) != NULL;
 }
 
-/* Its range is that of the structure's own repeats, each set against the reference's mean. */
-static struct statistics speed_up(struct statistics reference, struct statistics own) {
-    struct statistics ratio = statistics_ratio(reference, own);
-    ratio.least = reference.mean / own.most;
-    ratio.most = reference.mean / own.least;
-    return ratio;
+/* Unpaired, its range is that of the structure's own repeats, each against the reference's mean. */
+static void make_speed_up(struct sample *sample, const struct results *results,
+                          const struct configuration *reference) {
+    struct sample own = *sample;
+    struct statistics unit = samples_evaluate(results, reference, own.formula);
+    sample->y = statistics_ratio(unit, own.y);
+    sample->y.least = unit.mean / own.y.most;
+    sample->y.most = unit.mean / own.y.least;
+    sample->derivation.terms[0].configuration = reference;
+    derivation_divide(&sample->derivation, &own.derivation, results, &sample->y);
 }
 
 /* A reference's own speed-up of 1 is left out, unless it has others to start a line with. */
@@ -124,7 +135,7 @@ static void make_speed_ups(GArray *samples, const struct results *results,
         const struct configuration *reference =
             find_reference(results, named ? named : own->value[BY_STRUCTURE], own);
         if (reference)
-            sample->y = speed_up(samples_evaluate(results, reference, sample->formula), sample->y);
+            make_speed_up(sample, results, reference);
         if (reference == own)
             sample->y.estimate.error = NAN;
         if (!reference || sample->y.count == 0 || (reference == own && named && !named_scales))

@@ -1,7 +1,7 @@
 #include "runner/views/summary.h"
 
-#include "runner/statistics/estimate.h"
 #include "runner/text/escape.h"
+#include "runner/views/terms.h"
 
 #include <math.h>
 #include <string.h>
@@ -54,7 +54,10 @@ void summary_add(GString *summary, const struct results *results) {
             if (count == 0 && declared != &general_columns[COLUMN_SECONDS])
                 continue;
             escape_csv(g_string_append(summary, name->str), measure_name);
-            append_statistics(summary, statistics_of(values, count), configuration->other_rows);
+            struct statistics of = statistics_of(values, count);
+            append_statistics(
+                summary, measure_is_signed(results, measure_name) ? of : statistics_positive(of),
+                configuration->other_rows);
         }
     }
     g_free(values);

@@ -25,9 +25,9 @@ def test_lines_are_means_with_their_intervals(folder):
     folder.add(threads=8, size=1000, mean_thread_seconds=9, status="invalid")
     assert "gnuplot is not installed" in folder.write_script()
     ((name, (first, second)),) = folder.plotted()
-    margin = 4.302653 * math.sqrt(7 / 3)
+    factor = math.exp(4.30265273 * math.sqrt(7 / 3) / 3)
     assert name == "dcveb"
-    assert first[:5] == pytest.approx([10, 3, 3 - margin, 3 + margin, 3], abs=1e-5)
+    assert first[:5] == pytest.approx([10, 3, 3 / factor, 3 * factor, 3], abs=1e-5)
     assert second[:2] == [100, 4] and math.isnan(second[2])
 
 
@@ -63,6 +63,19 @@ def test_a_heat_map_marks_the_best_and_its_ties(folder, better, expected):
         folder.add(structure=name, ops=[mean - 2, mean, mean + 2])
     folder.write_script()
     assert [row[2:4] for row in folder.plotted()[0][1]] == [pytest.approx(row) for row in expected]
+
+
+def test_a_heat_map_sees_through_shared_drift(folder):
+    folder.describe("[figure]\nkind = heat\ny = ops")
+    for repeat, (speed, luck) in enumerate([(100, 1), (300, 1.04), (50, 0.95)], 1):
+        for name, share in dict(a=1, b=0.98 * luck, c=0.96).items():
+            folder.add(structure=name, repeat=repeat, ops=10 * speed * share)
+    folder.write_script()
+    assert [row[3] for row in folder.plotted()[0][1]] == [1, 2, 1]
+    folder.rows = [row for row in folder.rows if row["structure"] != "b"]
+    folder.add(structure=[])
+    folder.write_script()
+    assert [row[3] for row in folder.plotted()[0][1]] == [2, 0]
 
 
 def test_every_structure_of_an_experiment_has_its_own_listed_colour(folder):

@@ -2,6 +2,8 @@
 
 import csv
 
+import math
+
 import pytest
 
 
@@ -16,7 +18,7 @@ def test_summary_has_known_statistics_of_ok_rows_only(folder):
     folder.tabulate()
     (row,) = folder.summary("seconds")
     expected = dict(repeats=5, left_out=2, mean=4, median=3, min=1, max=10, deviation=12.5 ** 0.5,
-                    ci95_low=4 - 4.389945, ci95_high=4 + 4.389945)
+                    ci95_low=4 / math.exp(4.389945 / 4), ci95_high=4 * math.exp(4.389945 / 4))
     assert {key: float(row[key]) for key in expected} == pytest.approx(expected, abs=1e-5)
     assert float(folder.summary("ops_per_second")[0]["median"]) == pytest.approx(1e6 / 3)
 

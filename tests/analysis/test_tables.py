@@ -28,6 +28,45 @@ def test_a_ratio_has_the_interval_that_a_verdict_gives_it(folder):
     assert folder.tables()[0][1][1:] == ["1.00", "2.00 (1.59 to 2.51)"]
 
 
+def add_repeats(folder, seconds, **cells):
+    for repeat, time in enumerate(seconds, 1):
+        folder.add(repeat=repeat, seconds=time, **cells)
+
+
+def test_intervals_leave_out_the_drift_that_structures_share(folder):
+    """The log ratios deviate by 0.02, so each side has 4.303 * 0.02 / sqrt(2 * 3) = 3.5%."""
+    folder.describe("[panel a]\ny = seconds\n")
+    add_repeats(folder, [10, 20, 30], structure="a")
+    assert "leave that out" not in folder.tabulate()
+    assert folder.tables()[0][1][1] == "20.0 (5.8 to 69.3)"
+    add_repeats(folder, [20 / math.exp(0.02), 40, 60 * math.exp(0.02)], structure="b")
+    add_repeats(folder, [7, 7, 7], structure="exact")
+    folder.tabulate()
+    assert folder.tables()[0][1][1:] == ["20.0 ± 0.7", "40.3 ± 1.4", "7.00 ± 0.00"]
+    assert "leave that out" in folder.file("md").read_text()
+    assert float(folder.summary("seconds")[0]["ci95_high"]) > 69
+
+
+def test_a_structure_with_fewer_repeats_is_brought_to_the_speed_of_the_others(folder):
+    folder.describe("[panel a]\ny = seconds\n")
+    add_repeats(folder, [10, 11, 10, 20, 22], structure=["a", "b"])
+    add_repeats(folder, [10, 11, 10], structure="c")
+    folder.tabulate()
+    assert folder.tables()[0][1][1:] == ["14.6 ± 0.0"] * 3
+
+
+@pytest.mark.parametrize("keys, ratio", [
+    ("relative_to = a", "3.00"), ("speed_up_over = a", "0.667"), ("growth = yes", "0.500")])
+def test_ratios_are_paired_by_repeat(folder, keys, ratio):
+    folder.describe(f"[panel a]\ny = seconds\n{keys}\n")
+    for structure, cost in dict(a=2, b=6).items():
+        for threads in (1, 2):
+            add_repeats(folder, [drift * cost / threads for drift in (1, 4, 2)],
+                        structure=structure, threads=threads)
+    folder.tabulate()
+    assert folder.tables()[0][-1][-1] == ratio
+
+
 def test_the_exponent_of_ratios_has_the_baselines_noise(folder):
     folder.describe("[panel a]\ny = seconds\nalong = size\nrelative_to = noisy\nfit_from = 1\n")
     folder.add(structure="noisy", size=[1, 4], seconds=[9, 10, 11])

@@ -10,6 +10,17 @@
     statistics_of((double[]){__VA_ARGS__}, sizeof((double[]){__VA_ARGS__}) / sizeof(double))
 #define assert_near(value, expected) assert_true(fabs((value) - (expected)) < 6e-4)
 
+static struct estimate estimate_exponent(const struct statistics *samples, const double *x,
+                                         size_t count) {
+    double powers[3];
+    struct factor factors[3];
+    if (!exponent_powers(x, count, powers))
+        return statistics_of(NULL, 0).estimate;
+    for (size_t i = 0; i < count; i++)
+        factors[i] = (struct factor){samples[i].estimate, powers[i]};
+    return estimate_logarithm(estimate_product(factors, count));
+}
+
 static void quantiles_match_the_tables(void **state) {
     (void)state;
     assert_near(student_t(0.99, 1), 63.657);
@@ -35,7 +46,7 @@ static void a_ratio_has_welchs_interval(void **state) {
 static void too_little_data_gives_no_estimate(void **state) {
     (void)state;
     assert_true(isnan(estimate_interval(estimate_ratio(SAMPLE(2), SAMPLE(1, 3)), 0.95).low));
-    assert_true(isnan(estimate_interval(estimate_mean(SAMPLE(2)), 0.95).low));
+    assert_true(isnan(estimate_interval(SAMPLE(2).estimate, 0.95).low));
     assert_true(isnan(estimate_ratio(SAMPLE(1, 2), SAMPLE(0, 0)).value));
     assert_true(estimate_ratio(SAMPLE(0, 0), SAMPLE(1, 2)).value == 0);
     struct statistics line[] = {SAMPLE(1, 2), SAMPLE(3, 4)};

@@ -1,7 +1,9 @@
-test(
-  'estimates', executable('estimates', 'estimates.c', dependencies: [runner_library, cmocka]),
-  suite: 'answers',
-)
+foreach subject : ['estimates', 'stopping']
+  test(
+    subject, executable(subject, subject + '.c', dependencies: [runner_library, cmocka]),
+    suite: 'answers', timeout: 180,
+  )
+endforeach
 # The system's Python may have matplotlib where the first on the path does not.
 drawing_python = import('python').find_installation(
   '/usr/bin/python3', modules: ['pytest', 'matplotlib'], required: false,

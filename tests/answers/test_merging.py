@@ -23,6 +23,15 @@ def test_like_folders_become_one_and_stay_as_they_were(folders, tmp_path):
     assert "missing" not in said and sorted(tmp_path.glob("?/*")) == before
 
 
+def test_runs_with_the_same_seed_pair_within_each_run(folders, tmp_path):
+    runs = [folders(name).add([time, 2 * time]).add([3 * time, 6 * time], structure="slow")
+            for name, time in dict(a=1, b=5).items()]
+    runs[0].describe(CLAIM + "structures = fast\nover_structures = slow\n")
+    merge(tmp_path / "out", *runs)
+    [verdict] = read_rows(tmp_path / "out" / "claims.csv")
+    assert (float(verdict["ci95_low"]), float(verdict["ci95_high"])) == pytest.approx((3, 3))
+
+
 def test_a_folder_given_twice_or_copied_counts_once(folders, tmp_path):
     first = folders("a").add([1, 2])
     shutil.copytree(first, tmp_path / "copy")

@@ -1,5 +1,6 @@
 """Each verdict, on made-up data."""
 
+import math
 import pathlib
 
 import pytest
@@ -32,10 +33,82 @@ def judge(folder, **keys):
     (1, 0.1, "above 1", "inconclusive"),
 ])
 def test_the_interval_decides(folder, slow, noise, bound, expected):
-    folder.add(around(1, noise)).add(around(slow, noise), structure="slow")
+    folder.add(around(1, noise)).add(around(slow, noise)[::-1], structure="slow")
     verdict = judge(folder, **AHEAD | dict(is_=bound, published="the paper's"))
     assert (verdict["verdict"], verdict["published"]) == (expected, "the paper's")
     assert float(verdict["ci95_low"]) < float(verdict["measured"]) == pytest.approx(slow)
+
+
+DRIFT = [1, 3, 0.5, 2, 1.3]
+LEAD = [time * factor for time, factor in zip(DRIFT, around(1.03, 0.005))]
+SMALL_LEAD = AHEAD | dict(is_="1.01 to 1.05")
+
+
+def test_drift_that_a_repeat_shares_cancels(folder):
+    folder.add(DRIFT, size=[1, 4]).add(LEAD, structure="slow", size=[1, 4])
+    assert judge(folder, **SMALL_LEAD)["verdict"] == "holds"
+    assert judge(folder, **SMALL_LEAD, mean_over="sizes")["verdict"] == "holds"
+    flat = judge(folder, judge="exponent", x="size", is_="-0.01 to 0.01")
+    assert flat["verdict"] == "holds"
+
+
+def test_rows_pair_by_seed_and_repeat(folder):
+    folder.add(DRIFT + [50, 70]).add(LEAD, structure="slow")
+    folder.rows["trial"][1]["status"] = "crashed"
+    folder.add([9, 8], structure="slow", seed=2)
+    assert judge(folder, **SMALL_LEAD)["verdict"] == "holds"
+
+
+def test_rows_that_do_not_pair_are_taken_as_independent(folder):
+    folder.add(DRIFT).add(LEAD, structure="slow", seed=2)
+    verdict = judge(folder, **SMALL_LEAD)
+    assert verdict["verdict"] == "inconclusive" and 0 < float(verdict["ci95_low"]) < 0.5
+
+
+def test_counts_that_are_sometimes_zero_pair_too(folder):
+    folder.add([0, 10, 30]).add([0, 20, 60], structure="slow").add([0, 0, 0], structure="idle")
+    half = judge(folder, **AHEAD | dict(is_="about 0.5"), y="seconds")
+    assert (half["verdict"], half["measured"]) == ("holds", "0.5")
+    none = judge(folder, **AHEAD | dict(is_="exactly 0", structures="idle"), y="seconds")
+    assert none["verdict"] == "holds"
+
+
+@pytest.mark.parametrize("y, expected", [
+    ("seconds", "holds"), ("seconds - 1", "inconclusive"), ("log2(seconds)", "inconclusive"),
+    ("seconds * 1e-3 / log2(size)", "holds"), ("seconds * gain", "inconclusive")])
+def test_only_a_quantity_that_cannot_be_negative_stays_above_zero(folder, y, expected):
+    folder.add([1.01, 1.1, 9], gain=1)
+    assert judge(folder, y=y, is_="above 0")["verdict"] == expected
+
+
+def test_an_open_claim_says_what_it_needs(folder):
+    """The logarithm of the ratio is 0.05 with a deviation of 0.1, and 2.1 * 0.1 / sqrt(18) < 0.05."""
+    folder.add([1] * 3, trial_seconds=3)
+    folder.add([math.exp(step) for step in (-0.05, 0.05, 0.15)], structure="slow", trial_seconds=1)
+    assert "about 18 repeats, or about 60 s more" in judge(folder, **AHEAD)["note"]
+    assert "no reasonable time" in judge(folder, **AHEAD | dict(is_="above 1.05"))["note"]
+
+
+def test_a_run_that_stops_by_its_verdicts_is_judged_at_its_last_look(folder):
+    folder.add([1] * 4).add([1.2, 1.3, 1.25, 1.26], structure="slow")
+    assert judge(folder, **AHEAD)["verdict"] == "holds"
+    folder.describe("[case default]\nrepeats = auto\n" + claim(**AHEAD))
+    [verdict] = folder.verdicts()
+    assert verdict["verdict"] == "inconclusive" and "about 5 repeats" in verdict["note"]
+    folder.describe("[experiment]\nrepeats = auto\nleast_repeats = 4\n" + claim(**AHEAD))
+    assert folder.verdicts()[0]["verdict"] == "holds" and "allow for stopping" in folder.page()
+
+
+@pytest.mark.parametrize("hits, cells, told", [
+    (610000, dict(final_keys=5), True), (590000, dict(final_keys=5), False), (610000, {}, False)])
+def test_unequal_work_in_any_phase_is_told(folder, hits, cells, told):
+    folder.add(around(1), structure=["fast", "slow", "twin"], **cells)
+    folder.add(around(1), structure=["fast", "twin"], phase="remove", succeeded=500000, **cells)
+    folder.add(around(1), structure="slow", phase="remove", succeeded=hits, **cells)
+    words = "61.0% of remove calls succeeded for slow, but 50.0% for fast"
+    assert (words in judge(folder, **AHEAD)["note"]) == told
+    assert ("Unequal work" in (folder.path / "trial.md").read_text()) == told
+    assert "Unequal" not in judge(folder, **AHEAD | dict(over_structures="twin"))["note"]
 
 
 def test_one_repeat_decides_nothing(folder):
@@ -97,7 +170,7 @@ def test_each_some_and_mean(folder):
 
 
 def test_one_marginal_value_among_many_does_not_overturn_a_claim(folder):
-    folder.add(around(1, 0.1)).add(around(0.87, 0.1), structure="slow")
+    folder.add(around(1, 0.1)).add(around(0.87, 0.1), seed=2, structure="slow")
     assert judge(folder, **AHEAD)["verdict"] == "differs"
     others = list(range(1, 20))
     folder.add(around(1), size=others).add(around(2), structure="slow", size=others)

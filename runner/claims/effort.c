@@ -1,0 +1,151 @@
+#include "runner/claims/effort.h"
+
+#include "runner/experiment/experiment.h"
+#include "runner/store/measuring_keys.h"
+#include "runner/text/values.h"
+#include "runner/views/caveats.h"
+#include "runner/views/terms.h"
+
+#include <math.h>
+#include <string.h>
+
+/* All phases of a configuration come from the same trials. */
+struct effort {
+    struct configuration trial; /* only its values, with the phase "all" */
+    uint64_t first_look;
+    uint64_t reached; /* the greatest repeat, whether or not it succeeded */
+    double seconds;   /* the sum of `timed` trials */
+    unsigned timed;
+};
+
+struct efforts {
+    GHashTable *trials; /* a set of struct effort */
+    bool adaptive, know_time;
+};
+
+static bool says_auto(const struct ini_file *file) {
+    for (unsigned i = 0; file && i < file->sections->len; i++) {
+        const struct ini_section *section = file->sections->pdata[i];
+        const struct ini_entry *entry = ini_find_entry(section, "repeats");
+        if (entry && g_strv_contains(measuring_kinds, section->kind) &&
+            g_ascii_strcasecmp(entry->value, "auto") == 0)
+            return true;
+    }
+    return false;
+}
+
+/* The repeats that a case runs before anything is decided. */
+static uint64_t first_look_of(struct ini_file *file, const char *case_name, bool quick) {
+    struct case_keys keys =
+        experiment_case_keys(&(struct experiment){.file = file}, case_name, quick);
+    uint64_t repeats = FEWEST_REPEATS_LOOKED_AT;
+    for (int layer = 0; layer < LAYERS; layer++) {
+        const struct ini_entry *entry = ini_find_entry(keys.layers[layer], "least_repeats");
+        entry = entry ? entry : ini_find_entry(keys.layers[layer], "repeats");
+        uint64_t stated;
+        if (entry && parse_count(entry->value, 1, G_MAXUINT, &stated, &(struct error){""}))
+            repeats = stated;
+    }
+    return repeats;
+}
+
+static struct effort *find_effort(const struct efforts *efforts, struct configuration like) {
+    like.value[BY_PHASE] = "all";
+    return g_hash_table_lookup(efforts->trials, &like);
+}
+
+static void count_rows(struct efforts *efforts, const struct results *results) {
+    const struct csv_file *csv = results->csv;
+    int columns[DIMENSIONS], repeat_column = column_in(csv, COLUMN_REPEAT);
+    for (int by = 0; by < DIMENSIONS; by++)
+        columns[by] = csv_column(csv, dimension_name(by));
+    int time_column = column_in(csv, efforts->know_time ? COLUMN_TRIAL_SECONDS : COLUMN_SECONDS);
+    for (unsigned row = 0; row < csv->rows; row++) {
+        struct configuration place = {0};
+        for (int by = 0; by < DIMENSIONS; by++)
+            place.value[by] = csv_cell(csv, row, columns[by]);
+        struct effort *effort = find_effort(efforts, place);
+        double number;
+        if (csv_number(csv, row, repeat_column, &number, NULL) && number >= 1 &&
+            number <= G_MAXUINT)
+            effort->reached = MAX(effort->reached, (uint64_t)number);
+        if (strcmp(place.value[BY_PHASE], "all") == 0 &&
+            csv_number(csv, row, time_column, &number, NULL) && number >= 0) {
+            effort->seconds += number;
+            effort->timed++;
+        }
+    }
+}
+
+struct efforts *efforts_new(const struct results *results) {
+    struct efforts *efforts = g_new(struct efforts, 1);
+    *efforts = (struct efforts){
+        g_hash_table_new_full(configuration_hash, configuration_equal, g_free, NULL),
+        says_auto(results->experiment), column_in(results->csv, COLUMN_TRIAL_SECONDS) >= 0};
+    bool quick = caveats_is_quick(results);
+    for (unsigned i = 0; i < results->configurations->len; i++) {
+        const struct configuration *each = results->configurations->pdata[i];
+        if (find_effort(efforts, *each))
+            continue;
+        struct effort effort = {
+            *each, .first_look = first_look_of(results->experiment, each->value[BY_CASE], quick)};
+        effort.trial.value[BY_PHASE] = "all";
+        g_hash_table_add(efforts->trials, g_memdup2(&effort, sizeof effort));
+    }
+    count_rows(efforts, results);
+    return efforts;
+}
+
+void efforts_free(struct efforts *efforts) {
+    g_hash_table_unref(efforts->trials);
+    g_free(efforts);
+}
+
+bool efforts_are_adaptive(const struct efforts *efforts) {
+    return efforts->adaptive;
+}
+
+bool efforts_know_time(const struct efforts *efforts) {
+    return efforts->know_time;
+}
+
+static struct effort *effort_of(const struct efforts *efforts, const GArray *terms,
+                                unsigned index) {
+    return find_effort(efforts, *g_array_index(terms, struct term, index).configuration);
+}
+
+uint64_t efforts_reached(const struct efforts *efforts, const GArray *terms) {
+    uint64_t reached = G_MAXUINT;
+    for (unsigned i = 0; i < terms->len; i++)
+        reached = MIN(reached, effort_of(efforts, terms, i)->reached);
+    return reached;
+}
+
+struct look efforts_look(const struct efforts *efforts, const GArray *terms) {
+    uint64_t first = G_MAXUINT;
+    for (unsigned i = 0; i < terms->len; i++)
+        first = MIN(first, effort_of(efforts, terms, i)->first_look);
+    return look_reached(first, efforts_reached(efforts, terms));
+}
+
+void efforts_want(const struct efforts *efforts, const GArray *terms, uint64_t repeats,
+                  GHashTable *wanted) {
+    for (unsigned i = 0; i < terms->len; i++) {
+        struct effort *effort = effort_of(efforts, terms, i);
+        if (repeats > GPOINTER_TO_SIZE(g_hash_table_lookup(wanted, effort)))
+            g_hash_table_insert(wanted, effort, GSIZE_TO_POINTER(repeats));
+    }
+}
+
+double efforts_seconds(GHashTable *wanted) {
+    double seconds = 0;
+    GHashTableIter each;
+    g_hash_table_iter_init(&each, wanted);
+    for (void *key, *repeats; g_hash_table_iter_next(&each, &key, &repeats);) {
+        const struct effort *effort = key;
+        if (effort->timed && GPOINTER_TO_SIZE(repeats) > effort->reached)
+            seconds += (double)(GPOINTER_TO_SIZE(repeats) - effort->reached) * effort->seconds /
+                       effort->timed;
+    }
+    return seconds;
+}

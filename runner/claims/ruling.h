@@ -1,0 +1,36 @@
+/* From a claim's findings to its ruling, and to what would decide it if they leave it open. */
+#ifndef CONTEND_RUNNER_CLAIMS_RULING_H
+#define CONTEND_RUNNER_CLAIMS_RULING_H
+
+#include "runner/claims/evidence.h"
+
+enum ruling {
+    HOLDS,
+    DIFFERS,
+    INCONCLUSIVE,
+    NEEDS_PROCESSORS,
+    RULINGS
+};
+
+/* Beyond this, a claim counts as too near its bound to be decided. */
+#define MOST_REPEATS_FORESEEN 1000
+
+/* What a claim needs if the present values and their noise are the true ones. Both are INFINITY if
+ * it is too near its bound. */
+struct need {
+    double repeats; /* in all */
+    double seconds; /* for those that have not run */
+};
+
+/* Those that the run had, counting a quota. */
+double ruling_processors(const struct results *results);
+
+enum standing ruling_stand(const struct claim *claim, const struct evidence *evidence,
+                           const struct finding *finding);
+/* Never NEEDS_PROCESSORS. */
+enum ruling ruling_of(const struct claim *claim, const struct evidence *evidence);
+/* For an inconclusive claim that lacks nothing. */
+struct need ruling_need(const struct claim *claim, const struct evidence *evidence,
+                        const struct efforts *efforts);
+
+#endif

@@ -1,0 +1,69 @@
+#include "runner/views/equal_work.h"
+
+#include "runner/views/labels.h"
+#include "runner/views/terms.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Ten percentage points. If a hit costs twice a miss, that moves a time by 5 to 10%. */
+#define MATERIAL_GAP 0.1
+
+static double hit_rate(const struct results *results, const struct configuration *configuration) {
+    const double *ops = results_numbers(results, COLUMN_OPS);
+    const double *succeeded = results_numbers(results, COLUMN_SUCCEEDED);
+    double calls = 0, hits = 0;
+    for (unsigned i = 0; succeeded && i < configuration->rows->len; i++) {
+        calls += ops[g_array_index(configuration->rows, unsigned, i)];
+        hits += succeeded[g_array_index(configuration->rows, unsigned, i)];
+    }
+    return calls > 0 ? hits / calls : NAN;
+}
+
+static bool agree_before(const struct configuration *first, const struct configuration *second,
+                         enum dimension end) {
+    return memcmp(first->rank, second->rank, end * sizeof *first->rank) == 0;
+}
+
+static bool has_trial_of(const GArray *terms, const struct configuration *configuration) {
+    for (unsigned i = 0; i < terms->len; i++) {
+        const struct configuration *own = g_array_index(terms, struct term, i).configuration;
+        if (own->rank[BY_STRUCTURE] == configuration->rank[BY_STRUCTURE] &&
+            agree_before(own, configuration, BY_PHASE))
+            return true;
+    }
+    return false;
+}
+
+void work_gap_widen(struct work_gap *gap, const struct results *results, const GArray *terms) {
+    if (!results_have_role(results, ROLE_SAME_CALLS))
+        return;
+    struct work_gap here = {0};
+    for (unsigned i = 0; i < results->configurations->len; i++) {
+        const struct configuration *each = results->configurations->pdata[i];
+        double rate = !terms || has_trial_of(terms, each) ? hit_rate(results, each) : NAN;
+        if (isnan(rate))
+            continue;
+        if (!here.low || !agree_before(here.low, each, BY_STRUCTURE))
+            here = (struct work_gap){each, each, rate, rate};
+        else if (rate < here.low_rate)
+            here = (struct work_gap){each, here.high, rate, here.high_rate};
+        else if (rate > here.high_rate)
+            here = (struct work_gap){here.low, each, here.low_rate, rate};
+        if (here.high_rate - here.low_rate > gap->high_rate - gap->low_rate)
+            *gap = here;
+    }
+}
+
+char *work_gap_describe(struct work_gap gap, const struct experiment_view *experiment_view) {
+    if (gap.high_rate - gap.low_rate < MATERIAL_GAP)
+        return NULL;
+    const struct results *results = experiment_view->results;
+    g_autofree char *place = label_configuration(
+        experiment_view, gap.low, label_varying_dimensions(results) & ~DIMENSION_BIT(BY_PHASE));
+    return g_strdup_printf(
+        "Unequal work: %s%s%s%.1f%% of %s calls succeeded for %s, but %.1f%% for %s.",
+        *place ? "at " : "", place, *place ? ", " : "", 100 * gap.high_rate,
+        gap.low->value[BY_PHASE], gap.high->value[BY_STRUCTURE], 100 * gap.low_rate,
+        gap.low->value[BY_STRUCTURE]);
+}

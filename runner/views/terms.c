@@ -1,0 +1,138 @@
+#include "runner/views/terms.h"
+
+#include "workloads/random/random.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* What is left of powers that cancel, such as those of an exponent. */
+#define NEGLIGIBLE_POWER 1e-12
+
+bool measure_is_signed(const struct results *results, const char *name) {
+    return !column_find(name) &&
+           !g_ptr_array_find_with_equal_func(results->counters, name, g_str_equal, NULL);
+}
+
+/* A few repeats of a difference can all be above 0 by chance, so the values cannot tell. */
+static bool formula_is_signed(const struct results *results, const struct formula *formula) {
+    static const char minus_or_logarithm[] =
+        "(?<![0-9.]e)-|log2\\s*\\((?!\\s*(size|threads|[1-9][0-9.]*)\\s*\\))";
+    if ((strchr(formula->text, '-') || strchr(formula->text, '(')) &&
+        g_regex_match_simple(minus_or_logarithm, formula->text, G_REGEX_RAW | G_REGEX_CASELESS, 0))
+        return true;
+    for (char **name = (char **)results->measures->pdata; *name; name++)
+        if (strcasestr(formula->text, *name) && measure_is_signed(results, *name) &&
+            formula_uses(formula, results->measures, *name))
+            return true;
+    return false;
+}
+
+struct statistics term_statistics(const struct results *results, struct term term, uint64_t last) {
+    const GArray *rows = term.configuration->rows;
+    const double *numbers = results_numbers(results, COLUMN_REPEAT);
+    g_autofree double *values = g_new(double, rows->len + 1);
+    size_t count = 0;
+    for (unsigned i = 0; term.formula && i < rows->len; i++) {
+        unsigned row = g_array_index(rows, unsigned, i);
+        values[count] = formula_value(term.formula, results->numbers, row);
+        count += isfinite(values[count]) && !(numbers && numbers[row] > (double)last);
+    }
+    struct statistics result = statistics_of(values, count);
+    return count == 0 || formula_is_signed(results, term.formula) ? result
+                                                                  : statistics_positive(result);
+}
+
+/* A merged folder has a seed and repeat once for each run. The runs follow each other in the file,
+ * so the second such row pairs with the second, provided that both sides have equally many. */
+static void tell_runs_apart(GArray *repeats) {
+    g_array_sort(repeats, repeat_compare); /* which is stable */
+    struct repeat *all = (struct repeat *)repeats->data;
+    for (unsigned start = 0, end = 0; start < repeats->len; start = end) {
+        while (end < repeats->len && all[end].key == all[start].key)
+            end++;
+        for (unsigned i = start; i < end; i++)
+            all[i].key = random_derive(random_derive(all[i].key, end - start), i - start);
+    }
+    g_array_sort(repeats, repeat_compare);
+}
+
+/* Keys are hashes: two of them are alike by accident too rarely to matter. */
+struct repeats term_repeats(const struct results *results, struct term term, uint64_t last) {
+    const GArray *rows = term.configuration->rows;
+    const double *numbers = results_numbers(results, COLUMN_REPEAT);
+    int seed = column_in(results->csv, COLUMN_SEED);
+    GArray *repeats = g_array_new(false, false, sizeof(struct repeat));
+    for (unsigned i = 0; numbers && i < rows->len; i++) {
+        unsigned row = g_array_index(rows, unsigned, i);
+        if (!(numbers[row] >= 1 && numbers[row] <= fmin((double)last, G_MAXUINT)))
+            continue;
+        struct repeat repeat = {random_derive(0, (uint64_t)numbers[row]),
+                                formula_value(term.formula, results->numbers, row)};
+        for (const char *digit = csv_cell(results->csv, row, seed); *digit; digit++)
+            repeat.key = random_derive(repeat.key, (unsigned char)*digit);
+        g_array_append_vals(repeats, &repeat, isfinite(repeat.value) != 0);
+    }
+    tell_runs_apart(repeats);
+    size_t count = repeats->len;
+    return (struct repeats){(struct repeat *)g_array_free(repeats, false), count};
+}
+
+void terms_append(GArray *product, const struct term *terms, size_t count, double power) {
+    for (size_t i = 0; i < count; i++) {
+        struct term term = {terms[i].configuration, terms[i].formula, terms[i].power * power};
+        g_array_append_val(product, term);
+    }
+}
+
+static int compare_terms(const void *first, const void *second) {
+    const struct term *left = first, *right = second;
+    int order = memcmp(left->configuration->rank, right->configuration->rank,
+                       sizeof left->configuration->rank);
+    return order ? order : strcmp(left->formula->text, right->formula->text);
+}
+
+/* So that a ratio is one division, which is exact where it can be. */
+static int compare_powers(const void *first, const void *second) {
+    return (((const struct term *)first)->power < 0) - (((const struct term *)second)->power < 0);
+}
+
+void terms_simplify(GArray *terms) {
+    g_array_sort(terms, compare_terms);
+    struct term *all = (struct term *)terms->data;
+    unsigned kept = 0;
+    for (unsigned next = 0; next < terms->len;) {
+        struct term term = all[next++];
+        while (next < terms->len && compare_terms(&term, &all[next]) == 0)
+            term.power += all[next++].power;
+        if (fabs(term.power) > NEGLIGIBLE_POWER)
+            all[kept++] = term;
+    }
+    g_array_sort(g_array_set_size(terms, kept), compare_powers);
+}
+
+bool terms_pair(const struct results *results, const GArray *terms, uint64_t last,
+                struct statistics *product) {
+    g_autofree struct repeats *measurements = g_new(struct repeats, terms->len + 1);
+    g_autofree double *powers = g_new(double, terms->len + 1);
+    for (unsigned i = 0; i < terms->len; i++) {
+        measurements[i] = term_repeats(results, g_array_index(terms, struct term, i), last);
+        powers[i] = g_array_index(terms, struct term, i).power;
+    }
+    bool paired = terms->len > 1 && paired_product(measurements, powers, terms->len, product);
+    for (unsigned i = 0; i < terms->len; i++)
+        g_free(measurements[i].each);
+    return paired;
+}
+
+struct estimate terms_estimate(const struct results *results, const GArray *terms, uint64_t last) {
+    struct statistics product;
+    if (terms_pair(results, terms, last, &product))
+        return product.estimate;
+    g_autofree struct factor *factors = g_new(struct factor, terms->len + 1);
+    for (unsigned i = 0; i < terms->len; i++) {
+        struct term term = g_array_index(terms, struct term, i);
+        factors[i] = (struct factor){term_statistics(results, term, last).estimate, term.power};
+    }
+    return estimate_product(factors, terms->len);
+}
