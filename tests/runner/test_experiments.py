@@ -36,6 +36,31 @@ def test_figure_4_sweeps_the_papers_range(runner):
     assert distinct(r"(\d+ threads).*calls=500000", trials) == {"8 threads"}
 
 
+def test_the_density_sweep_keeps_the_calls_and_widens_the_range(runner):
+    trials = [trial for trial in runner.trials("dcveb-density") if "all-four" in trial]
+    sizes = sorted(map(int, distinct(r"size (\d+)", trials)))
+    assert len(distinct(r"operations=(\d+)", trials)) == 1 and sizes[-1] > 1000 * sizes[0]
+    assert not any("kary-9" in trial for trial in trials)
+
+
+@pytest.mark.parametrize("dense_lead, sparse_lead, verdict", [(2, 6, "holds"), (6, 2, "differs")])
+def test_the_widening_lead_is_one_lead_over_the_other(runner, dense_lead, sparse_lead, verdict):
+    runner.output = runner.folder / "made-up"
+    runner.output.mkdir()
+    shutil.copy(SOURCES / "dcveb-density.ini", runner.output)
+    rows = ["structure,case,threads,size,repeat,phase,ops,seconds,final_keys,status"]
+    rows += [f"{structure},{case},2,{size},{repeat},all,1000,"
+             f"{seconds if structure == 'dcveb' else seconds * lead},1,ok"
+             for size, seconds, lead in [(100000, 1, dense_lead), (102400000, 7, sparse_lead)]
+             for structure in ["dcveb", "kary-9", "skiplist-lea", "snaptree", "rbtree-locked"]
+             for case in ["all-four", "no-successor"] for repeat in [1, 2]]
+    (runner.output / "dcveb-density.csv").write_text("\n".join(rows) + "\n")
+    runner("--report", runner.output, "--no-plots")
+    [row] = [row for row in runner.rows("claims") if row["claim"] == "lead-widens-on-sparse-keys"]
+    assert row["verdict"] == verdict
+    assert float(row["measured"]) == pytest.approx(sparse_lead / dense_lead)
+
+
 def test_shared_trials_run_once_and_reach_both_files(runner):
     runner(*runner.arguments("dcveb-fig2,dcveb-fig3", "--threads", "4", "--repeats", "1",
                              "--set", "calls=100", "--set", "size=100"))
