@@ -8,6 +8,7 @@
 #include "runner/report/report.h"
 #include "runner/run/machine.h"
 #include "runner/run/trial_process.h"
+#include "workloads/allocator/allocator.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -67,9 +68,12 @@ static bool finish_output(struct error *error) {
 }
 
 int main(int count, char **arguments) {
-    if (count == 2 && strcmp(arguments[1], TRIAL_PROCESS_ARGUMENT) == 0)
+    if (count == 2 && strcmp(arguments[1], TRIAL_PROCESS_ARGUMENT) == 0) {
+        allocator_finish_choice_of_pages();
         return trial_process_main();
+    }
     machine_restore_affinity();
+    allocator_leave_pages_to_system();
 
     struct options options;
     struct error error = {""};

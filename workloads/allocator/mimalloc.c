@@ -1,37 +1,193 @@
-#include "workloads/allocator/allocator.h"
+/* mimalloc from 2.0 on. Its functions are looked up by name, because they differ between versions,
+ * and a preloaded library need not be the one whose header the build saw.
+ *
+ *   2.x        A thread's heap holds all its pages.
+ *   3.0, 3.1   A thread's first heap lets go of full pages, but one that it makes itself does not.
+ *   3.2 on     The main heap lists the pages of all threads, if they lie in an arena.
+ */
+#include "workloads/allocator/kind.h"
 
-#include <mimalloc.h>
+#include <dlfcn.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
 
-void allocator_describe(char *text, size_t capacity) {
-    /* A preloaded library takes malloc away from a linked one. */
+/* The start of mi_heap_area_t: a page of blocks of one size. */
+struct area {
+    void *blocks;
+    size_t reserved_bytes, committed_bytes, used_blocks, block_bytes;
+};
+
+typedef bool block_visitor(const void *heap, const struct area *area, void *block,
+                           size_t block_bytes, void *context);
+
+static struct {
+    int (*version)(void);
+    bool (*check_owned)(const void *block);
+    void (*collect)(bool force);
+    void *(*malloc)(size_t bytes);
+    void *(*heap_main)(void);
+    void *(*heap_new)(void);
+    void *(*heap_get_default)(void);
+    void *(*heap_set_default)(void *heap);
+    bool (*heap_visit_blocks)(void *heap, bool each_block, block_visitor *visitor, void *context);
+    void *(*theap_get_default)(void);
+    bool (*theap_visit_blocks)(void *theap, bool each_block, block_visitor *visitor, void *context);
+} mi;
+
+/* Of two versions in one process, only the first is in use. */
+static void *look_up(const char *name) {
+    bool same_library = strcmp(library_with(name), library_with("mi_version")) == 0;
+    return same_library ? dlsym(RTLD_DEFAULT, name) : NULL;
+}
+
+#define LOOK_UP(name) (mi.name = look_up("mi_" #name))
+
+static bool is_in_force(void) {
+    if (!LOOK_UP(version) || !LOOK_UP(check_owned))
+        return false;
+    LOOK_UP(collect);
+    LOOK_UP(malloc);
+    LOOK_UP(heap_main);
+    LOOK_UP(heap_new);
+    LOOK_UP(heap_get_default);
+    LOOK_UP(heap_set_default);
+    LOOK_UP(heap_visit_blocks);
+    LOOK_UP(theap_get_default);
+    LOOK_UP(theap_visit_blocks);
     void *probe = calloc(1, 1);
-    if (mi_check_owned(probe))
-        snprintf(text, capacity, "mimalloc, version number %d", mi_version());
-    else
-        snprintf(text, capacity, "unknown: another library has replaced mimalloc");
+    bool owned = mi.check_owned(probe);
+    free(probe);
+    return owned;
+}
+
+/* Version 2.1.9 has the number 219, 2.4.1 has 20401, and 3.0.12 has 3012. */
+static int major_version(void) {
+    int major = mi.version();
+    while (major >= 10)
+        major /= 10;
+    return major;
+}
+
+static void describe(char *text, size_t capacity) {
+    snprintf(text, capacity, "mimalloc, version number %d", mi.version());
+}
+
+/* Newer versions ask for huge pages unless told not to, and then forbid them to the whole process.
+ * We want neither, and lift the ban if this spelling shows that it was our doing. */
+#define OUR_REFUSAL "No"
+
+static void leave_pages_to_system(void) {
+    if (prctl(PR_GET_THP_DISABLE, 0, 0, 0, 0) != 0)
+        return;
+    setenv("MIMALLOC_LARGE_OS_PAGES", OUR_REFUSAL, false);
+    setenv("MIMALLOC_ALLOW_THP", OUR_REFUSAL, false);
+}
+
+/* Versions 3.0 to 3.2 align their arenas too loosely ever to ask, so we ask for the first one. */
+static void advise_huge_pages_for_arena(void) {
+    /* A small block may lie in a page from before the arena. */
+    char *probe = malloc(1 << 20), *line = NULL;
+    FILE *maps = fopen("/proc/self/maps", "re");
+    for (size_t capacity = 0; maps && getline(&line, &capacity, maps) > 0;) {
+        char *dash;
+        uintptr_t start = strtoull(line, &dash, 16), end = strtoull(dash + 1, NULL, 16);
+        if (start <= (uintptr_t)probe && (uintptr_t)probe < end)
+            madvise(probe - ((uintptr_t)probe - start), end - start, MADV_HUGEPAGE);
+    }
+    if (maps)
+        fclose(maps);
+    free(line);
     free(probe);
 }
 
-void allocator_ask_for_huge_pages(void) {
-    setenv("MIMALLOC_LARGE_OS_PAGES", "1", true);
-    /* Or each thread's first segment would still get small ones. */
-    setenv("MIMALLOC_EAGER_COMMIT_DELAY", "0", true);
+static void finish_choice_of_pages(void) {
+    const char *allowed = getenv("MIMALLOC_ALLOW_THP");
+    if (allowed && strcmp(allowed, OUR_REFUSAL) == 0)
+        prctl(PR_SET_THP_DISABLE, 0, 0, 0, 0);
+    else if (allowed && strcmp(allowed, "1") == 0 && major_version() == 3)
+        advise_huge_pages_for_arena();
 }
 
-static bool add_area(const mi_heap_t *heap, const mi_heap_area_t *area, void *block,
-                     size_t block_size, void *total) {
-    (void)heap, (void)block, (void)block_size;
-    *(size_t *)total += area->used * area->block_size;
+/* Each version ignores the names that it does not know. */
+static void ask_for_huge_pages(void) {
+    setenv("MIMALLOC_LARGE_OS_PAGES", "1", true);
+    setenv("MIMALLOC_ALLOW_LARGE_OS_PAGES", "1", true);
+    setenv("MIMALLOC_ALLOW_THP", "1", true);
+    /* It asks only for memory that it commits at once. */
+    setenv("MIMALLOC_EAGER_COMMIT_DELAY", "0", true);
+    setenv("MIMALLOC_ARENA_EAGER_COMMIT", "1", true);
+}
+
+struct pages {
+    size_t count;
+    struct area areas[128];
+};
+
+static bool note_page(const void *heap, const struct area *area, void *block, size_t block_bytes,
+                      void *context) {
+    (void)heap, (void)block, (void)block_bytes;
+    struct pages *pages = context;
+    pages->areas[pages->count++] = *area;
+    return pages->count < sizeof pages->areas / sizeof *pages->areas;
+}
+
+/* Pages from before main may lie outside the arenas, so nothing more must go into them. */
+static void use_up_early_pages(void) {
+    struct pages pages = {0};
+    mi.theap_visit_blocks(mi.theap_get_default(), false, note_page, &pages);
+    for (const struct area *page = pages.areas; page < pages.areas + pages.count; page++)
+        for (size_t i = page->used_blocks; i < page->reserved_bytes / page->block_bytes; i++)
+            mi.malloc(page->block_bytes);
+}
+
+static void start_weighing(bool leads) {
+    if (mi.heap_main && leads)
+        use_up_early_pages();
+    else if (!mi.heap_main && major_version() == 3)
+        mi.heap_set_default(mi.heap_new());
+}
+
+static void settle(bool leads) {
+    (void)leads;
+    mi.collect(true);
+}
+
+static bool add_block(const void *heap, const struct area *area, void *block, size_t block_bytes,
+                      void *total) {
+    (void)heap, (void)area;
+    if (block)
+        *(size_t *)total += block_bytes;
     return true;
 }
 
-size_t allocator_live_bytes(bool leads) {
-    (void)leads;
-    /* Takes in what other threads have freed of this thread's blocks. */
-    mi_collect(true);
+/* Block by block, since a page's own count changed its unit between versions. */
+static size_t live_bytes(bool leads) {
     size_t total = 0;
-    mi_heap_visit_blocks(mi_heap_get_default(), false, add_area, &total);
+    if (leads || !mi.heap_main)
+        mi.heap_visit_blocks(mi.heap_main ? mi.heap_main() : mi.heap_get_default(), true, add_block,
+                             &total);
     return total;
 }
+
+/* Larger ones come straight from the system, and no heap lists them. */
+static size_t largest_weighed_block(void) {
+    if (mi.heap_main)
+        return (size_t)2 << 30;
+    return mi.version() > 207 ? SIZE_MAX : mi.version() > 204 ? 32 << 20 : 4 << 20;
+}
+
+const struct allocator_kind mimalloc_kind = {
+    .is_in_force = is_in_force,
+    .describe = describe,
+    .leave_pages_to_system = leave_pages_to_system,
+    .ask_for_huge_pages = ask_for_huge_pages,
+    .finish_choice_of_pages = finish_choice_of_pages,
+    .start_weighing = start_weighing,
+    .settle = settle,
+    .live_bytes = live_bytes,
+    .largest_weighed_block = largest_weighed_block,
+};

@@ -1,18 +1,25 @@
-#include "workloads/allocator/allocator.h"
+#include "workloads/allocator/kind.h"
 
+#include <dlfcn.h>
 #include <stdio.h>
 
-/* gcc's runtime has this function but ships no header for it. */
-size_t __sanitizer_get_current_allocated_bytes(void);
+static size_t (*allocated_bytes)(void);
 
-void allocator_describe(char *text, size_t capacity) {
+static bool is_in_force(void) {
+    allocated_bytes = dlsym(RTLD_DEFAULT, "__sanitizer_get_current_allocated_bytes");
+    return allocated_bytes;
+}
+
+static void describe(char *text, size_t capacity) {
     snprintf(text, capacity, "the sanitizer's");
 }
 
-/* It has no such setting, as the column huge_page_bytes shows. */
-void allocator_ask_for_huge_pages(void) {
+static size_t live_bytes(bool leads) {
+    return leads ? allocated_bytes() : 0;
 }
 
-size_t allocator_live_bytes(bool leads) {
-    return leads ? __sanitizer_get_current_allocated_bytes() : 0;
-}
+const struct allocator_kind sanitizer_kind = {
+    .is_in_force = is_in_force,
+    .describe = describe,
+    .live_bytes = live_bytes,
+};

@@ -52,8 +52,12 @@ static const struct result_column columns[] = {
     [HEAP_BYTES] = {"heap_bytes", TYPE_COUNT,
                     "Allocated and not yet freed since before the map was made, in the allocator's "
                     "size classes. During churn this includes removed nodes that await "
-                    "reclamation. Memory that a plugin maps for itself is not in it",
-                    .roles = ROLE_COMPARED},
+                    "reclamation. Memory that a plugin maps for itself is not in it. Empty if "
+                    "the allocator cannot be weighed",
+                    .roles = ROLE_COMPARED,
+                    .caveat = {"The heap could not be weighed in {trials} trials; the column "
+                               "'note' of the result file says why.",
+                               .if_word = ""}},
     [RSS_BYTES] =
         {"rss_bytes", TYPE_COUNT,
          .meaning = "Resident memory of the process, once the allocator has returned what it can"},
@@ -81,8 +85,9 @@ struct filling {
     struct share *shares;
     /* Thread 0 writes the rest, between two meetings. */
     struct ledger whole;
-    size_t heap_bytes_without_map;
-    bool valid;
+    size_t heap_bytes_without_map, rss_bytes_without_map;
+    bool valid, can_weigh;
+    struct error why_unweighed;
 };
 
 static uint64_t entries_wanted(const struct settings *settings) {
@@ -107,7 +112,10 @@ static bool verify(const struct settings *settings, struct error *error) {
 
 static void weigh(struct team *team, unsigned thread, struct filling *filling) {
     team_meet(team);
-    filling->shares[thread].heap_bytes = allocator_live_bytes(thread == 0);
+    allocator_settle(thread == 0);
+    team_meet(team);
+    if (filling->can_weigh)
+        filling->shares[thread].heap_bytes = allocator_live_bytes(thread == 0);
     team_meet(team);
 }
 
@@ -131,6 +139,11 @@ static void record_step(struct filling *filling, enum stage stage, uint64_t step
     ledger_add(&filling->whole, &sum.ledger);
     uint64_t entries = filling->whole.entries;
     size_t heap_bytes = sum.heap_bytes - MIN(sum.heap_bytes, filling->heap_bytes_without_map);
+    size_t rss_bytes = process_rss_bytes(), explained = filling->rss_bytes_without_map + heap_bytes;
+    /* Removing keys leaves holes in the pages, which would look the same. */
+    if (filling->can_weigh && stage == FILL && rss_bytes > explained)
+        filling->can_weigh =
+            allocator_misses_no_block(rss_bytes - explained, &filling->why_unweighed);
 
     char phase[NAME_BYTES];
     snprintf(phase, sizeof phase, "%s-%" PRIu64, stage_names[stage], step);
@@ -142,7 +155,7 @@ static void record_step(struct filling *filling, enum stage stage, uint64_t step
     trial_set_cell(row, ENTRIES, "%" PRIu64, entries);
     trial_set_cell(row, DENSITY, "%.9g", (double)entries / (double)settings->size);
     trial_set_cell(row, HEAP_BYTES, "%zu", heap_bytes);
-    trial_set_cell(row, RSS_BYTES, "%" PRIu64, process_rss_bytes());
+    trial_set_cell(row, RSS_BYTES, "%zu", rss_bytes);
     if (entries > 0)
         trial_set_cell(row, BYTES_PER_KEY, "%.2f", (double)heap_bytes / (double)entries);
 
@@ -203,11 +216,13 @@ static void run_stage(struct team *team, unsigned thread, struct filling *fillin
 static void work(struct team *team, unsigned thread, void *context) {
     struct filling *filling = context;
     const struct settings *settings = &filling->subject.request->settings;
+    allocator_start_weighing(thread == 0);
     /* A first start makes the team allocate what it will, so that the map is not charged for it. */
     team_start(team);
     weigh(team, thread, filling);
     if (thread == 0) {
         filling->heap_bytes_without_map = sum_shares(filling).heap_bytes;
+        filling->rss_bytes_without_map = process_rss_bytes();
         filling->valid = subject_create_map(&filling->subject, &filling->report->note);
     }
     team_meet(team);
@@ -222,13 +237,23 @@ static void work(struct team *team, unsigned thread, void *context) {
     caller_detach(&caller);
 }
 
+static void withdraw_weights(struct trial_report *report, const struct error *reason) {
+    for (unsigned i = 0; i < report->row_count; i++)
+        *report->rows[i].cells[HEAP_BYTES] = *report->rows[i].cells[BYTES_PER_KEY] = '\0';
+    struct error earlier = report->note;
+    error_set(&report->note, "%s%s%s", earlier.text, *earlier.text ? "; " : "", reason->text);
+}
+
 static bool run(const struct trial_request *request, const struct contend_plugin *plugin,
                 struct trial_report *report) {
     struct filling filling = {.report = report,
                               .shares = g_new0(struct share, request->settings.threads)};
+    filling.can_weigh = allocator_can_weigh(&filling.why_unweighed);
     subject_prepare(&filling.subject, request, plugin);
     trial_add_row(report, "all");
     bool valid = team_run(request, work, &filling, report) && filling.valid;
+    if (!filling.can_weigh)
+        withdraw_weights(report, &filling.why_unweighed);
     subject_release(&filling.subject);
     g_free(filling.shares);
     return valid;
