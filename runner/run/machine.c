@@ -1,5 +1,6 @@
 #include "runner/run/machine.h"
 
+#include "runner/run/cpu_model.h"
 #include "runner/text/values.h"
 
 #include <errno.h>
@@ -62,16 +63,6 @@ static double read_quota(void) {
     return quota;
 }
 
-static const char *read_cpu_model(hwloc_topology_t topology) {
-    for (hwloc_obj_t part = hwloc_get_obj_by_type(topology, HWLOC_OBJ_PU, 0); part;
-         part = part->parent) {
-        const char *model = hwloc_obj_get_info_by_name(part, "CPUModel");
-        if (model && g_utf8_validate(model, -1, NULL))
-            return model;
-    }
-    return "unknown";
-}
-
 /* From the CPU, since a host's name would tell who ran it and not on what. */
 static char *default_name(const struct machine *machine) {
     g_autoptr(GRegex) noise =
@@ -103,7 +94,7 @@ bool machine_discover(struct machine *machine, const struct options *options, st
         placement_order(machine->topology, machine->allowed, options->pin, &machine->cpu_count);
     if (machine->cpu_count == 0)
         return failure(error, "hwloc finds no processor that this process may use");
-    machine->cpu_model = read_cpu_model(machine->topology);
+    machine->cpu_model = cpu_model_name(machine->topology);
     machine->name = options->machine ? g_strdup(options->machine) : default_name(machine);
     return verify_label(machine->name, error) || failure_within(error, "--machine");
 }
