@@ -88,6 +88,14 @@ def number(cell: str) -> float:
     return float(cell) if cell else math.nan
 
 
+def mean_and_reach(row: Row, side: str) -> tuple[float, tuple[float, float]]:
+    """How far the interval reaches down and up. A stored table may have only a margin."""
+    mean, margin = number(row[f"{side}_mean"]), number(row[f"{side}_margin"])
+    if f"{side}_ci95_low" not in row:
+        return mean, (margin, margin)
+    return mean, (mean - number(row[f"{side}_ci95_low"]), number(row[f"{side}_ci95_high"]) - mean)
+
+
 def draw_panel(axes: Axes, rows: list[Row], axis: str, runs: list[str],
                colours: dict[str, str]) -> None:
     ticks = distinct(rows, axis)
@@ -99,14 +107,15 @@ def draw_panel(axes: Axes, rows: list[Row], axis: str, runs: list[str],
             shift = 0.8 * (rank * len(runs) + index + 0.5) / (len(lines) * len(runs)) - 0.4
             points = sorted({
                 ticks.index(row[axis]) + shift if axis == "case" else number(row[axis]):
-                (number(row[f"{side}_mean"]), number(row[f"{side}_margin"]))
+                mean_and_reach(row, side)
                 for row in line if row[f"{side}_mean"] and (not index or row["other"] == run)
             }.items())
             dashes, marker = RUN_STYLES[index % len(RUN_STYLES)]
             means += [mean for _, (mean, _) in points]
             axes.errorbar(
                 [x for x, _ in points], [mean for _, (mean, _) in points],
-                [margin for _, (_, margin) in points], color=colours[structure], marker=marker,
+                [[reach[end] for _, (_, reach) in points] for end in (0, 1)],
+                color=colours[structure], marker=marker,
                 linestyle="none" if axis == "case" else dashes, markersize=4, elinewidth=0.4,
                 markerfacecolor="white" if index else colours[structure])
     if axis == "case":

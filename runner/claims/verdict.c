@@ -131,10 +131,13 @@ static char *describe_need(struct need need, const struct efforts *efforts) {
     if (isinf(need.repeats))
         return g_strdup("The noise leaves it open, and the value lies so near its bound that no "
                         "reasonable time would decide it.");
+    GString *text = g_string_new("The noise leaves it open. ");
+    g_string_append_printf(text, "It would need about %.0f repeats", need.repeats);
     g_autofree char *time = label_duration(need.seconds);
-    return g_strdup_printf(
-        "The noise leaves it open. It would need about %.0f repeats, or %s %s more.", need.repeats,
-        efforts_know_time(efforts) ? "about" : "at least", time);
+    if (need.seconds > 0)
+        g_string_append_printf(text, ", which is %s %s more",
+                               efforts_know_time(efforts) ? "about" : "at least", time);
+    return g_string_free(g_string_append_c(text, '.'), false);
 }
 
 static char *explain(const struct claim *claim, const struct verdict *verdict,

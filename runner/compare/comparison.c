@@ -1,5 +1,6 @@
 #include "runner/compare/comparison.h"
 
+#include "runner/compare/movement.h"
 #include "runner/experiment/compare_spec.h"
 #include "runner/store/machine_diff.h"
 #include "runner/views/samples.h"
@@ -35,8 +36,7 @@ static void judge(struct pair *pair) {
     else if (isnan(ratio.error))
         pair->mark = MARK_UNTESTED;
     else
-        pair->mark =
-            pair->interval.low > 1 || pair->interval.high < 1 ? MARK_DIFFERENT : MARK_NOISE;
+        pair->mark = interval_excludes_one(pair->interval) ? MARK_DIFFERENT : MARK_NOISE;
 }
 
 static const char *parameters_of(const struct results *results,
@@ -53,7 +53,9 @@ static void add_pair(const struct matcher *matcher, const struct configuration *
     struct pair pair = {.experiment = matcher->results[present]->name,
                         .measure = g_intern_string(matcher->formulas[present]->text),
                         .configuration = sides[present],
+                        .sides = {base, other},
                         .ratio = NAN,
+                        .relative = {.value = NAN, .error = NAN},
                         .interval = {NAN, NAN},
                         .reason = ""};
     for (int side = 0; side < SIDES; side++)
@@ -132,10 +134,13 @@ static bool compare_experiment(struct comparison *comparison, const char *name,
         matcher.formulas[side] = compare_spec_read(file, results->measures, error);
         read = matcher.formulas[side] || failure_within(error, "%s", results->csv->path);
     }
-    if (read && matcher.results[BASE] && matcher.results[OTHER])
-        add_run_differences(&matcher);
+    unsigned first = comparison->pairs->len;
     if (read)
         match_configurations(&matcher);
+    if (read && matcher.results[BASE] && matcher.results[OTHER]) {
+        add_run_differences(&matcher);
+        movements_find(comparison, first, matcher.results, matcher.formulas);
+    }
     for (int side = 0; side < SIDES; side++)
         formula_free(matcher.formulas[side]);
     return read;
@@ -147,6 +152,7 @@ bool comparison_make(struct comparison *comparison, const struct compared_run *b
     g_autoptr(json_t) other_facts = machine_telling_facts(other->machine.record);
     *comparison = (struct comparison){{base, other},
                                       g_array_new(false, false, sizeof(struct pair)),
+                                      g_array_new(false, false, sizeof(struct movement)),
                                       machine_differences(base_facts, other_facts)};
     for (int side = 0; side < SIDES; side++) {
         const GPtrArray *all = comparison->runs[side]->results;
@@ -162,5 +168,6 @@ bool comparison_make(struct comparison *comparison, const struct compared_run *b
 
 void comparison_clear(struct comparison *comparison) {
     g_array_unref(comparison->pairs);
+    g_array_unref(comparison->movements);
     g_ptr_array_unref(comparison->differences);
 }

@@ -1,8 +1,10 @@
 #include "runner/compare/comparison_text.h"
 
+#include "runner/compare/movement.h"
 #include "runner/text/escape.h"
 #include "runner/views/labels.h"
 
+#include <math.h>
 #include <string.h>
 
 #define MOST_VALUES_NAMED 6
@@ -89,6 +91,38 @@ static void print_unmatched(const struct pair *first, const struct pair *end) {
     }
 }
 
+/* Nothing unless the shift is general. */
+static void print_shift(const char *opening, struct shift shift, bool of_rates) {
+    static const char *const words[2][2] = {{"lower", "higher"}, {"slower", "faster"}};
+    const char *word = words[of_rates][shift.median > 1];
+    if (shift.general)
+        print_line("%s %s: the median of B / A is %.2f, and %u of %u cells are %s.", opening, word,
+                   shift.median, shift.alike, shift.cells, word);
+}
+
+static void print_movements(const struct comparison *comparison, const struct pair *first,
+                            const struct pair *end) {
+    print_shift("  As a whole, B is", shift_of(first, (unsigned)(end - first), false),
+                measure_is_rate(first->measure));
+    unsigned tested = 0, moved = 0;
+    for (unsigned i = 0; i < comparison->movements->len; i++) {
+        const struct movement *movement = &g_array_index(comparison->movements, struct movement, i);
+        if (strcmp(movement->experiment, first->experiment) != 0)
+            continue;
+        tested += !isnan(movement->relative.error);
+        if (!movement->is_real)
+            continue;
+        struct interval interval = estimate_interval(movement->relative, USUAL_CONFIDENCE);
+        g_autofree char *factor =
+            label_estimate(movement->relative.value, interval.low, interval.high);
+        print_line("  Relative to the other structures, %s moved by a factor of %s.",
+                   movement->structure, factor);
+        moved++;
+    }
+    if (tested > 1 && !moved)
+        print_line("  No structure moved relative to the others by more than the noise.");
+}
+
 static void print_side(const char *letter, const struct compared_run *run) {
     g_autofree char *machine = label_machine(run->results->pdata[0]);
     print_line("%s is %s, from %s", letter, run->name, machine);
@@ -102,8 +136,10 @@ void comparison_print(const struct comparison *comparison) {
         counts[pair->mark]++;
     print_side("A", comparison->runs[BASE]);
     print_side("B", comparison->runs[OTHER]);
-    for (const struct pair *first = pairs; first != end; first = experiment_end(first, end))
+    for (const struct pair *first = pairs; first != end; first = experiment_end(first, end)) {
         print_ratios(first, experiment_end(first, end));
+        print_movements(comparison, first, experiment_end(first, end));
+    }
 
     puts(comparison->differences->len ? "\nThe set-ups differ, A against B:"
                                       : "\nThe set-ups are alike, as far as they are on record.");
@@ -120,13 +156,19 @@ void comparison_print(const struct comparison *comparison) {
     if (counts[MARK_UNTESTED])
         printf("; %u have one repeat, and cannot be told from it", counts[MARK_UNTESTED]);
     puts(matched ? "." : ". Runs match where they have the same experiment, scale and parameters.");
+    struct shift shift = shift_of(pairs, comparison->pairs->len, true);
+    print_shift("The whole of run B is", shift, true);
+    if (shift.general)
+        puts("That may be the machine. To judge a structure, see how it moved relative to the "
+             "others.");
 }
 
 GString *comparison_csv_new(void) {
     return g_string_new(
         "base,other,experiment,structure,case,threads,size,phase,measure,mark,reason,"
         "ratio,ci95_low,ci95_high,base_mean,base_margin,base_repeats,other_mean,"
-        "other_margin,other_repeats\r\n");
+        "other_margin,other_repeats,base_ci95_low,base_ci95_high,other_ci95_low,other_ci95_high,"
+        "relative,relative_ci95_low,relative_ci95_high\r\n");
 }
 
 void comparison_csv_add(GString *table, const struct comparison *comparison) {
@@ -145,15 +187,25 @@ void comparison_csv_add(GString *table, const struct comparison *comparison) {
                                pair->measure,
                                mark_names[pair->mark],
                                pair->reason};
+        struct interval of_base = estimate_interval(base->estimate, USUAL_CONFIDENCE);
+        struct interval of_other = estimate_interval(other->estimate, USUAL_CONFIDENCE);
+        struct interval relative = estimate_interval(pair->relative, USUAL_CONFIDENCE);
         double numbers[] = {pair->ratio,
                             pair->interval.low,
                             pair->interval.high,
                             base->mean,
-                            estimate_margin(base->estimate),
+                            estimate_margin(statistics_own_estimate(*base)),
                             (double)base->count,
                             other->mean,
-                            estimate_margin(other->estimate),
-                            (double)other->count};
+                            estimate_margin(statistics_own_estimate(*other)),
+                            (double)other->count,
+                            of_base.low,
+                            of_base.high,
+                            of_other.low,
+                            of_other.high,
+                            pair->relative.value,
+                            relative.low,
+                            relative.high};
         escape_csv_row(table, cells, G_N_ELEMENTS(cells), numbers, G_N_ELEMENTS(numbers));
     }
 }

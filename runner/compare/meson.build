@@ -1,1 +1,1 @@
-runner_sources += files('comparison.c', 'comparison_text.c')
+runner_sources += files('comparison.c', 'comparison_text.c', 'movement.c')

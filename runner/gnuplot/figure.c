@@ -190,7 +190,7 @@ static void put_notes(struct page *page) {
         put_note(page, explanation);
         explained = grid->view;
     }
-    g_autofree char *statistic = label_statistic(experiment_view->panels);
+    g_autofree char *statistic = label_statistic(experiment_view->panels, true);
     g_autofree char *cases = label_cases(experiment_view->results);
     put_note(page, statistic);
     put_note(page, cases);

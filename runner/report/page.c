@@ -64,7 +64,7 @@ static void put_tables(GString *out, const struct experiment_view *experiment_vi
             break;
         tables_html_table(out, experiment_view, grid);
     }
-    g_autofree char *statistic = label_statistic(grids);
+    g_autofree char *statistic = label_statistic(grids, false);
     put(out, "<p class=\"small\">$ $</p>\n", statistic,
         shown < grids->len ? "Further tables are too long for this page; see summary.csv." : "");
 }

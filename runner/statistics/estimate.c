@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#define ROUNDING 1e-12
+
 static const struct estimate undefined = {NAN, NAN, 0, false};
 
 struct estimate estimate_product(const struct factor *factors, size_t count) {
@@ -60,6 +62,10 @@ struct interval estimate_interval(struct estimate estimate, double confidence) {
     return estimate.relative
                ? (struct interval){estimate.value / exp(margin), estimate.value * exp(margin)}
                : (struct interval){estimate.value - margin, estimate.value + margin};
+}
+
+bool interval_excludes_one(struct interval interval) {
+    return interval.low > 1 + ROUNDING || interval.high < 1 - ROUNDING;
 }
 
 double estimate_margin(struct estimate estimate) {

@@ -27,6 +27,8 @@ bool exponent_powers(const double *x, size_t count, double *powers);
 struct estimate estimate_logarithm(struct estimate product);
 
 struct interval estimate_interval(struct estimate estimate, double confidence);
+/* By more than rounding would. */
+bool interval_excludes_one(struct interval interval);
 /* Half the width of the 95% interval. */
 double estimate_margin(struct estimate estimate);
 

@@ -76,7 +76,7 @@ bool grid_cells_tie(const struct grid *grid, const struct cell *first, const str
     struct estimate ratio =
         multiply(grid, (const struct cell *[]){first, second}, (double[]){1, -1}, 2);
     struct interval interval = estimate_interval(ratio, USUAL_CONFIDENCE);
-    return interval.low <= 1 && 1 <= interval.high;
+    return !isnan(interval.low) && !interval_excludes_one(interval);
 }
 
 bool grid_has_published(const struct grid *grid, unsigned structure) {

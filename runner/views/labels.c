@@ -277,15 +277,16 @@ char *label_cases(const struct results *results) {
     return g_string_free(g_string_append(text, text->len ? "." : ""), false);
 }
 
-char *label_statistic(const GPtrArray *grids) {
+char *label_statistic(const GPtrArray *grids, bool drawn) {
     size_t fewest = SIZE_MAX, most = 0;
-    bool intervals = false, ranges = false, without_drift = false, ratios = false;
+    bool intervals = false, ranges = false, whiskers = false, without_drift = false, ratios = false;
     for (unsigned i = 0; i < grids->len; i++) {
         const struct grid *grid = grids->pdata[i];
         if (grid->view->source || grid->along == DIMENSION_BIT(BY_REPEAT))
             continue;
         *(grid->view->spread == SPREAD_RANGE ? &ranges : &intervals) = true;
-        without_drift |= grid->without_drift;
+        whiskers |= drawn && grid->kind != KIND_HEAT;
+        without_drift |= grid->without_drift && !(drawn && grid->kind == KIND_HEAT);
         ratios |= grid->baseline || grid->reference || grid->view->growth;
         for (size_t cell = 0; cell < (size_t)grid->positions->len * grid->structures->len; cell++) {
             size_t count = grid->cells[cell].y.count;
@@ -298,16 +299,16 @@ char *label_statistic(const GPtrArray *grids) {
     GString *text = g_string_new("Means of ");
     if (fewest < most)
         g_string_append_printf(text, "%zu to ", fewest);
-    g_string_append_printf(text, "%zu repeats, with %s%s%s%s.", most,
+    g_string_append_printf(text, "%zu repeats, with %s%s%s%s%s.", most,
+                           whiskers ? "whiskers for " : "",
                            intervals ? "95% confidence intervals (Student's t)" : "",
                            intervals && ranges ? " or, where marked, " : "",
                            ranges ? "the range from the least to the greatest" : "",
                            fewest == 1 ? "; one repeat has no interval" : "");
     if (without_drift)
         g_string_append(text,
-                        " Where the structures at a point sped up and slowed down together, the "
-                        "intervals leave that out: they are for comparing those structures. "
-                        "summary.csv has the whole intervals.");
+                        " They are for comparing the structures at one point: any drift of the "
+                        "machine that those shared is left out. summary.csv includes it.");
     if (ratios)
         g_string_append(text, " Ratios are taken repeat by repeat where the rows allow.");
     return g_string_free(text, false);

@@ -50,7 +50,7 @@ char *label_setting(const struct experiment_view *experiment_view);
 /* The parameters in which the cases differ. May be "". */
 char *label_cases(const struct results *results);
 /* Which statistic the grids show, of how many repeats. May be "". */
-char *label_statistic(const GPtrArray *grids);
+char *label_statistic(const GPtrArray *grids, bool drawn);
 
 /* Lines of at most `width` characters, broken at spaces where possible; for g_strfreev. */
 char **label_wrap(const char *text, unsigned width);

@@ -171,7 +171,7 @@ static char *render(const struct experiment_view *experiment_view, const struct 
     put_text(out, markup, markup->title, experiment_view->title);
     g_autofree char *machine = label_machine(experiment_view->results);
     g_autofree char *setting = label_setting(experiment_view);
-    g_autofree char *statistic = label_statistic(grids);
+    g_autofree char *statistic = label_statistic(grids, false);
     g_autofree char *introduction = g_strdup_printf("Measured on %s%s%s. %s", machine,
                                                     *setting ? "; " : "", setting, statistic);
     put_text(out, markup, markup->paragraph, g_strchomp(introduction));

@@ -229,7 +229,7 @@ char *terminal_table(const struct experiment_view *experiment_view) {
     }
     if (!complete)
         put_wrapped(out, "The tables and the figure show more.");
-    g_autofree char *statistic = label_statistic(shown);
+    g_autofree char *statistic = label_statistic(shown, false);
     put_wrapped(out, statistic);
     for (unsigned i = 0; i < experiment_view->caveats->len; i++)
         put_wrapped(out, experiment_view->caveats->pdata[i]);

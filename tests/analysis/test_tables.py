@@ -37,13 +37,13 @@ def test_intervals_leave_out_the_drift_that_structures_share(folder):
     """The log ratios deviate by 0.02, so each side has 4.303 * 0.02 / sqrt(2 * 3) = 3.5%."""
     folder.describe("[panel a]\ny = seconds\n")
     add_repeats(folder, [10, 20, 30], structure="a")
-    assert "leave that out" not in folder.tabulate()
+    assert "drift" not in folder.tabulate()
     assert folder.tables()[0][1][1] == "20.0 (5.8 to 69.3)"
     add_repeats(folder, [20 / math.exp(0.02), 40, 60 * math.exp(0.02)], structure="b")
     add_repeats(folder, [7, 7, 7], structure="exact")
     folder.tabulate()
     assert folder.tables()[0][1][1:] == ["20.0 ± 0.7", "40.3 ± 1.4", "7.00 ± 0.00"]
-    assert "leave that out" in folder.file("md").read_text()
+    assert "drift" in folder.file("md").read_text()
     assert float(folder.summary("seconds")[0]["ci95_high"]) > 69
 
 

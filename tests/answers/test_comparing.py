@@ -1,6 +1,7 @@
 """runner --compare"""
 
 import random
+import re
 
 import pytest
 from conftest import read_rows, run
@@ -72,6 +73,46 @@ def test_pure_noise_is_rarely_called_different(folders, compare):
         folder.add([])
     marks = [row["mark"] for row in compare(*runs)]
     assert len(marks) == 1000 and marks.count("different") <= 50
+
+
+def drifting_run(folder, seed, costs, sizes=(1, 2, 3), deviation=0.3, experiment="trial"):
+    draw = random.Random(seed)
+    for size in sizes:
+        drift = [draw.lognormvariate(0, deviation) for _ in range(5)]
+        for structure, cost in costs.items():
+            folder.add([cost * each * draw.lognormvariate(0, 0.01) for each in drift],
+                       experiment, structure=structure, size=size)
+    return folder
+
+
+def test_a_slower_run_is_told_apart_from_a_structure_that_moved(folders, compare):
+    base = drifting_run(folders("a"), 1, dict(a=1, b=2, c=3, d=4))
+    slower = drifting_run(folders("b"), 2, dict(a=2, b=4, c=6, d=8 / 1.1))
+    for row in compare(base, slower):
+        assert float(row["relative"]) == pytest.approx(1.1 if row["structure"] == "d" else 1, 0.03)
+        assert row["structure"] != "d" or float(row["relative_ci95_low"]) > 1.05
+        assert 0 < float(row["base_ci95_low"]) < float(row["base_mean"])
+    assert "The whole of run B is slower" in compare.said
+    [(moved, factor)] = re.findall(r"(\w+) moved by a factor of (\S+)", compare.said)
+    assert (moved, float(factor)) == ("d", pytest.approx(1.1, abs=0.02))
+    compare(slower, base)
+    assert "The whole of run B is faster" in compare.said
+
+
+def test_a_steady_rerun_is_neither_slower_nor_has_moved(folders, compare):
+    compare(*(drifting_run(folders(name), name, dict(a=1, b=2, c=3), deviation=0.01)
+              for name in "ab"))
+    assert "whole" not in compare.said and "No structure moved" in compare.said
+
+
+def test_structures_rarely_move_by_chance(folders, compare):
+    runs = folders("a"), folders("b")
+    for index in range(60):
+        for folder in runs:
+            drifting_run(folder, f"{folder.path.name}{index}", dict.fromkeys("abcde", 1), [1, 2],
+                         experiment=f"trial{index}")
+    compare(*runs)
+    assert compare.said.count("No structure moved") >= 57
 
 
 def test_bad_usage(folders, tmp_path):

@@ -34,6 +34,12 @@ def test_each_matched_experiment_gets_both_figures(compare, output):
         "trial-overlay.png", "trial-ratios.png"]
 
 
+def test_a_stored_table_with_only_margins_is_drawn(compare, output):
+    rows = [{name: cell for name, cell in row.items() if "_ci95_" not in name}
+            for row in compare.read_table(output / "compare.csv") if row["experiment"] == "trial"]
+    assert compare.overlay("trial", rows).axes[0].containers[0].has_yerr
+
+
 def test_the_figures_show_the_runners_numbers(compare, output):
     rows = [row for row in compare.read_table(output / "compare.csv")
             if row["experiment"] == "trial"]

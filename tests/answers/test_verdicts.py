@@ -82,10 +82,10 @@ def test_only_a_quantity_that_cannot_be_negative_stays_above_zero(folder, y, exp
 
 
 def test_an_open_claim_says_what_it_needs(folder):
-    """The logarithm of the ratio is 0.05 with a deviation of 0.1, and 2.1 * 0.1 / sqrt(18) < 0.05."""
+    """The log ratio is 0.05 with a deviation of 0.1, and 2.1 * 0.1 / sqrt(18) < 0.05."""
     folder.add([1] * 3, trial_seconds=3)
     folder.add([math.exp(step) for step in (-0.05, 0.05, 0.15)], structure="slow", trial_seconds=1)
-    assert "about 18 repeats, or about 60 s more" in judge(folder, **AHEAD)["note"]
+    assert "about 18 repeats, which is about 60 s more" in judge(folder, **AHEAD)["note"]
     assert "no reasonable time" in judge(folder, **AHEAD | dict(is_="above 1.05"))["note"]
 
 
