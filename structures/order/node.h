@@ -16,15 +16,16 @@ enum {
     SENTINELS
 };
 
+#define GENERATION_STEP 2
+
 struct node {
     _Atomic uint32_t next; /* atomic only so that a prefetch may read it without the lock */
     _Atomic uint32_t previous;
     _Atomic uint64_t label;
-    /* The version rises before each change of the label. So whoever reads version, label, label,
-     * version and finds both unchanged has let at most one store pass, and that one changed
-     * nothing between the two reads of the label. No value means "wait". */
-    _Atomic uint32_t version;
-    _Atomic uint32_t generation; /* of an item: how often this node has been deleted */
+    /* Two counts that wrap around, written under the node's lock. `version` rises by 1 before each
+     * change of the label and `settled` by 1 after it; a deletion raises `version` alone, by
+     * GENERATION_STEP. So version - settled is the generation, plus 1 during a change. */
+    _Atomic uint32_t version, settled;
     struct lock lock;
 };
 
@@ -70,6 +71,31 @@ static inline void node_set_label(struct node *node, uint64_t label) {
     if (LOCK_IS_REAL)
         publish(node->version, observe(node->version) + 1);
     publish(node->label, label);
+    if (LOCK_IS_REAL)
+        publish(node->settled, observe(node->settled) + 1);
+}
+
+/* Starts a look at the node. Whatever `version` later exceeds this by, beyond the generation,
+ * counts the changes and deletions that overlapped the look. The acquire pairs with the last store
+ * of node_set_label, so a label read next is no older than this count; and a newer label is
+ * released after the rise of `version`, which whoever saw it must then see too. */
+static inline uint32_t node_settled(struct node *node) {
+    return LOCK_IS_REAL ? observe(node->settled) : 0;
+}
+
+/* For the holder of the node's lock, or of a node that is in no list. */
+static inline uint32_t held_generation(struct node *node) {
+    return observe(node->version) - node_settled(node);
+}
+
+/* For anybody. It reads again only if another thread has finished a change meanwhile. */
+static inline uint32_t node_generation(struct node *node) {
+    uint32_t settled, version;
+    do {
+        settled = node_settled(node);
+        version = observe(node->version);
+    } while (node_settled(node) != settled);
+    return LOCK_IS_REAL ? (version - settled) / GENERATION_STEP * GENERATION_STEP : version;
 }
 
 /* The index at a place of a new list of `count` nodes: HEAD is at 0 and TAIL at count + 1. */
@@ -86,11 +112,12 @@ static inline void node_start(directory nodes, uint64_t place, uint64_t count, u
 }
 
 /* The caller holds `left` and the successor that it had. The link back to the new node comes
- * last, because a thread that follows it may lock the new node at once. */
+ * last, because a thread that follows it may lock the new node at once. Its first label needs no
+ * new version: a reader of its earlier use finds that an item has since moved or been deleted. */
 static inline void node_link(directory nodes, uint32_t left, uint32_t added, uint64_t label) {
     struct node *before = node_at(nodes, left), *node = node_at(nodes, added);
     struct node *after = node_at(nodes, observe(before->next));
-    node_set_label(node, label);
+    publish(node->label, label);
     publish(node->next, observe(before->next));
     publish(node->previous, left);
     publish(before->next, added);
@@ -119,7 +146,7 @@ static inline __attribute__((always_inline)) bool neighbourhood_lock(directory n
         lock_acquire(&around->before->lock);
         /* In this order, so that the link cannot be that of a later use of the node. */
         bool adjacent = observe(node->previous) == around->left;
-        bool live = observe(node->generation) == generation;
+        bool live = node_generation(node) == generation;
         if (adjacent && live)
             break;
         lock_release(&around->before->lock);

@@ -1,5 +1,6 @@
-/* Order's loop around the attempt that each design defines. The first attempt stands apart, since
- * without a loop it needs few registers and so more calls overlap in the processor. */
+/* Order's loop around the attempt that each design defines. A design makes its first attempt
+ * outside it, since without a loop that needs few registers and so more calls overlap in the
+ * processor. */
 #ifndef CONTEND_ORDER_REDO_H
 #define CONTEND_ORDER_REDO_H
 

@@ -13,18 +13,20 @@
  * Order: when it reads the second of the two labels that it compares.
  *
  * Progress. Insert and Delete block. Order takes no lock and waits for nobody: it starts again only
- * if another thread has changed a label that it read.
+ * if another thread has changed a label that it read, or, once, if that thread is in the midst of
+ * it.
  *
  * Memory. Delete gives the item, and its group if that is left empty, straight back for reuse.
- * Nodes keep their kind and are freed by destroy alone, so a late reader meets a changed version or
- * generation, never freed memory. A node that has used up its generations is not used again.
+ * Nodes keep their kind and are freed by destroy alone, so a late reader meets a changed version,
+ * never freed memory. A node that has used up its generations is not used again.
  *
  * Departures from the paper; docs/order-lists.md gives the reasons.
  * - The constants and the split are those of the authors' program: Relabel moves only the items
  *   after x, which also avoids the listing's deadlock.
  * - An item takes its new group and bottom label in one store, so only Rebalance needs AssignLabel.
  * - A Rebalance that reaches the tail labels the whole top list afresh.
- * - Versions have 32 bits and a word of their own.
+ * - Versions have 32 bits and a word of their own. Order's first attempt checks them alone, and
+ *   only later attempts read the labels twice.
  */
 #include "order/groups.h"
 #include "order/redo.h"
@@ -34,6 +36,8 @@
 #define PROGRAM_GROUP_ITEMS 15
 /* The program caps every window, which makes the work of inserting at one spot cubic. */
 #define CAPPED_WINDOW (UINT64_C(1) << 20)
+/* Order adds up how far two names are out of date, and the sum must stay far from wrapping. */
+#define GENERATION_LIMIT (UINT32_C(1) << 30)
 
 static void destroy(void *instance) {
     struct list *list = instance;
@@ -132,7 +136,7 @@ static enum contend_result insert(void *attached, contend_item after, contend_it
     cache_line_claim(left);
     enum contend_result result = supply_stock(&list->items, &handle->item_supply);
     lock_acquire(&left->lock);
-    if (observe(left->generation) != generation_of(after))
+    if (held_generation(left) != generation_of(after))
         result = CONTEND_DELETED;
     if (result != CONTEND_YES) {
         lock_release(&left->lock);
@@ -147,7 +151,7 @@ static enum contend_result insert(void *attached, contend_item after, contend_it
         result = relabel(handle, left, right, &place);
     if (result == CONTEND_YES) {
         uint32_t added = supply_take(&list->items, &handle->item_supply);
-        *item = pack(observe(node_at(items, added)->generation), added);
+        *item = pack(held_generation(node_at(items, added)), added);
         node_link(items, index_of(after), added, place);
         handle->tallies[BOTTOM_UPDATES]++;
     }
@@ -162,19 +166,20 @@ static enum contend_result remove_item(void *attached, contend_item item) {
     if (item == CONTEND_HEAD ||
         !neighbourhood_lock(handle->items, index_of(item), generation_of(item), &around))
         return CONTEND_DELETED;
-    uint32_t generation = generation_of(item) + 1;
-    publish(around.node->generation, generation);
+    publish(around.node->version, observe(around.node->version) + GENERATION_STEP);
     uint32_t group = group_of(observe(around.node->label));
     if (group_of(observe(around.before->label)) != group &&
         group_of(observe(around.after->label)) != group)
         group_delete(handle, group);
     neighbourhood_unlink(&around);
-    if (generation != UINT32_MAX)
+    if (generation_of(item) + GENERATION_STEP < GENERATION_LIMIT)
         supply_give(&handle->list->items, &handle->item_supply, index_of(item));
     return CONTEND_YES;
 }
 
-/* A label as it was read, with the version read before it. */
+/* A label as it was read, with the version read before it. Whoever reads version, label, label,
+ * version and finds both unchanged has let at most one store pass, and that one changed nothing
+ * between the two reads of the label. So this needs no change to be over, and never waits. */
 struct reading {
     struct node *node;
     uint32_t version;
@@ -192,7 +197,7 @@ static inline bool still_holds(struct reading reading) {
 }
 
 static inline bool is_live(struct node *node, contend_item item) {
-    return observe(node->generation) == generation_of(item);
+    return node_generation(node) == generation_of(item);
 }
 
 /* One attempt at Order, which fails if a label changed under it. An item that is live at the end
@@ -222,14 +227,50 @@ static inline void fetch_initial_group(const struct handle *handle, contend_item
     __builtin_prefetch((void *)(handle->groups[0] + index_of(item) * sizeof(struct node)));
 }
 
+/* For an Order that has found an item deleted, or a label changing. */
+static __attribute__((noinline, cold)) enum contend_result
+order_disturbed(struct handle *handle, contend_item first, contend_item second) {
+    if (!is_live(node_at(handle->items, index_of(first)), first) ||
+        !is_live(node_at(handle->items, index_of(second)), second))
+        return CONTEND_DELETED;
+    return first == second ? CONTEND_NO : redo(handle, first, second);
+}
+
+/* The first attempt reads each label once. It holds if both items are live, and neither they nor
+ * the first one's group met a change, begun or unfinished, between the reads of `settled` and of
+ * `version`: then all four labels stood together when the last was read. No node's count can fall
+ * short, so one sum tells that of all three. Every instruction here costs time even in a list far
+ * beyond the cache, because it lets fewer calls' misses overlap. */
 static enum contend_result order(void *attached, contend_item first, contend_item second) {
-    const struct handle *handle = attached;
-    if (first == second)
-        return is_live(node_at(handle->items, index_of(first)), first) ? CONTEND_NO
-                                                                       : CONTEND_DELETED;
+    struct handle *handle = attached;
+    if (first == second) {
+        struct node *node = node_at(handle->items, index_of(first));
+        uint32_t settled = node_settled(node);
+        if (observe(node->version) - settled == generation_of(first))
+            return CONTEND_NO;
+        return LOCK_IS_REAL ? order_disturbed(handle, first, first) : CONTEND_DELETED;
+    }
     fetch_initial_group(handle, first);
     fetch_initial_group(handle, second);
-    return compare(attached, first, second);
+    struct node *left = node_at(handle->items, index_of(first));
+    struct node *right = node_at(handle->items, index_of(second));
+    uint32_t balance = generation_of(first) + generation_of(second);
+    balance += node_settled(left);
+    balance += node_settled(right);
+    uint64_t left_label = observe(left->label), right_label = observe(right->label);
+    if (__builtin_expect(group_of(left_label) != group_of(right_label), 1)) {
+        struct node *group = node_at(handle->groups, group_of(left_label));
+        struct node *other = node_at(handle->groups, group_of(right_label));
+        balance += node_settled(group);
+        left_label = observe(group->label);
+        right_label = observe(other->label);
+        if (LOCK_IS_REAL)
+            balance -= observe(group->version);
+    }
+    balance -= observe(left->version);
+    if (__builtin_expect(balance == observe(right->version), 1))
+        return left_label < right_label;
+    return LOCK_IS_REAL ? order_disturbed(handle, first, second) : CONTEND_DELETED;
 }
 
 static const char *inspect(void *instance, contend_item_visitor *visit, void *context) {
@@ -244,7 +285,7 @@ static const char *inspect(void *instance, contend_item_visitor *visit, void *co
             return fault;
         index = observe(node->next);
         if (index != TAIL && visit)
-            visit(context, pack(observe(successor->generation), index));
+            visit(context, pack(held_generation(successor), index));
     }
     return NULL;
 }

@@ -110,6 +110,58 @@ static void a_label_that_returns_is_noticed(void **state) {
     example_close(&example);
 }
 
+/* A writer that stops inside a change must neither block Order nor make an item look deleted. */
+static void order_gets_past_an_unfinished_change(void **state) {
+    (void)state;
+    struct example example = example_open(2, 4);
+    contend_item first = example.items[0], second = example.items[1];
+    struct node *changing[] = {item_node(&example, first), item_node(&example, second),
+                               group_node(&example, first)};
+    for (size_t i = 0; i < 3; i++) {
+        changing[i]->version++;
+        assert_int_equal(order(example.handle, first, second), CONTEND_YES);
+        assert_int_equal(order(example.handle, first, first), CONTEND_NO);
+        assert_int_equal(count_order_redos(example.list), i + 1);
+        changing[i]->settled++;
+        assert_int_equal(order(example.handle, first, second), CONTEND_YES);
+        assert_int_equal(count_order_redos(example.list), i + 1);
+    }
+    example_close(&example);
+}
+
+static void generations_survive_the_counts_wrapping(void **state) {
+    (void)state;
+    struct example example = example_open(2, 4);
+    contend_item first = example.items[0], name = example.items[1];
+    struct node *node = item_node(&example, name);
+    node->version = node->settled = UINT32_MAX - 4;
+    for (unsigned use = 0; use < 4; use++) {
+        contend_item old = name;
+        assert_int_equal(remove_item(example.handle, old), CONTEND_YES);
+        name = add_after(&example, first);
+        assert_ptr_equal(item_node(&example, name), node);
+        node_set_label(node, node->label);
+        assert_int_equal(order(example.handle, first, name), CONTEND_YES);
+        assert_int_equal(order(example.handle, first, old), CONTEND_DELETED);
+        assert_int_equal(order(example.handle, old, name), CONTEND_DELETED);
+        assert_int_equal(order(example.handle, old, old), CONTEND_DELETED);
+    }
+    assert_int_equal(count_order_redos(example.list), 0);
+    example_close(&example);
+}
+
+static void a_node_retires_after_its_last_generation(void **state) {
+    (void)state;
+    struct example example = example_open(2, 4);
+    struct node *node = item_node(&example, example.items[1]);
+    node->version = GENERATION_LIMIT - GENERATION_STEP;
+    contend_item last = pack(node->version, index_of(example.items[1]));
+    assert_int_equal(remove_item(example.handle, last), CONTEND_YES);
+    assert_ptr_not_equal(item_node(&example, add_after(&example, example.items[0])), node);
+    assert_int_equal(order(example.handle, last, example.items[1]), CONTEND_DELETED);
+    example_close(&example);
+}
+
 /* As in the Max case: 28 inserts fit after an initial item, and the next one moves those 28. */
 static void one_spot_relabels_every_28_inserts(void **state) {
     (void)state;
@@ -158,6 +210,9 @@ int main(void) {
         cmocka_unit_test(figure_3),
         cmocka_unit_test(figure_4),
         cmocka_unit_test(a_label_that_returns_is_noticed),
+        cmocka_unit_test(order_gets_past_an_unfinished_change),
+        cmocka_unit_test(generations_survive_the_counts_wrapping),
+        cmocka_unit_test(a_node_retires_after_its_last_generation),
         cmocka_unit_test(one_spot_relabels_every_28_inserts),
         cmocka_unit_test(an_emptied_group_is_deleted),
         cmocka_unit_test(inspect_finds_damage),
