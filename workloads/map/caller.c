@@ -1,4 +1,7 @@
-/* Answers are folded into the ledger by arithmetic: whether a key is present is a coin toss, and a
+/* Calls are drawn in blocks, inside the clock: a loop that calls the map has no registers to spare
+ * for a generator, and drawing between the calls would keep their cache misses from overlapping.
+ *
+ * Answers are folded into the ledger by arithmetic: whether a key is present is a coin toss, and a
  * mispredicted branch on it would cost more than a whole call on the fastest maps. */
 #include "workloads/map/caller.h"
 
@@ -6,13 +9,19 @@
 
 #include <math.h>
 
-#define DRAW_BITS 24
-#define DRAW_MASK ((UINT64_C(1) << DRAW_BITS) - 1)
+#define PICK_BITS 32
 #define VIEW_BATCH 256
 /* A timed run reads the clock about this often. */
 #define SECONDS_BETWEEN_CLOCKS 100e-6
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
+/* A loop this tight takes a cycle more if it straddles two cache lines. That must not be left to
+ * whatever the linker puts before it. */
+#if __has_attribute(optimize)
+#define TIGHT_LOOP static __attribute__((noinline, optimize("align-loops=64")))
+#else
+#define TIGHT_LOOP static __attribute__((noinline, aligned(64)))
+#endif
 
 struct caller caller_new(const struct subject *subject, unsigned thread,
                          const double weights[CONTEND_MAP_OPERATIONS]) {
@@ -25,7 +34,8 @@ struct caller caller_new(const struct subject *subject, unsigned thread,
         total += weights[operation];
     for (int operation = 0; operation < CONTEND_MAP_OPERATIONS; operation++) {
         so_far += weights[operation];
-        caller.limit[operation] = (uint64_t)ceil(so_far / total * (DRAW_MASK + 1));
+        caller.limit[operation] =
+            (uint64_t)ceil(so_far / total * (double)(UINT64_C(1) << PICK_BITS));
     }
     return caller;
 }
@@ -57,37 +67,45 @@ ALWAYS_INLINE void note_update(struct ledger *ledger, enum contend_result answer
     ledger->key_sum += key_sum & yes;
 }
 
-ALWAYS_INLINE void note_value(struct ledger *ledger, const struct subject *subject, uint64_t yes,
-                              uint64_t key, uint64_t value) {
-    ledger->wrong |= (value ^ value_for_key(key)) & subject->value_mask & yes;
-}
-
 ALWAYS_INLINE void note_found(struct ledger *ledger, const struct subject *subject,
                               enum contend_result answer, const struct contend_entry *found,
                               uint64_t least, uint64_t most) {
     uint64_t yes = note_answer(ledger, answer);
-    note_value(ledger, subject, yes, found->key, found->value);
+    ledger->wrong |= (found->value ^ value_for_key(found->key)) & subject->value_mask & yes;
     ledger->wrong |= ((found->key < least) | (found->key > most)) & yes;
 }
 
-/* Makes a get, an insert or a remove. */
-ALWAYS_INLINE void call_keyed(struct ledger *ledger, const struct subject *subject,
-                              const struct contend_map *map, void *handle,
-                              enum contend_map_operation operation, uint64_t key, uint64_t *value) {
-    if (operation == CONTEND_GET) {
-        uint64_t yes = note_answer(ledger, map->get(handle, key, value));
-        note_value(ledger, subject, yes, key, *value);
-    } else if (operation == CONTEND_INSERT) {
+ALWAYS_INLINE void call_update(struct ledger *ledger, const struct contend_map *map, void *handle,
+                               enum contend_map_operation operation, uint64_t key) {
+    if (operation == CONTEND_INSERT)
         note_update(ledger, map->insert(handle, key, value_for_key(key)), 1, key);
-    } else {
+    else
         note_update(ledger, map->remove(handle, key), UINT64_MAX, -key);
-    }
 }
 
-ALWAYS_INLINE uint64_t draw_key(const struct subject *subject, struct random *random) {
-    return subject_key(subject, subject->zipf ? permutation_at(&subject->popularity,
-                                                               zipf_draw(subject->zipf, random))
-                                              : random_below(random, subject->popularity.size));
+/* What a block's gets add to the ledger, in few enough words to stay in registers. */
+struct gets {
+    uint64_t answers;    /* their sum as unsigned numbers, so that any error makes it huge */
+    uint64_t wrong_bits; /* in which a value that was found differs from its key's */
+};
+
+typedef enum contend_result get_function(void *handle, uint64_t key, uint64_t *value);
+
+ALWAYS_INLINE void call_get(struct gets *gets, get_function *get, void *handle, const uint64_t *key,
+                            uint64_t *value) {
+    uint64_t answer = (uint32_t)get(handle, *key, value);
+    gets->answers += answer;
+    gets->wrong_bits |= (*value ^ value_for_key(*key)) * answer;
+}
+
+ALWAYS_INLINE void note_gets(struct caller *caller, struct gets gets) {
+    caller->ledger.answers |= gets.answers > INT32_MAX ? CONTEND_NO_MEMORY : CONTEND_NO;
+    caller->ledger.succeeded += gets.answers;
+    caller->ledger.wrong |= gets.wrong_bits & caller->subject->value_mask;
+}
+
+static inline uint64_t last_key(const struct subject *subject) {
+    return subject->is_sparse ? UINT64_MAX : subject->uniform.size - 1;
 }
 
 /* As the dcvEB paper does for a map without the operation. */
@@ -128,15 +146,15 @@ static void use_view(struct caller *caller, bool of_keys) {
 }
 
 /* All but the four operations that call_mixed has in line. */
-static __attribute__((noinline)) void call_other(struct caller *caller, uint64_t draw,
+static __attribute__((noinline)) void call_other(struct caller *caller, uint64_t pick,
                                                  uint64_t key) {
     const struct subject *subject = caller->subject;
     const struct contend_map *map = subject->operations;
     void *handle = caller->handle;
-    uint64_t last = subject->is_sparse ? UINT64_MAX : subject->popularity.size - 1;
+    uint64_t last = last_key(subject);
     struct contend_entry found = {0};
     int operation = CONTEND_SUCCESSOR;
-    while (draw >= caller->limit[operation])
+    while (pick >= caller->limit[operation])
         operation++;
 
     switch (operation) {
@@ -156,78 +174,110 @@ static __attribute__((noinline)) void call_other(struct caller *caller, uint64_t
         note_found(&caller->ledger, subject, map->maximum(handle, &found), &found, 0, last);
         break;
     case CONTEND_REPLACE_KEY: {
-        uint64_t new_key = draw_key(subject, &caller->random);
+        uint64_t new_key;
+        subject_draw_keys(subject, &caller->random, &new_key, 1);
         note_update(&caller->ledger, map->replace_key(handle, key, new_key), 0, new_key - key);
         break;
     }
     case CONTEND_REPLACE_VALUE:
         note_answer(&caller->ledger,
                     map->replace_value(handle, key,
-                                       value_for_key(key) ^ (draw & 1 ? REPLACED_VALUE_BIT : 0)));
+                                       value_for_key(key) ^ (pick & 1 ? REPLACED_VALUE_BIT : 0)));
         break;
     default:
         use_view(caller, operation == CONTEND_KEYS);
     }
 }
 
-/* Where keys are uniform and the range leaves room, one random number gives both operation and key.
- */
-ALWAYS_INLINE void call_mixed(struct caller *caller, uint64_t count, bool one_draw) {
-    const struct subject *subject = caller->subject;
-    const struct contend_map *map = subject->operations;
+/* Each loop from here on makes the block's calls from `first` up to `end`. The fewer instructions
+ * lie between two calls, the more their cache misses overlap. */
+TIGHT_LOOP void call_mixed(struct caller *caller, size_t first, size_t end) {
+    const struct contend_map *map = caller->subject->operations;
     struct ledger *ledger = &caller->ledger;
-    void *handle = caller->handle;
-    uint64_t pairs = subject->popularity.size << DRAW_BITS;
+    struct gets gets = {0};
     uint64_t value = 0;
-    for (; count > 0; count--) {
-        uint64_t pair =
-            one_draw ? random_below(&caller->random, pairs) : random_next(&caller->random);
-        uint64_t draw = pair & DRAW_MASK;
-        uint64_t key = one_draw ? pair >> DRAW_BITS : draw_key(subject, &caller->random);
-        if (draw < caller->limit[CONTEND_GET]) {
-            call_keyed(ledger, subject, map, handle, CONTEND_GET, key, &value);
-        } else if (draw < caller->limit[CONTEND_INSERT]) {
-            call_keyed(ledger, subject, map, handle, CONTEND_INSERT, key, &value);
-        } else if (draw < caller->limit[CONTEND_REMOVE]) {
-            call_keyed(ledger, subject, map, handle, CONTEND_REMOVE, key, &value);
-        } else if (draw < caller->limit[CONTEND_CONTAINS]) {
-            note_answer(ledger,
-                        map->contains ? map->contains(handle, key) : map->get(handle, key, &value));
-        } else {
-            call_other(caller, draw, key);
-        }
+    for (size_t i = first; i < end; i++) {
+        uint64_t pick = caller->picks[i];
+        const uint64_t *key = &caller->keys[i];
+        void *handle = caller->handle;
+        if (__builtin_expect(pick < caller->limit[CONTEND_GET], 1))
+            call_get(&gets, map->get, handle, key, &value);
+        else if (pick < caller->limit[CONTEND_INSERT])
+            call_update(ledger, map, handle, CONTEND_INSERT, *key);
+        else if (pick < caller->limit[CONTEND_REMOVE])
+            call_update(ledger, map, handle, CONTEND_REMOVE, *key);
+        else if (pick < caller->limit[CONTEND_CONTAINS])
+            note_answer(ledger, map->contains ? map->contains(handle, *key)
+                                              : map->get(handle, *key, &value));
+        else
+            call_other(caller, pick, *key);
     }
+    note_gets(caller, gets);
 }
 
-/* With only one operation there is nothing to draw but the key. The fewer instructions lie between
- * two calls, the more their cache misses overlap. */
-ALWAYS_INLINE void call_only(struct caller *caller, uint64_t count,
+TIGHT_LOOP void call_gets(struct caller *caller, size_t first, size_t end) {
+    get_function *get = caller->subject->operations->get;
+    void *handle = caller->handle;
+    struct gets gets = {0};
+    uint64_t value = 0;
+    for (const uint64_t *key = caller->keys + first; key != caller->keys + end; key++)
+        call_get(&gets, get, handle, key, &value);
+    note_gets(caller, gets);
+}
+
+ALWAYS_INLINE void call_only(struct caller *caller, size_t first, size_t end,
                              enum contend_map_operation operation) {
     const struct subject *subject = caller->subject;
     const struct contend_map *map = subject->operations;
     void *handle = caller->handle;
-    struct random random = caller->random;
+    uint64_t last = last_key(subject);
     struct ledger ledger = {0};
     struct contend_entry found = {0};
-    for (; count > 0; count--) {
-        uint64_t range = subject->popularity.size, key = random_below(&random, range);
+    for (size_t i = first; i < end; i++) {
+        uint64_t key = caller->keys[i];
         if (operation == CONTEND_SUCCESSOR)
-            note_found(&ledger, subject, map->successor(handle, key, &found), &found, key,
-                       range - 1);
+            note_found(&ledger, subject, map->successor(handle, key, &found), &found, key, last);
         else
-            call_keyed(&ledger, subject, map, handle, operation, key, &found.value);
+            call_update(&ledger, map, handle, operation, key);
     }
-    caller->random = random;
     ledger_add(&caller->ledger, &ledger);
 }
 
 static bool calls_only(const struct caller *caller, enum contend_map_operation operation) {
-    return caller->limit[operation] >> DRAW_BITS &&
+    return caller->limit[operation] >> PICK_BITS &&
            (operation == 0 || caller->limit[operation - 1] == 0);
 }
 
-/* The yardstick for the loop above: one random number and one indirect call. */
-static __attribute__((noinline)) void call_bare(struct caller *caller, uint64_t count) {
+/* What is drawn depends on the weights, and never on the map. */
+static void draw_block(struct caller *caller) {
+    subject_draw_keys(caller->subject, &caller->random, caller->keys, CALLS_PER_BLOCK);
+    caller->unused = CALLS_PER_BLOCK;
+    if (calls_only(caller, CONTEND_GET) || calls_only(caller, CONTEND_INSERT) ||
+        calls_only(caller, CONTEND_REMOVE) || calls_only(caller, CONTEND_SUCCESSOR))
+        return;
+    struct burst burst = burst_from(&caller->random);
+    for (size_t i = 0; i < CALLS_PER_BLOCK; i += 2) {
+        uint64_t number = burst_next(&burst);
+        caller->picks[i] = (uint32_t)number;
+        caller->picks[i + 1] = (uint32_t)(number >> PICK_BITS);
+    }
+}
+
+static __attribute__((noinline)) void call_drawn(struct caller *caller, size_t first, size_t end) {
+    if (calls_only(caller, CONTEND_GET))
+        call_gets(caller, first, end);
+    else if (calls_only(caller, CONTEND_INSERT))
+        call_only(caller, first, end, CONTEND_INSERT);
+    else if (calls_only(caller, CONTEND_REMOVE))
+        call_only(caller, first, end, CONTEND_REMOVE);
+    else if (calls_only(caller, CONTEND_SUCCESSOR) && caller->subject->operations->successor)
+        call_only(caller, first, end, CONTEND_SUCCESSOR);
+    else
+        call_mixed(caller, first, end);
+}
+
+/* The yardstick for the loops above: one random number and one indirect call. */
+TIGHT_LOOP void call_bare(struct caller *caller, uint64_t count) {
     __auto_type get = caller->subject->operations->get;
     void *handle = caller->handle;
     struct random random = caller->random;
@@ -239,22 +289,20 @@ static __attribute__((noinline)) void call_bare(struct caller *caller, uint64_t 
 void caller_make_calls(struct caller *caller, uint64_t count) {
     if (!caller->handle)
         return;
-    if (map_settings(&caller->subject->request->settings)->loop == BARE_LOOP)
-        call_bare(caller, count);
-    else if (caller->subject->zipf || caller->subject->is_sparse ||
-             caller->subject->popularity.size > UINT32_MAX)
-        call_mixed(caller, count, false);
-    else if (calls_only(caller, CONTEND_GET))
-        call_only(caller, count, CONTEND_GET);
-    else if (calls_only(caller, CONTEND_INSERT))
-        call_only(caller, count, CONTEND_INSERT);
-    else if (calls_only(caller, CONTEND_REMOVE))
-        call_only(caller, count, CONTEND_REMOVE);
-    else if (calls_only(caller, CONTEND_SUCCESSOR) && caller->subject->operations->successor)
-        call_only(caller, count, CONTEND_SUCCESSOR);
-    else
-        call_mixed(caller, count, true);
     caller->ledger.operations += count;
+    if (map_settings(&caller->subject->request->settings)->loop == BARE_LOOP) {
+        call_bare(caller, count);
+        return;
+    }
+    while (count > 0) {
+        if (caller->unused == 0)
+            draw_block(caller);
+        size_t first = CALLS_PER_BLOCK - caller->unused;
+        size_t calls = count < caller->unused ? count : caller->unused;
+        call_drawn(caller, first, first + calls);
+        caller->unused -= calls;
+        count -= calls;
+    }
 }
 
 void caller_call_until(struct caller *caller, double deadline) {
@@ -280,7 +328,7 @@ void caller_sweep(struct caller *caller, enum contend_map_operation operation, u
     for (uint64_t position = first; position < end && ledger.answers >= 0; position++) {
         uint64_t key =
             subject_key(caller->subject, permutation_at(&caller->subject->prefill_order, position));
-        call_keyed(&ledger, caller->subject, map, caller->handle, operation, key, &(uint64_t){0});
+        call_update(&ledger, map, caller->handle, operation, key);
     }
     ledger.wrong = ledger.succeeded != ledger.operations;
     ledger_add(&caller->ledger, &ledger);

@@ -4,14 +4,22 @@
 
 #include "workloads/map/subject.h"
 
+/* Enough to spread the cost of starting a block, in 3 KiB of the first cache. */
+#define CALLS_PER_BLOCK 256
+
 /* Lives on its thread's stack, so that no two share a cache line. */
 struct caller {
     const struct subject *subject;
     void *handle; /* NULL while detached, and then every call below does nothing */
     struct random random;
-    /* A draw of 24 bits picks the first operation whose limit lies above it. */
+    /* A call's pick stands for the first operation whose limit lies above it. */
     uint64_t limit[CONTEND_MAP_OPERATIONS];
     struct ledger ledger;
+    /* Calls are drawn a whole block at a time, and the last `unused` are still to be made. So the
+     * stream does not depend on how many are asked for at once. */
+    size_t unused;
+    uint64_t keys[CALLS_PER_BLOCK];
+    uint32_t picks[CALLS_PER_BLOCK];
 };
 
 /* `weights` says how often each operation is called. */

@@ -17,11 +17,11 @@ void subject_prepare(struct subject *subject, const struct trial_request *reques
         .operations = plugin->operations,
         .prefill_order =
             permutation_seeded(settings->size, random_derive(request->seed, STREAM_OF_PREFILL)),
-        .popularity =
-            permutation_seeded(settings->size, random_derive(request->seed, STREAM_OF_POPULARITY)),
+        .uniform = uniform_below(settings->size),
         .is_sparse = map_settings(settings)->key_space == SPARSE,
         .zipf = map_settings(settings)->distribution == ZIPF
-                    ? zipf_new(settings->size, map_settings(settings)->skew)
+                    ? zipf_new(settings->size, map_settings(settings)->skew,
+                               random_derive(request->seed, STREAM_OF_POPULARITY))
                     : NULL,
         .value_mask = UINT64_MAX,
     };
@@ -44,6 +44,16 @@ void subject_release(struct subject *subject) {
     if (subject->map)
         subject->operations->destroy(subject->map);
     zipf_free(subject->zipf);
+}
+
+void subject_draw_keys(const struct subject *subject, struct random *random, uint64_t *keys,
+                       size_t count) {
+    if (subject->zipf)
+        zipf_draw(subject->zipf, random, keys, count);
+    else
+        uniform_draw(subject->uniform, random, keys, count);
+    for (size_t i = 0; subject->is_sparse && i < count; i++)
+        keys[i] = subject_key(subject, keys[i]);
 }
 
 void ledger_add(struct ledger *sum, const struct ledger *part) {

@@ -5,6 +5,7 @@
 #include "workloads/driver/trial.h"
 #include "workloads/map/settings.h"
 #include "workloads/random/permutation.h"
+#include "workloads/random/uniform.h"
 #include "workloads/random/zipf.h"
 
 /* The independent random streams of a trial's seed. Thread i has STREAM_OF_THREADS + i. */
@@ -32,7 +33,7 @@ struct subject {
     const struct contend_map *operations;
     void *map;
     struct permutation prefill_order;
-    struct permutation popularity;
+    struct uniform uniform;
     bool is_sparse;
     struct zipf *zipf;   /* NULL for uniform keys */
     uint64_t value_mask; /* the bits of a value that follow from its key */
@@ -55,6 +56,10 @@ void subject_prepare(struct subject *subject, const struct trial_request *reques
                      const struct contend_plugin *plugin);
 bool subject_create_map(struct subject *subject, struct error *error);
 void subject_release(struct subject *subject);
+
+/* Keys from the trial's distribution. */
+void subject_draw_keys(const struct subject *subject, struct random *random, uint64_t *keys,
+                       size_t count);
 
 void ledger_add(struct ledger *sum, const struct ledger *part);
 

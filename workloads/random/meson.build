@@ -1,1 +1,1 @@
-driver_sources += files('zipf.c')
+driver_sources += files('alias.c', 'zipf.c')

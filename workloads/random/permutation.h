@@ -1,5 +1,4 @@
-/* A seeded shuffle of the numbers below a size that takes no memory: it orders a prefill, and
- * scatters the popular keys of a Zipf stream over the range. */
+/* A seeded shuffle of the numbers below a size that takes no memory: it orders a prefill. */
 #ifndef CONTEND_WORKLOADS_RANDOM_PERMUTATION_H
 #define CONTEND_WORKLOADS_RANDOM_PERMUTATION_H
 

@@ -1,4 +1,4 @@
-/* The driver's random numbers: Blackman and Vigna's xoshiro256++, one generator per thread. */
+/* The source of all the driver's random numbers: Blackman and Vigna's xoshiro256++. */
 #ifndef CONTEND_WORKLOADS_RANDOM_RANDOM_H
 #define CONTEND_WORKLOADS_RANDOM_RANDOM_H
 
