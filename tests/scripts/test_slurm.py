@@ -141,3 +141,22 @@ def test_a_mistake_submits_nothing(tmp_path, arguments, complaint):
                           env=os.environ | {"PATH": f"{tmp_path}:{PATH}"})
     assert done.returncode == 2 and complaint in done.stderr
     assert [path.name for path in tmp_path.iterdir()] == ["sbatch"]
+
+
+@pytest.mark.parametrize("options, env, memory", [
+    ([], {}, ["--mem=0"]),
+    (["--mem-bind=local"], {}, ["--mem-bind=local", "--mem=0"]),
+    (["--mem=8G"], {}, ["--mem=8G"]),
+    (["--mem", "8G"], {}, ["--mem"]),
+    (["--mem-per-cpu=1G"], {}, ["--mem-per-cpu=1G"]),
+    ([], {"SBATCH_MEM_PER_NODE": "8G"}, []),
+])
+def test_a_shard_asks_for_all_memory_unless_told_otherwise(tmp_path, options, env, memory):
+    (tmp_path / "sbatch").write_text('#!/bin/sh\ncat >/dev/null; echo "$@" >>submitted; echo 1\n')
+    (tmp_path / "sbatch").chmod(0o755)
+    (tmp_path / "mine.ini").write_text(EXPERIMENT)
+    subprocess.run([SCRIPT, "2", "out", *options, "--", "--experiment", "mine.ini"], cwd=tmp_path,
+                   env=os.environ | env | {"PATH": f"{tmp_path}:{PATH}"}, check=True)
+    shards, report = (tmp_path / "submitted").read_text().splitlines()
+    assert [word for word in shards.split() if word.startswith("--mem")] == memory
+    assert "--mem=0" not in report
