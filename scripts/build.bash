@@ -5,6 +5,8 @@
 root=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.." && pwd -P)
 build=$root/build
 
+# shellcheck source=scripts/conda.bash
+source "$root/scripts/conda.bash"
 # shellcheck source=scripts/packages.bash
 source "$root/scripts/packages.bash"
 

@@ -50,6 +50,16 @@ ci    qemu-user               has_program qemu-aarch64
 END
 }
 
+# A name, the oldest version that will do, and a command that prints the version at hand.
+version_table() {
+    cat <<'END'
+Meson    1.0   meson --version
+hwloc    2.4   pkg-config --modversion hwloc
+GLib     2.68  pkg-config --modversion glib-2.0
+gnuplot  5.2   gnuplot --version
+END
+}
+
 say() {
     printf '%s: %s\n' "${0##*/}" "$*" >&2
 }
@@ -104,6 +114,17 @@ packages_lacking() {
     done < <(package_table)
 }
 
+# Prints a phrase for each tool or library that is there, but too old.
+versions_outdated() {
+    local row found
+    while read -r -a row; do
+        [[ $("${row[@]:2}" </dev/null 2>/dev/null) =~ [0-9]+(\.[0-9]+)+ ]] || continue
+        found=${BASH_REMATCH[0]}
+        printf '%s\n' "${row[1]}" "$found" | sort --check=quiet --version-sort ||
+            echo "${row[0]} $found is too old: Contend needs ${row[1]} or newer"
+    done < <(version_table)
+}
+
 install_with_apt() {
     local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=120)
     if [[ $(id -u) != 0 ]]; then
@@ -119,19 +140,53 @@ install_with_apt() {
     "${apt[@]}" install -y --no-install-recommends "$@" >&2
 }
 
-# require_packages PURPOSE...: installs what is missing, or names it and fails.
-require_packages() {
-    local missing advice="install your system's counterparts of these Debian packages:"
-    if has_program dpkg-query && has_program apt-get; then
-        mapfile -t missing < <(packages_lacking debian "$@")
-        if ((${#missing[@]} == 0)) || install_with_apt "${missing[@]}"; then
-            return 0
-        fi
+# Whether there is reason to think that sudo would let this user install packages.
+may_become_root() {
+    [[ $(id -u) == 0 ]] && return
+    has_program sudo || return
+    [[ " $(id -Gn) " =~ \ (sudo|wheel|admin)\  ]] || sudo -n true 2>/dev/null
+}
+
+# require_from_system PURPOSE...: installs what is missing if it can, or names it and fails.
+require_from_system() {
+    local missing=() complaints advice="install your system's counterparts of these Debian packages:"
+    # What pip, a module system, conda or another distribution has provided will do as well.
+    local where=anywhere
+    if has_program dpkg-query && has_program apt-get &&
+        [[ -z ${CONDA_PREFIX-} || -n $(packages_lacking anywhere "$@") ]]; then
         advice="as root, run: apt-get update && apt-get install"
+        mapfile -t missing < <(packages_lacking debian "$@")
+        if ((${#missing[@]} == 0)) ||
+            { { ! conda_tool >/dev/null || may_become_root; } && install_with_apt "${missing[@]}"; }; then
+            missing=() where=debian
+        fi
     fi
-    # What pip, a module system or another distribution has provided will do as well.
-    mapfile -t missing < <(packages_lacking anywhere "$@")
-    ((${#missing[@]} == 0)) && return 0
-    say "something is missing; $advice ${missing[*]}"
+    [[ $where == debian ]] || mapfile -t missing < <(packages_lacking anywhere "$@")
+    mapfile -t complaints < <(versions_outdated)
+    ((${#missing[@]} == 0)) || complaints+=("something is missing; $advice ${missing[*]}")
+    ((${#complaints[@]} == 0)) && return
+    local complaint
+    for complaint in "${complaints[@]}"; do
+        say "$complaint"
+    done
     return 1
+}
+
+# require_packages PURPOSE...: provides what is missing, from the system's packages or else from
+# conda-forge's, or names it and fails.
+require_packages() {
+    local source=${CONTEND_PACKAGES:-auto}
+    if [[ ! $source =~ ^(auto|system|conda)$ ]]; then
+        say "CONTEND_PACKAGES is '$source', but must be auto, system or conda"
+        return 1
+    fi
+    # environment.yml has nothing for these.
+    [[ ! " $* " =~ \ (fuzz|peers|ci)\  ]] || source=system
+    # The overlays alone are not worth making one for.
+    [[ $* != plot ]] || conda_environment_exists || source=system
+    if [[ $source == system ]]; then
+        require_from_system "$@"
+    elif [[ $source == conda ]] || conda_environment_exists || ! require_from_system "$@"; then
+        use_conda_environment
+    fi
 }

@@ -8,22 +8,32 @@ from pathlib import Path
 import pytest
 
 SCRIPTS = Path(__file__).resolve().parents[2] / "scripts"
-REAL_TOOLS = ["bash", "env", "cat", "dirname", "readlink", "grep", "rm", "date"]
+REAL_TOOLS = ["bash", "env", "cat", "dirname", "readlink", "grep", "rm", "date", "sort", "cp",
+              "mkdir"]
 
 MOCKS = {
-    "id": 'echo "${USER_ID:-0}"',
-    "sudo": 'echo sudo >>"$CALLS"; exec "$@"',
+    "id": '[[ $1 == -u ]] && echo "${USER_ID:-0}" || echo "$USER_GROUPS"',
+    "sudo": '[[ $1 != -n ]] || exit 1; echo sudo >>"$CALLS"; exec "$@"',
     "apt-get": 'echo "apt-get $*" >>"$CALLS"; [[ " $* " != *" ${APT_FAILS:-none} "* ]]',
     "dpkg-query": """[[ " $ABSENT " != *" ${*: -1} "* ]] || exit 1
         if [[ $REMOVED == "${*: -1}" ]]; then echo deinstall ok config-files
         else echo install ok installed; fi""",
-    "pkg-config": '[[ $2 != "$ABSENT_MODULE" ]]',
+    "pkg-config": '[[ $2 != "$ABSENT_MODULE" ]] && echo "${MODULE_VERSION:-2.100.0}"',
     "cc": "",
     "gnuplot": "",
     "python3": "",
-    "meson": 'echo "meson $1" >>"$CALLS"',
+    "meson": """if [[ $1 == --version ]]; then echo "${MESON_VERSION:-1.0.1}"
+        else echo "meson $1" >>"$CALLS"; fi""",
     "ninja": "",
 }
+
+# Makes an environment that holds a Meson of its own.
+CONDA = """#!/usr/bin/env bash
+echo "${0##*/} ${*:1:2}" >>"$CALLS"
+until [[ $1 == --prefix ]]; do shift; done
+mkdir -p "$2/bin" && cp "${CALLS%/*}/their-meson" "$2/bin/meson"
+exit "${CONDA_STATUS:-0}"
+"""
 
 RUNNER = """#!/usr/bin/env bash
 printf '%s\\n' "$PWD" "$@"
@@ -51,6 +61,7 @@ class Machine:
         self.work = folder / "else where"
         self.log = folder / "calls"
         shutil.copytree(SCRIPTS, self.root / "scripts")
+        shutil.copy(SCRIPTS.parent / "environment.yml", self.root)
         self.work.mkdir()
         self.log.touch()
         for name, body in MOCKS.items():
@@ -63,6 +74,11 @@ class Machine:
     def remove(self, *names):
         for name in names:
             (self.tools / name).unlink()
+
+    def add_conda(self, name="micromamba"):
+        write_program(self.tools / name, CONDA)
+        write_program(self.log.with_name("their-meson"),
+                      '#!/usr/bin/env bash\necho "their-meson $1" >>"$CALLS"\n')
 
     def use_real_meson(self):
         self.remove("meson", "ninja", "python3")
@@ -138,7 +154,58 @@ def test_another_system_goes_on_or_is_told_what_it_lacks(machine):
     machine.remove("gnuplot")
     result = machine.run("reproduce", ABSENT_MODULE="hwloc")
     assert result.returncode == 1
-    assert result.stderr.endswith("packages: libhwloc-dev gnuplot-nox\n")
+    assert "packages: libhwloc-dev gnuplot-nox\n" in result.stderr
+    assert "micromamba" in result.stderr and "environment.yml" in result.stderr
+
+
+NO_ROOT = dict(ABSENT="zlib1g-dev", ABSENT_MODULE="zlib", USER_ID="1000")
+
+
+@pytest.mark.parametrize("tool, verb", [("micromamba", "create"), ("conda", "env")])
+def test_without_root_an_environment_is_made_once_and_kept(machine, tool, verb):
+    machine.add_conda(tool)
+    assert machine.run("reproduce", **NO_ROOT).returncode == 0
+    assert machine.run("test").returncode == 0
+    assert [call[1] for call in machine.calls(tool)] == [verb]
+    assert machine.calls("their-meson")[-1] == ["their-meson", "test"]
+    assert not machine.calls("meson") and not machine.calls("sudo")
+
+
+def test_an_unfinished_or_outdated_environment_is_made_again(machine):
+    machine.add_conda()
+    assert machine.run("reproduce", CONDA_STATUS="1", **NO_ROOT).returncode == 1
+    assert not machine.calls("their-meson")
+    assert machine.run("reproduce", **NO_ROOT).returncode == 0
+    with open(machine.root / "environment.yml", "a") as file:
+        file.write("  - more\n")
+    assert machine.run("reproduce").returncode == 0
+    assert len(machine.calls("micromamba")) == 3
+
+
+def test_one_who_may_use_sudo_gets_the_systems_packages_unless_asking_for_conda(machine):
+    machine.add_conda()
+    assert machine.run("reproduce", USER_GROUPS="users sudo", **NO_ROOT).returncode == 0
+    assert machine.calls("apt-get") and not machine.calls("micromamba")
+    assert machine.run("reproduce", CONTEND_PACKAGES="conda").returncode == 0
+    assert machine.calls("micromamba")
+    assert "must be" in machine.run("reproduce", CONTEND_PACKAGES="pip").stderr
+
+
+def test_an_active_environment_that_has_everything_is_enough(machine):
+    assert machine.run("reproduce", ABSENT="meson", CONDA_PREFIX="/somewhere").returncode == 0
+    assert not machine.calls("apt-get")
+
+
+@pytest.mark.parametrize("versions, complaint", [
+    (dict(MESON_VERSION="0.61.2"), "Meson 0.61.2 is too old: Contend needs 1.0 or newer"),
+    (dict(MODULE_VERSION="2.9.0"), "GLib 2.9.0 is too old: Contend needs 2.68 or newer"),
+])
+def test_an_old_version_is_named_or_replaced(machine, versions, complaint):
+    result = machine.run("reproduce", **versions)
+    assert result.returncode == 1 and complaint in result.stderr and "hwloc" not in result.stderr
+    assert "environment.yml" in result.stderr and not machine.calls("meson")
+    machine.add_conda()
+    assert machine.run("reproduce", **versions).returncode == 0 and machine.calls("their-meson")
 
 
 @pytest.mark.parametrize("given, added", [
