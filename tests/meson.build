@@ -9,9 +9,10 @@ if get_option('structures_only')
 endif
 
 # The first python3 on the path often lacks the system's packages.
+system_python = import('fs').exists('/usr/bin/python3') ? '/usr/bin/python3' : 'python3'
 python = import('python').find_installation('python3', modules: ['pytest'], required: false)
 if not python.found()
-  python = import('python').find_installation('/usr/bin/python3', modules: ['pytest'])
+  python = import('python').find_installation(system_python, modules: ['pytest'])
 endif
 pytest_arguments = ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider']
 

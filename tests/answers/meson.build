@@ -6,7 +6,7 @@ foreach subject : ['estimates', 'stopping']
 endforeach
 # The system's Python may have matplotlib where the first on the path does not.
 drawing_python = import('python').find_installation(
-  '/usr/bin/python3', modules: ['pytest', 'matplotlib'], required: false,
+  system_python, modules: ['pytest', 'matplotlib'], required: false,
 )
 foreach subject : ['verdicts', 'report', 'merging', 'comparing', 'overlays', 'browser', 'stored']
   test(
