@@ -2,27 +2,31 @@
 
 #include "runner/plan/shard.h"
 #include "runner/report/report.h"
-#include "runner/run/output_folder.h"
-#include "runner/run/progress.h"
+#include "runner/run/forecast.h"
+#include "runner/run/further_repeats.h"
+#include "runner/run/machine_record.h"
 #include "runner/run/result_file.h"
+#include "runner/run/rounds.h"
 #include "runner/run/trial_process.h"
-#include "workloads/driver/process_memory.h"
-#include "workloads/random/random.h"
+#include "runner/store/machine_diff.h"
+#include "workloads/driver/clock.h"
 
 #include <inttypes.h>
 
-#define DEFAULT_TIMEOUT_SECONDS 600
-
-struct run {
-    const struct options *options;
-    struct machine machine;
-    struct plan plan;
-    struct output_folder folder;
-    unsigned planned; /* counting those that an earlier run finished */
-    unsigned finished, failed;
-};
+static void print_inputs(const struct plan *plan) {
+    g_autoptr(GHashTable) told = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    for (unsigned i = 0; i < plan->sweeps->len; i++) {
+        const GArray *inputs = ((const struct sweep *)plan->sweeps->pdata[i])->inputs;
+        for (unsigned j = 0; j < inputs->len; j++) {
+            const struct workload_input *input = &g_array_index(inputs, struct workload_input, j);
+            if (g_hash_table_add(told, g_strconcat(input->path, input->summary, NULL)))
+                fprintf(stderr, "%s: %s\n", input->path, input->summary);
+        }
+    }
+}
 
 static void print_notes(const struct run *run) {
+    print_inputs(&run->plan);
     for (size_t i = 0; trial_overruled_variables[i]; i++)
         if (g_getenv(trial_overruled_variables[i]))
             fprintf(stderr,
@@ -34,23 +38,26 @@ static void print_notes(const struct run *run) {
                 "Note: a cgroup allows only %g processors' worth of time, so threads "
                 "beyond that will be throttled.\n",
                 run->machine.quota);
+    g_autoptr(json_t) record = machine_record_new(&run->machine);
+    g_autofree char *scaling = machine_scaling_warning(record);
+    if (scaling && !run->options->dry_run)
+        fprintf(stderr, "Warning: %s\n", scaling);
     if (run->plan.trials->len == 0)
         fprintf(stderr, "Note: this shard is empty, since the plan splits into fewer parts.\n");
     for (unsigned i = 0; i < run->plan.left_out->len; i++)
         fprintf(stderr, "Left out of %s\n", (char *)run->plan.left_out->pdata[i]);
 }
 
-static void print_heading(const struct run *run, FILE *out) {
+static void print_heading(const struct run *run, const char *forecast, FILE *out) {
     const struct machine *machine = &run->machine;
-    fprintf(out, "%u trial%s%s on %s: %u processor%s, --pin %s, --seed %" PRIu64 "\n",
+    fprintf(out, "%u trial%s%s on %s: %u processor%s, --pin %s, --seed %" PRIu64 "%s%s\n",
             run->plan.trials->len, run->plan.trials->len == 1 ? "" : "s",
             run->options->quick ? " at the quick scale" : "", machine->name, machine->cpu_count,
             machine->cpu_count == 1 ? "" : "s", pin_policy_names[run->options->pin],
-            run->options->seed);
+            run->options->seed, *forecast ? "; " : "", forecast);
 }
 
 static void print_trials(const struct run *run) {
-    print_heading(run, stdout);
     for (unsigned i = 0; i < run->plan.trials->len; i++) {
         const struct planned_trial *trial =
             &g_array_index(run->plan.trials, struct planned_trial, i);
@@ -68,71 +75,12 @@ static void print_trials(const struct run *run) {
     }
 }
 
-static void write_request(const struct run *run, const struct planned_trial *trial,
-                          struct trial_request *request) {
-    const struct point *point = trial->contestant->point;
-    *request = (struct trial_request){.settings = point->settings,
-                                      .seed = random_derive(run->options->seed, trial->repeat),
-                                      .counter_count = g_strv_length(point->counters),
-                                      .pinned = run->options->pin != PIN_NONE};
-    g_strlcpy(request->plugin_path, trial->contestant->plugin->path, sizeof request->plugin_path);
-    g_strlcpy(request->workload, point->workload->name, sizeof request->workload);
-    for (unsigned i = 0; i < request->counter_count; i++)
-        g_strlcpy(request->counters[i], point->counters[i], sizeof request->counters[i]);
-    for (uint64_t thread = 0; thread < point->settings.threads; thread++)
-        request->cpu_of_thread[thread] = machine_cpu_of_thread(&run->machine, thread);
-}
-
-/* Fills in the report if the trial would not fit in memory. */
-static bool must_skip(const struct contestant *contestant, struct trial_report *report) {
-    const struct point *point = contestant->point;
-    uint64_t available = machine_available_bytes();
-    if (!point->workload->bytes_needed || !available)
-        return false;
-    uint64_t needed =
-        point->workload->bytes_needed(&point->settings, contestant->plugin->descriptor);
-    if (needed <= available)
-        return false;
-    *report = (struct trial_report){.status = TRIAL_SKIPPED};
-    error_set(&report->note, "needs about %.1f GB of memory, and %.1f GB are available",
-              (double)needed / 1e9, (double)available / 1e9);
-    return true;
-}
-
-static enum exit_status run_trial(struct run *run, const struct planned_trial *trial,
-                                  struct progress *progress, struct error *error) {
-    static struct trial_request request;
-    static struct trial_report report;
-    write_request(run, trial, &request);
-    double timeout = run->options->timeout > 0
-                         ? run->options->timeout
-                         : DEFAULT_TIMEOUT_SECONDS + request.settings.duration;
-    progress_begin_trial(progress, trial);
-    if (!must_skip(trial->contestant, &report) && !trial_process_run(&request, timeout, &report)) {
-        error_set(error, "interrupted");
-        return EXIT_INTERRUPTED;
-    }
-    struct outcome outcome = {run->options, run->machine.name, trial, &report};
-    const GPtrArray *sweeps = trial->contestant->sweeps;
-    for (unsigned i = 0; i < sweeps->len; i++) {
-        const struct sweep *sweep = sweeps->pdata[i];
-        if (sweep_lacks(sweep, trial, &run->folder.finished) &&
-            !result_file_append(run->folder.path, sweep, &outcome, error))
-            return EXIT_FAILED;
-    }
-    progress_end_trial(progress, trial, &report);
-    run->finished++;
-    run->failed += report.status != TRIAL_OK && report.status != TRIAL_SKIPPED;
-    return EXIT_ALL_WELL;
-}
-
 static enum exit_status run_trials(struct run *run, struct error *error) {
-    enum exit_status status = EXIT_ALL_WELL;
-    const GArray *trials = run->plan.trials;
-    struct progress *progress = progress_new(&run->plan);
-    for (unsigned i = 0; i < trials->len && status == EXIT_ALL_WELL; i++)
-        status = run_trial(run, &g_array_index(trials, struct planned_trial, i), progress, error);
-    progress_free(progress);
+    run->progress = progress_new(&run->plan);
+    enum exit_status status = rounds_run(run, run->plan.trials, error);
+    if (status == EXIT_ALL_WELL)
+        status = further_repeats_run(run, error);
+    g_clear_pointer(&run->progress, progress_free);
     if (status != EXIT_ALL_WELL) {
         struct error cause = *error;
         g_autofree char *quoted = g_shell_quote(run->folder.path);
@@ -157,6 +105,14 @@ static enum exit_status present(const struct run *run, struct error *error) {
         error_prefix(error, "the rows are kept in %s, but", run->folder.path);
         return EXIT_FAILED;
     }
+    if (run->not_run > 0) {
+        g_autofree char *quoted = g_shell_quote(run->folder.path);
+        error_set(error,
+                  "%u trial%s could not be run, through no fault of a structure (%s); the same "
+                  "command with --resume --output %s tries again",
+                  run->not_run, run->not_run == 1 ? "" : "s", run->why_not_run.text, quoted);
+        return EXIT_FAILED;
+    }
     if (run->failed == 0)
         return EXIT_ALL_WELL;
     error_set(error, "%u of %u trials failed; see the columns status and note in %s", run->failed,
@@ -166,7 +122,7 @@ static enum exit_status present(const struct run *run, struct error *error) {
 
 static void leave_out_finished(struct run *run) {
     run->planned = run->plan.trials->len;
-    plan_keep_lacking(&run->plan, &run->folder.finished);
+    trials_keep_lacking(run->plan.trials, &run->folder.finished);
     run->finished = run->planned - run->plan.trials->len;
     run->failed = MIN(run->folder.finished.failed, run->finished);
     if (run->options->resume)
@@ -179,25 +135,35 @@ static enum exit_status dry_run(struct run *run, struct error *error) {
         !output_folder_preview(&run->folder, run->options, &run->plan, &run->machine, error))
         return EXIT_BAD_INPUT;
     leave_out_finished(run);
+    g_autofree char *forecast = run_forecast(run);
+    if (!forecast)
+        return EXIT_INTERRUPTED;
+    trial_process_allow_interruptions();
+    print_heading(run, forecast, stdout);
     print_trials(run);
     return EXIT_ALL_WELL;
 }
 
 static enum exit_status carry_out(struct run *run, struct error *error) {
     const struct options *options = run->options;
+    if (options->budget > 0 && !plan_may_add_repeats(&run->plan)) {
+        error_set(error, "--budget is for --repeats auto; a fixed number of repeats takes the time "
+                         "that it takes");
+        return EXIT_BAD_INPUT;
+    }
     if (options->shards)
         plan_keep_shard(&run->plan, options->shard, options->shards);
     print_notes(run);
+    trial_process_defer_interruptions();
     if (options->dry_run)
         return dry_run(run, error);
-    trial_process_defer_interruptions();
     const struct experiment *first = run->plan.experiments->pdata[0];
     if (!output_folder_open(&run->folder, options->output,
                             run->plan.experiments->len == 1 ? first->name : NULL, error) ||
         !output_folder_prepare(&run->folder, options, &run->plan, &run->machine, error))
         return EXIT_BAD_INPUT;
     leave_out_finished(run);
-    print_heading(run, stderr);
+    print_heading(run, "", stderr);
     enum exit_status status = run_trials(run, error);
     if (status != EXIT_ALL_WELL)
         return status;
@@ -207,13 +173,14 @@ static enum exit_status carry_out(struct run *run, struct error *error) {
 
 enum exit_status experiment_command(const struct options *options, const struct catalog *catalog,
                                     struct error *error) {
-    struct run run = {.options = options};
+    struct run run = {.options = options, .began = clock_seconds()};
     enum exit_status status = EXIT_BAD_INPUT;
     if (machine_discover(&run.machine, options, error)) {
         if (plan_make(&run.plan, options, catalog, machine_processors(&run.machine), error))
             status = carry_out(&run, error);
         plan_release(&run.plan);
     }
+    g_clear_pointer(&run.weights, g_hash_table_unref);
     machine_release(&run.machine);
     output_folder_close(&run.folder);
     return status;

@@ -22,10 +22,21 @@ const struct parameter *const sweep_keys[] = {
             "counts or ranges (4..100 by 4); all is one a processor; scaling is 1, 2, 4 to all"},
     &(const struct parameter){"size", PARAMETER_SPECIAL, 0, NULL,
                               .help = "counts or ranges: keys are drawn from 0 to size - 1"},
-    &(const struct parameter){"repeats", PARAMETER_SPECIAL, 0, NULL,
-                              .help = "how often each trial runs (default 5)"},
+    &(const struct parameter){
+        "repeats", PARAMETER_SPECIAL, 0, NULL,
+        .help = "how often each trial runs (default 5); auto adds more where a claim is open"},
+    &(const struct parameter){
+        "least_repeats", PARAMETER_SPECIAL, 0, NULL,
+        .help = "how often each trial runs at first, with repeats = auto (default 5)"},
+    &(const struct parameter){"turns", PARAMETER_CHOICE, 0, "yes",
+                              "whether the timed trials that are compared take turns",
+                              .choices = (const char *const[]){"no", "yes", NULL}},
     NULL,
 };
+
+bool repeats_are_auto(const char *value) {
+    return g_ascii_strcasecmp(value, "auto") == 0;
+}
 
 static bool is_length(const struct workload *workload, const char *key) {
     const struct parameter *parameter = key_find(workload->parameters, key);

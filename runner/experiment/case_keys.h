@@ -8,6 +8,9 @@
 /* The keys that every workload has: those that may stand only in [experiment], and the others. */
 extern const struct parameter *const experiment_keys[], *const sweep_keys[];
 
+/* Whether this value of `repeats` asks for as many as the claims need. */
+bool repeats_are_auto(const char *value);
+
 /* Whether giving one key puts the other out of force. */
 bool keys_compete(const struct workload *workload, const char *first, const char *second);
 /* Refuses a key that is unknown, or that may not stand in this section. */

@@ -62,6 +62,13 @@ static bool choose_workload(struct experiment *experiment, const struct ini_sect
                    all);
 }
 
+/* Under --repeats auto, the count that a section gives is where its trials start. */
+static void keep_as_least(struct ini_section *section) {
+    const struct ini_entry *given = ini_find_entry(section, "repeats");
+    if (given && !repeats_are_auto(given->value) && !ini_find_entry(section, "least_repeats"))
+        ini_section_add(section, "least_repeats", given->value, given->origin, &(struct error){""});
+}
+
 static void apply_override(struct experiment *experiment, const struct ini_entry *override) {
     for (unsigned i = 0; i < experiment->file->sections->len; i++) {
         struct ini_section *section = experiment->file->sections->pdata[i];
@@ -69,6 +76,8 @@ static void apply_override(struct experiment *experiment, const struct ini_entry
         if (!g_strv_contains(measuring_kinds, section->kind) ||
             (is_kind(section, "case") && strcmp(override->key, "structures") == 0))
             continue;
+        if (strcmp(override->key, "repeats") == 0 && repeats_are_auto(override->value))
+            keep_as_least(section);
         for (unsigned j = section->entries->len; j-- > 0;) {
             const struct ini_entry *entry = section->entries->pdata[j];
             if (keys_compete(experiment->workload, entry->key, override->key))
@@ -130,14 +139,15 @@ GPtrArray *experiment_columns(const struct experiment *experiment) {
     return names;
 }
 
-bool experiment_verify_specs(const struct ini_file *file, const char *const *columns,
-                             unsigned *divides_across, struct error *error) {
+bool experiment_read_specs(struct experiment *experiment, const char *const *columns,
+                           struct error *error) {
+    const struct ini_file *file = experiment->file;
     g_autoptr(GPtrArray) measures = columns_for_formulas(columns);
     g_autoptr(FigureSpec) figure = figure_spec_read(file, measures, error);
-    g_autoptr(GPtrArray) claims = figure ? claims_read(file, measures, error) : NULL;
-    if (!claims)
+    experiment->claims = figure ? claims_read(file, measures, error) : NULL;
+    if (!experiment->claims)
         return false;
-    *divides_across = figure_spec_divides_across(figure);
+    experiment->divides_across = figure_spec_divides_across(figure);
     g_autoptr(GPtrArray) names = ini_section_names(file, "compare");
     for (unsigned i = 0; i < names->len; i++)
         if (*(const char *)names->pdata[i])
@@ -153,7 +163,7 @@ static bool verify_columns(struct experiment *experiment, struct error *error) {
         if (g_strv_contains(name + 1, *name))
             return failure(error, "%s: the counter '%s' has the name of another column",
                            experiment->file->path, *name);
-    return experiment_verify_specs(experiment->file, names, &experiment->divides_across, error);
+    return experiment_read_specs(experiment, names, error);
 }
 
 static bool interpret(struct experiment *experiment, const struct ini_section *overrides,
@@ -198,6 +208,7 @@ void experiment_free(struct experiment *experiment) {
     g_free(experiment->name);
     ini_file_free(experiment->file);
     g_strfreev(experiment->counters);
+    g_clear_pointer(&experiment->claims, g_ptr_array_unref);
     g_free(experiment);
 }
 

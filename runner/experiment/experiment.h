@@ -9,6 +9,7 @@ struct experiment {
     struct ini_file *file;
     const struct workload *workload;
     char **counters;
+    GPtrArray *claims;       /* of struct claim */
     unsigned divides_across; /* the DIMENSION_BITs across which its figures divide values */
 };
 
@@ -26,10 +27,10 @@ bool experiment_has_quick_scale(const struct experiment *experiment);
 
 /* The names of its result file's columns, then NULL; to be released with g_ptr_array_unref. */
 GPtrArray *experiment_columns(const struct experiment *experiment);
-/* Refuses a mistake in the figures, claims or comparison of a file whose results will have these
- * columns. */
-bool experiment_verify_specs(const struct ini_file *file, const char *const *columns,
-                             unsigned *divides_across, struct error *error);
+/* Reads the claims, and refuses a mistake in them, the figures or the comparison, given that the
+ * results will have these columns. It needs only the experiment's `file`. */
+bool experiment_read_specs(struct experiment *experiment, const char *const *columns,
+                           struct error *error);
 
 /* A file that gives the same experiment without the overrides; to be released with g_free. */
 char *experiment_text(const struct experiment *experiment);

@@ -29,7 +29,7 @@ struct options {
     struct ini_section *overrides; /* of [experiment] keys */
     const char *machine, *output, *replay;
     uint64_t seed;
-    double timeout, duration; /* 0 if not given */
+    double timeout, duration, budget; /* 0 if not given */
     enum pin_policy pin;
     unsigned shard, shards; /* from 1; both 0 for the whole plan */
     bool quick, dry_run, no_plots, resume;

@@ -1,7 +1,7 @@
 #include "runner/plan/plan.h"
 
+#include "runner/plan/order.h"
 #include "runner/text/values.h"
-#include "workloads/random/random.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -41,15 +41,20 @@ static struct point *find_or_add_point(struct planner *planner, const struct swe
     const struct experiment *experiment = sweep->experiment;
     g_autofree char *parameters = settings_describe(experiment->workload, settings);
     g_autofree char *counters = g_strjoinv(",", experiment->counters);
-    char *identity = g_strdup_printf("%s %" PRIu64 " %" PRIu64 " %s %s", experiment->workload->name,
-                                     settings->threads, settings->size, parameters, counters);
+    char *identity = g_strdup_printf("%s %" PRIu64 " %" PRIu64 " %d %s %s",
+                                     experiment->workload->name, settings->threads, settings->size,
+                                     sweep->takes_turns, parameters, counters);
     struct point *point = g_hash_table_lookup(planner->points, identity);
     /* Two like cases of one experiment are there to be measured apart. */
     if (!point || serves_another_case(point, sweep)) {
         point = g_new(struct point, 1);
-        *point =
-            (struct point){experiment->workload, *settings, g_steal_pointer(&parameters),
-                           experiment->counters, g_ptr_array_new_with_free_func(contestant_free)};
+        *point = (struct point){experiment->workload,
+                                *settings,
+                                g_steal_pointer(&parameters),
+                                experiment->counters,
+                                g_ptr_array_new_with_free_func(contestant_free),
+                                sweep->takes_turns,
+                                .number = planner->plan->points->len};
         g_ptr_array_add(planner->plan->points, point);
     }
     g_hash_table_insert(planner->points, identity, point);
@@ -103,14 +108,43 @@ static bool add_sweep(struct planner *planner, struct sweep *sweep, struct error
     return true;
 }
 
+/* A structure that lacks a counter gets empty cells, but one that none has must be a mistake. */
+static bool has_counters(const GPtrArray *sweeps, char **counters, struct error *error) {
+    for (; *counters; counters++) {
+        const struct contend_plugin *lacking = NULL;
+        bool is_had = false;
+        for (unsigned i = 0; i < sweeps->len; i++) {
+            const GPtrArray *structures = ((const struct sweep *)sweeps->pdata[i])->structures;
+            for (unsigned j = 0; j < structures->len; j++) {
+                lacking = ((const struct loaded_plugin *)structures->pdata[j])->descriptor;
+                is_had |= plugin_counter(lacking, *counters) != NULL;
+            }
+        }
+        if (lacking && !is_had)
+            return failure(error, "%s lacks the counter '%s', and no other structure here has it",
+                           lacking->name, *counters);
+    }
+    return true;
+}
+
 static bool add_cases(struct planner *planner, const struct experiment *experiment,
                       struct error *error) {
     g_autoptr(GPtrArray) cases = experiment_case_names(experiment);
+    g_autoptr(GPtrArray) sweeps = g_ptr_array_new_with_free_func((GDestroyNotify)sweep_free);
     for (unsigned i = 0; i < cases->len; i++) {
         struct sweep *sweep = sweep_read(experiment, cases->pdata[i], &planner->context, error);
-        if (!sweep || !add_sweep(planner, sweep, error))
+        if (!sweep)
             return false;
+        g_ptr_array_add(sweeps, sweep);
     }
+    if (!has_counters(sweeps, experiment->counters, error)) {
+        g_ptr_array_add(planner->plan->left_out,
+                        g_strdup_printf("%s: %s", experiment->name, error->text));
+        return planner->context.lenient || failure_within(error, "%s", experiment->file->path);
+    }
+    while (sweeps->len > 0)
+        if (!add_sweep(planner, g_ptr_array_steal_index(sweeps, 0), error))
+            return false;
     return true;
 }
 
@@ -162,29 +196,6 @@ static bool add_experiments(struct planner *planner, const GPtrArray *subjects,
     return true;
 }
 
-static void order_trials(struct plan *plan, uint64_t seed) {
-    struct random random = random_seeded(seed);
-    g_autoptr(GPtrArray) unfinished = g_ptr_array_copy(plan->points, NULL, NULL);
-    g_ptr_array_set_free_func(unfinished, NULL);
-    for (uint64_t repeat = 1; unfinished->len > 0; repeat++) {
-        unsigned kept = 0;
-        for (unsigned i = 0; i < unfinished->len; i++) {
-            struct point *point = unfinished->pdata[i];
-            unsigned first = plan->trials->len;
-            for (unsigned j = 0; j < point->contestants->len; j++) {
-                struct planned_trial trial = {point->contestants->pdata[j], repeat};
-                if (repeat <= trial.contestant->repeats)
-                    g_array_insert_val(plan->trials,
-                                       first + random_below(&random, plan->trials->len - first + 1),
-                                       trial);
-            }
-            if (plan->trials->len > first)
-                unfinished->pdata[kept++] = point;
-        }
-        g_ptr_array_set_size(unfinished, (int)kept);
-    }
-}
-
 bool plan_make(struct plan *plan, const struct options *options, const struct catalog *catalog,
                unsigned processors, struct error *error) {
     *plan = (struct plan){
@@ -202,7 +213,7 @@ bool plan_make(struct plan *plan, const struct options *options, const struct ca
         0};
     if (!add_experiments(&planner, options->subjects, error))
         return false;
-    order_trials(plan, options->seed);
+    plan_order_trials(plan, options->seed);
     return plan->trials->len > 0 ||
            failure(error, "no experiment can run: %s",
                    plan->left_out->len ? (char *)plan->left_out->pdata[0] : "none was found");
@@ -214,6 +225,15 @@ void plan_release(struct plan *plan) {
     g_ptr_array_unref(plan->points);
     g_array_unref(plan->trials);
     g_ptr_array_unref(plan->left_out);
+}
+
+unsigned trials_in_round(const GArray *trials, unsigned first) {
+    const struct planned_trial *round = &g_array_index(trials, struct planned_trial, first);
+    unsigned count = 1;
+    while (first + count < trials->len && round[count].repeat == round->repeat &&
+           round[count].contestant->point->round == round->contestant->point->round)
+        count++;
+    return count;
 }
 
 double point_guess_seconds(const struct point *point) {

@@ -1,8 +1,5 @@
-/* All trials of a run, in the order in which they run.
- *
- * Repeats are the outer loop and the structures of a point run together in shuffled order, so
- * drift hits all alike. A trial that several experiments ask for runs once.
- */
+/* All trials of a run, in the order in which they run. A trial that several experiments ask for
+ * runs once. */
 #ifndef CONTEND_RUNNER_PLAN_PLAN_H
 #define CONTEND_RUNNER_PLAN_PLAN_H
 
@@ -16,6 +13,9 @@ struct point {
     char *parameters;
     char **counters;
     GPtrArray *contestants;
+    bool takes_turns;
+    unsigned number; /* from 0, over the whole plan */
+    unsigned round;  /* the least number among the points whose trials run with its own */
 };
 
 /* One structure at one point. */
@@ -38,6 +38,7 @@ struct plan {
     GPtrArray *points;
     unsigned contestant_count;
     GArray *trials;
+
     GPtrArray *left_out; /* lines about what the experiments name but cannot run */
 };
 
@@ -47,6 +48,9 @@ bool plan_make(struct plan *plan, const struct options *options, const struct ca
 void plan_release(struct plan *plan);
 
 unsigned plan_count_trials(const struct plan *plan, const struct experiment *experiment);
+
+/* How many of `trials`, from the one at `first` on, make one round. */
+unsigned trials_in_round(const GArray *trials, unsigned first);
 
 /* A rough figure for one trial, from its settings alone. */
 double point_guess_seconds(const struct point *point);

@@ -1,5 +1,6 @@
 #include "runner/plan/sweep.h"
 
+#include "runner/store/columns.h"
 #include "runner/text/values.h"
 
 #include <string.h>
@@ -74,11 +75,41 @@ static bool read_sizes(struct reading *reading, struct error *error) {
                      ini_blame(entry, error));
 }
 
+static bool read_count_of_repeats(struct reading *reading, const struct ini_entry *entry,
+                                  struct error *error) {
+    return !entry || parse_count(entry->value, 1, MOST_TRIALS, &reading->sweep->repeats, error) ||
+           ini_blame(entry, error);
+}
+
 static bool read_repeats(struct reading *reading, struct error *error) {
     const struct ini_entry *entry = case_keys_find(&reading->keys, "repeats");
     reading->sweep->repeats = DEFAULT_REPEATS;
-    return !entry || parse_count(entry->value, 1, MOST_TRIALS, &reading->sweep->repeats, error) ||
-           ini_blame(entry, error);
+    reading->sweep->may_add_repeats = entry && repeats_are_auto(entry->value);
+    return read_count_of_repeats(reading, case_keys_find(&reading->keys, "least_repeats"), error) &&
+           (reading->sweep->may_add_repeats || read_count_of_repeats(reading, entry, error));
+}
+
+static bool read_turns(struct reading *reading, struct error *error) {
+    const struct ini_entry *entry = case_keys_find(&reading->keys, "turns");
+    const struct parameter *key = key_find(sweep_keys, "turns");
+    unsigned wanted;
+    if (!key_store(key, entry ? entry->value : key->fallback, &wanted, NULL, error))
+        return ini_blame(entry, error);
+    reading->sweep->takes_turns = wanted && reading->keys.workload->timing == TIMED_IN_TURNS;
+    return true;
+}
+
+/* An error is about the user's file, and so does not name the experiment's. */
+static bool read_inputs(struct reading *reading, struct error *error) {
+    const struct workload *workload = reading->keys.workload;
+    GArray *inputs =
+        g_array_set_size(reading->sweep->inputs, workload->read_inputs ? MOST_INPUTS : 0);
+    unsigned count = 0;
+    bool read = !workload->read_inputs ||
+                workload->read_inputs(&reading->settings, (struct workload_input *)inputs->data,
+                                      &count, error);
+    g_array_set_size(inputs, count);
+    return read;
 }
 
 static bool read_values(struct reading *reading, bool quick, struct error *error) {
@@ -88,7 +119,7 @@ static bool read_values(struct reading *reading, bool quick, struct error *error
     g_array_set_size(reading->sizes, 0);
     return case_keys_read_settings(&reading->keys, &reading->settings, error) &&
            read_threads(reading, error) && read_sizes(reading, error) &&
-           read_repeats(reading, error);
+           read_repeats(reading, error) && read_turns(reading, error);
 }
 
 static bool is_overridden(const struct reading *reading, const char *key) {
@@ -97,7 +128,7 @@ static bool is_overridden(const struct reading *reading, const char *key) {
 
 static void shorten(struct reading *reading) {
     struct settings *settings = &reading->settings;
-    if (!is_overridden(reading, "repeats"))
+    if (!is_overridden(reading, reading->sweep->may_add_repeats ? "least_repeats" : "repeats"))
         reading->sweep->repeats = MIN(reading->sweep->repeats, QUICK_REPEATS);
     if (!is_overridden(reading, "operations"))
         settings->operations =
@@ -177,9 +208,6 @@ static bool admits(const struct reading *reading, const struct contend_plugin *p
     if (plugin->interface != workload->interface && plugin != workload->baseline)
         return failure(error, "%s does not have the interface that the workload %s needs",
                        plugin->name, workload->name);
-    for (char **counter = reading->sweep->experiment->counters; *counter; counter++)
-        if (!plugin_counter(plugin, *counter))
-            return failure(error, "%s lacks the counter '%s'", plugin->name, *counter);
     return !workload->admits || workload->admits(&reading->settings, plugin, error);
 }
 
@@ -219,9 +247,9 @@ static bool read_structures(struct reading *reading, struct error *error) {
 struct sweep *sweep_read(const struct experiment *experiment, const char *case_name,
                          const struct sweep_context *context, struct error *error) {
     struct sweep *sweep = g_new(struct sweep, 1);
-    *sweep =
-        (struct sweep){experiment, case_name, g_array_new(false, false, sizeof(struct settings)),
-                       g_ptr_array_new(), 0};
+    *sweep = (struct sweep){experiment, case_name,
+                            g_array_new(false, false, sizeof(struct settings)), g_ptr_array_new(),
+                            .inputs = g_array_new(false, true, sizeof(struct workload_input))};
     g_autoptr(GArray) threads = g_array_new(false, false, sizeof(uint64_t));
     g_autoptr(GArray) sizes = g_array_new(false, false, sizeof(uint64_t));
     struct reading reading = {sweep, context, .threads = threads, .sizes = sizes};
@@ -230,7 +258,8 @@ struct sweep *sweep_read(const struct experiment *experiment, const char *case_n
                  read_values(&reading, context->quick, error);
     if (valid && context->quick && !experiment_has_quick_scale(experiment))
         shorten(&reading);
-    if (!valid || !read_structures(&reading, error) || !lay_out_points(&reading, error))
+    if (!valid || !read_structures(&reading, error) || !read_inputs(&reading, error) ||
+        !lay_out_points(&reading, error))
         g_clear_pointer(&sweep, sweep_free);
     return sweep;
 }
@@ -238,5 +267,17 @@ struct sweep *sweep_read(const struct experiment *experiment, const char *case_n
 void sweep_free(struct sweep *sweep) {
     g_array_unref(sweep->points);
     g_ptr_array_unref(sweep->structures);
+    g_array_unref(sweep->inputs);
     g_free(sweep);
+}
+
+unsigned sweep_divides_across(const struct sweep *sweep) {
+    unsigned across = sweep->experiment->divides_across;
+    /* A sequential structure runs with one thread, to be set beside the others with any number. */
+    for (unsigned i = 0; i < sweep->structures->len; i++) {
+        const struct loaded_plugin *plugin = sweep->structures->pdata[i];
+        if (plugin->descriptor->traits & CONTEND_SEQUENTIAL)
+            across |= DIMENSION_BIT(BY_THREADS);
+    }
+    return across;
 }

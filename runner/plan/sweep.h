@@ -25,10 +25,16 @@ struct sweep {
     GArray *points;        /* of struct settings: one for each number of threads and size */
     GPtrArray *structures; /* of struct loaded_plugin */
     uint64_t repeats;
+    bool may_add_repeats; /* where a claim is open */
+    bool takes_turns;
+    GArray *inputs; /* of struct workload_input */
 };
 
 struct sweep *sweep_read(const struct experiment *experiment, const char *case_name,
                          const struct sweep_context *context, struct error *error);
 void sweep_free(struct sweep *sweep);
+
+/* The DIMENSION_BITs in which the points that its figures compare differ. */
+unsigned sweep_divides_across(const struct sweep *sweep);
 
 #endif

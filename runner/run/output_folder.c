@@ -81,7 +81,7 @@ static bool may_go_on(const char *folder, const struct experiment *experiment,
 }
 
 static bool has_room_for(const char *folder, const struct experiment *experiment, bool resume,
-                         struct error *error) {
+                         bool overrides_with_auto, struct error *error) {
     if (result_file_exists(folder, experiment))
         return resume ? may_go_on(folder, experiment, error)
                       : failure(error,
@@ -90,6 +90,13 @@ static bool has_room_for(const char *folder, const struct experiment *experiment
                                 folder, experiment->name);
     g_autofree char *copy = copy_path(folder, experiment);
     g_autofree char *text = experiment_text(experiment);
+    /* The user's file is never overwritten, and without the key its claims would be judged as if
+     * the run had not stopped by them. */
+    if (overrides_with_auto && is_same_file(copy, experiment->file->path))
+        return failure(error,
+                       "--repeats auto must be on record in %s, which is your own file; write "
+                       "'repeats = auto' there instead, or choose another --output",
+                       copy);
     g_autofree char *present = NULL;
     if (g_file_get_contents(copy, &present, NULL, NULL) && strcmp(present, text) != 0 &&
         !is_same_file(copy, experiment->file->path))
@@ -109,8 +116,10 @@ static bool start_experiment(const char *folder, const struct experiment *experi
 /* The record that the folder is to get, or NULL if the run must not write there. */
 static json_t *admit(const char *folder, const struct options *options, const struct plan *plan,
                      const struct machine *machine, struct error *error) {
+    const struct ini_entry *repeats = ini_find_entry(options->overrides, "repeats");
+    bool is_auto = repeats && repeats_are_auto(repeats->value);
     for (unsigned i = 0; i < plan->experiments->len; i++)
-        if (!has_room_for(folder, plan->experiments->pdata[i], options->resume, error))
+        if (!has_room_for(folder, plan->experiments->pdata[i], options->resume, is_auto, error))
             return NULL;
     return run_record_extend(folder, options, plan, machine, error);
 }

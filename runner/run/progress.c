@@ -1,7 +1,5 @@
 #include "runner/run/progress.h"
 
-#include "workloads/driver/clock.h"
-
 #include <math.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -22,22 +20,27 @@ struct progress {
     struct forecast *forecasts;
     double guessed, taken; /* by the first trials of contestants */
     double guessed_left, known_left;
-    double trial_began;
 };
+
+void progress_add_trials(struct progress *progress, const GArray *trials) {
+    progress->total += trials->len;
+    for (unsigned i = 0; i < trials->len; i++) {
+        const struct contestant *contestant =
+            g_array_index(trials, struct planned_trial, i).contestant;
+        struct forecast *forecast = &progress->forecasts[contestant->number];
+        forecast->trials_left++;
+        forecast->guess = point_guess_seconds(contestant->point);
+        progress->guessed_left += forecast->seconds == 0 ? forecast->guess : 0;
+        progress->known_left += forecast->seconds;
+    }
+}
 
 struct progress *progress_new(const struct plan *plan) {
     struct progress *progress = g_new0(struct progress, 1);
     progress->on_terminal = isatty(STDERR_FILENO) && g_strcmp0(g_getenv("TERM"), "dumb") != 0;
-    progress->total = plan->trials->len;
+
     progress->forecasts = g_new0(struct forecast, plan->contestant_count);
-    for (unsigned i = 0; i < plan->trials->len; i++) {
-        const struct contestant *contestant =
-            g_array_index(plan->trials, struct planned_trial, i).contestant;
-        struct forecast *forecast = &progress->forecasts[contestant->number];
-        forecast->trials_left++;
-        forecast->guess = point_guess_seconds(contestant->point);
-        progress->guessed_left += forecast->guess;
-    }
+    progress_add_trials(progress, plan->trials);
     return progress;
 }
 
@@ -52,43 +55,56 @@ static void learn(struct progress *progress, struct forecast *forecast, double s
     forecast->seconds = seconds;
 }
 
-static char *time_left(const struct progress *progress) {
-    /* The added second keeps a few short trials from setting the scale. */
-    double scale = (progress->taken + 1) / (progress->guessed + 1);
-    double seconds = fmax(0, progress->known_left + progress->guessed_left * scale);
+char *progress_name_time(double seconds) {
     if (seconds < 100)
         return g_strdup_printf("%.0f s", seconds);
     return seconds < 6000 ? g_strdup_printf("%.0f min", seconds / 60)
                           : g_strdup_printf("%.1f h", seconds / 3600);
 }
 
-void progress_begin_trial(struct progress *progress, const struct planned_trial *trial) {
+static char *time_left(const struct progress *progress) {
+    /* The added second keeps a few short trials from setting the scale. */
+    double scale = (progress->taken + 1) / (progress->guessed + 1);
+    return progress_name_time(fmax(0, progress->known_left + progress->guessed_left * scale));
+}
+
+void progress_begin_trials(struct progress *progress, const struct planned_trial *trial,
+                           unsigned count) {
     if (progress->on_terminal) {
         struct winsize window = {0};
         int columns =
             ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col ? window.ws_col : 80;
         g_autofree char *left = time_left(progress);
         g_autofree char *name = planned_trial_describe(trial);
-        g_autofree char *line = g_strdup_printf("[%u/%u] about %s left | %s", progress->done + 1,
-                                                progress->total, left, name);
+        g_autofree char *line =
+            g_strdup_printf("[%u/%u] about %s left | %s%s", progress->done + 1, progress->total,
+                            left, name, count > 1 ? " and its rivals" : "");
         if (g_utf8_strlen(line, -1) >= columns)
             *g_utf8_offset_to_pointer(line, columns - 1) = '\0';
         fprintf(stderr, ERASE_LINE "%s", line);
     }
-    progress->trial_began = clock_seconds();
+}
+
+void progress_say(const struct progress *progress, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *line = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    fprintf(stderr, "%s%s\n", progress->on_terminal ? ERASE_LINE : "", line);
 }
 
 void progress_end_trial(struct progress *progress, const struct planned_trial *trial,
                         const struct trial_report *report) {
     learn(progress, &progress->forecasts[trial->contestant->number],
-          clock_seconds() - progress->trial_began);
+          fmax(report->wall_seconds, 1e-6));
     progress->done++;
     g_autofree char *name = planned_trial_describe(trial);
     g_autofree char *left = time_left(progress);
     if (report->status != TRIAL_OK)
-        fprintf(stderr, "%s[%u/%u] %s: %s: %s\n", progress->on_terminal ? ERASE_LINE : "",
-                progress->done, progress->total, name, trial_status_names[report->status],
-                report->note.text);
+        progress_say(progress, "[%u/%u] %s: %s: %s", progress->done, progress->total, name,
+                     report->status == TRIAL_NOT_RUN ? "not run"
+                                                     : trial_status_names[report->status],
+                     report->note.text);
     else if (!progress->on_terminal && report->rows[0].seconds == 0) /* nothing was timed */
         fprintf(stderr, "[%u/%u] %s: ok; about %s left\n", progress->done, progress->total, name,
                 left);

@@ -8,10 +8,19 @@
 struct progress;
 
 struct progress *progress_new(const struct plan *plan);
-void progress_begin_trial(struct progress *progress, const struct planned_trial *trial);
+/* Of struct planned_trial, beyond the plan's. */
+void progress_add_trials(struct progress *progress, const GArray *trials);
+/* `count` trials begin together, of which this is the first. */
+void progress_begin_trials(struct progress *progress, const struct planned_trial *trial,
+                           unsigned count);
 void progress_end_trial(struct progress *progress, const struct planned_trial *trial,
                         const struct trial_report *report);
+/* A line of its own. */
+void progress_say(const struct progress *progress, const char *format, ...) G_GNUC_PRINTF(2, 3);
 /* Also clears the terminal's line. */
 void progress_free(struct progress *progress);
+
+/* "40 s", "12 min" or "2.5 h"; to be released with g_free. */
+char *progress_name_time(double seconds);
 
 #endif

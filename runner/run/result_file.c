@@ -25,6 +25,7 @@ static char *general_cell(enum general_column column, const struct sweep *sweep,
     const struct trial_report *report = outcome->report;
     const struct contestant *contestant = outcome->trial->contestant;
     bool measured = report->row_count > 0;
+    bool is_timed = measured && contestant->point->workload->timing != NOT_TIMED;
     switch (column) {
     case COLUMN_EXPERIMENT:
         return g_strdup(sweep->experiment->name);
@@ -70,6 +71,18 @@ static char *general_cell(enum general_column column, const struct sweep *sweep,
         return count_if(true, rows_of(report));
     case COLUMN_TRIAL_SECONDS:
         return g_strdup_printf("%.4f", report->wall_seconds);
+    case COLUMN_TURNS:
+        return measured ? g_strdup(report->turns ? "yes" : "no") : NULL;
+    case COLUMN_TURN_COUNT:
+        return count_if(report->turns > 0, report->turns);
+    case COLUMN_ANCHOR_SPEED:
+        return report->anchor_speed > 0 ? g_strdup_printf("%.5g", report->anchor_speed) : NULL;
+    case COLUMN_DISTURBANCE:
+        return is_timed && report->watched_seconds > 0
+                   ? g_strdup_printf("%.4f", trial_disturbance(report))
+                   : NULL;
+    case COLUMN_RERUNS:
+        return count_if(is_timed, report->reruns);
     case COLUMN_OPS_PER_SECOND:
     case COLUMN_PHASE_NUMBER:
     case GENERAL_COLUMNS:

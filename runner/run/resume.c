@@ -7,21 +7,40 @@
 #include <inttypes.h>
 #include <string.h>
 
+char *name_place(const char *experiment, const char *case_name, const char *structure,
+                 const char *threads, const char *size) {
+    return g_strjoin("\n", experiment, case_name, structure, threads, size, NULL);
+}
+
+char *contestant_place(const struct sweep *sweep, const struct contestant *contestant) {
+    g_autofree char *threads = g_strdup_printf("%" PRIu64, contestant->point->settings.threads);
+    g_autofree char *size = g_strdup_printf("%" PRIu64, contestant->point->settings.size);
+    return name_place(sweep->experiment->name, sweep->case_name,
+                      contestant->plugin->descriptor->name, threads, size);
+}
+
 static char *name_of_row(const struct experiment *experiment, const struct csv_file *csv,
                          unsigned row) {
-    return g_strjoin("\n", experiment->name, cell_in(csv, row, COLUMN_CASE),
-                     cell_in(csv, row, COLUMN_STRUCTURE), cell_in(csv, row, COLUMN_THREADS),
-                     cell_in(csv, row, COLUMN_SIZE), cell_in(csv, row, COLUMN_REPEAT), NULL);
+    g_autofree char *place = name_place(
+        experiment->name, cell_in(csv, row, COLUMN_CASE), cell_in(csv, row, COLUMN_STRUCTURE),
+        cell_in(csv, row, COLUMN_THREADS), cell_in(csv, row, COLUMN_SIZE));
+    return g_strjoin("\n", place, cell_in(csv, row, COLUMN_REPEAT), NULL);
+}
+
+static char *name_of_trial(const struct sweep *sweep, const struct planned_trial *trial) {
+    g_autofree char *place = contestant_place(sweep, trial->contestant);
+    return g_strdup_printf("%s\n%" PRIu64, place, trial->repeat);
+}
+
+void finished_trials_add(struct finished_trials *finished, const struct sweep *sweep,
+                         const struct planned_trial *trial) {
+    g_hash_table_add(finished->names, name_of_trial(sweep, trial));
 }
 
 bool sweep_lacks(const struct sweep *sweep, const struct planned_trial *trial,
                  const struct finished_trials *finished) {
-    const struct settings *settings = &trial->contestant->point->settings;
-    g_autofree char *name =
-        g_strdup_printf("%s\n%s\n%s\n%" PRIu64 "\n%" PRIu64 "\n%" PRIu64, sweep->experiment->name,
-                        sweep->case_name, trial->contestant->plugin->descriptor->name,
-                        settings->threads, settings->size, trial->repeat);
-    return trial->repeat <= sweep->repeats &&
+    g_autofree char *name = name_of_trial(sweep, trial);
+    return (trial->repeat <= sweep->repeats || sweep->may_add_repeats) &&
            !(finished->names && g_hash_table_contains(finished->names, name));
 }
 
@@ -111,10 +130,10 @@ void finished_trials_clear(struct finished_trials *finished) {
     g_clear_pointer(&finished->names, g_hash_table_unref);
 }
 
-void plan_keep_lacking(struct plan *plan, const struct finished_trials *finished) {
-    struct planned_trial *trials = (struct planned_trial *)plan->trials->data;
+void trials_keep_lacking(GArray *all, const struct finished_trials *finished) {
+    struct planned_trial *trials = (struct planned_trial *)all->data;
     unsigned kept = 0;
-    for (unsigned i = 0; i < plan->trials->len; i++) {
+    for (unsigned i = 0; i < all->len; i++) {
         const GPtrArray *sweeps = trials[i].contestant->sweeps;
         bool lacking = false;
         for (unsigned j = 0; j < sweeps->len; j++)
@@ -122,5 +141,5 @@ void plan_keep_lacking(struct plan *plan, const struct finished_trials *finished
         if (lacking)
             trials[kept++] = trials[i];
     }
-    g_array_set_size(plan->trials, kept);
+    g_array_set_size(all, kept);
 }

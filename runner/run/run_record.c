@@ -8,7 +8,7 @@
 
 #include <inttypes.h>
 
-/* Enough of a checksum to tell a rebuilt plugin or a changed key. */
+/* Enough of a checksum to tell a rebuilt plugin, or a changed key or input file. */
 #define CHECKSUM_DIGITS 12
 
 static json_t *checksum_of(const char *path) {
@@ -20,23 +20,35 @@ static json_t *checksum_of(const char *path) {
     return json_stringn(checksum, CHECKSUM_DIGITS);
 }
 
+/* Under the name that the experiment's copy has for it already. */
+static void add_input(json_t *inputs, const char *path) {
+    g_autofree char *name = g_utf8_make_valid(path, -1);
+    if (!json_object_get(inputs, name))
+        json_object_set_new(inputs, name, checksum_of(path));
+}
+
 /* What decides an experiment's trials. */
 static json_t *describe_experiment(const struct experiment *experiment,
                                    const struct options *options, const struct plan *plan) {
-    json_t *plugins = json_object();
+    json_t *plugins = json_object(), *inputs = json_object();
     for (unsigned i = 0; i < plan->sweeps->len; i++) {
         const struct sweep *sweep = plan->sweeps->pdata[i];
+        for (unsigned j = 0; sweep->experiment == experiment && j < sweep->inputs->len; j++)
+            add_input(inputs, g_array_index(sweep->inputs, struct workload_input, j).path);
         for (unsigned j = 0; sweep->experiment == experiment && j < sweep->structures->len; j++) {
             const struct loaded_plugin *plugin = sweep->structures->pdata[j];
             if (!json_object_get(plugins, plugin->descriptor->name))
                 json_object_set_new(plugins, plugin->descriptor->name, checksum_of(plugin->path));
         }
     }
+    if (json_object_size(inputs) == 0)
+        g_clear_pointer(&inputs, json_decref);
     g_autofree char *keys = measuring_keys_checksum(experiment->file);
-    return json_pack("{s:s#, s:o, s:s, s:s, s:o, s:i}", "keys", keys, CHECKSUM_DIGITS, "seed",
+    return json_pack("{s:s#, s:o, s:s, s:s, s:o, s:o*, s:i}", "keys", keys, CHECKSUM_DIGITS, "seed",
                      json_sprintf("%" PRIu64, options->seed), "scale",
                      options->quick ? "quick" : "full", "pin", pin_policy_names[options->pin],
-                     "plugins", plugins, "trials", (int)plan_count_trials(plan, experiment));
+                     "plugins", plugins, "inputs", inputs, "trials",
+                     (int)plan_count_trials(plan, experiment));
 }
 
 static bool must_agree(const char *folder, const json_t *recorded, const json_t *present,

@@ -3,21 +3,23 @@
 #include "runner/options/exit_status.h"
 #include "workloads/allocator/allocator.h"
 #include "workloads/driver/clock.h"
+#include "workloads/driver/runner_link.h"
 #include "workloads/list.h"
+#include "workloads/plugin/crash_site.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <glib.h>
+#include <math.h>
+#include <poll.h>
 #include <signal.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/signalfd.h>
+#include <sys/socket.h>
 #include <sys/wait.h>
-#include <unistd.h>
 
-/* The trial's standard input is a file in memory: the request, to which it appends the report. */
-#define MAILBOX STDIN_FILENO
-#define REPORT_OFFSET ((off_t)sizeof(struct trial_request))
+/* While a trial runs the runner wakes this often, for a few microseconds, to see it frozen. */
+#define WATCH_SECONDS 0.1
 
 const char *const trial_overruled_variables[] = {
     "OMP_NUM_THREADS",
@@ -36,6 +38,7 @@ const char *const trial_overruled_variables[] = {
 };
 
 static sigset_t awaited_signals;
+static int signal_file = -1;
 
 static void leave_at_once(int signal_number) {
     (void)signal_number;
@@ -55,6 +58,7 @@ void trial_process_defer_interruptions(void) {
             sigaddset(&awaited_signals, interruptions[i]);
     }
     sigprocmask(SIG_BLOCK, &awaited_signals, NULL);
+    signal_file = signalfd(signal_file, &awaited_signals, SFD_CLOEXEC | SFD_NONBLOCK);
     /* A closed pipe must not cost the run, and a file size limit is an error like a full disk. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
@@ -64,7 +68,7 @@ void trial_process_allow_interruptions(void) {
     sigprocmask(SIG_UNBLOCK, &awaited_signals, NULL);
 }
 
-static _Noreturn void become_trial(const struct settings *settings, int mailbox, pid_t runner) {
+static _Noreturn void become_trial(const struct settings *settings, int link, pid_t runner) {
     /* In a group of its own the trial misses the terminal's Ctrl-C, which would look like a crash,
      * and takes along whatever it starts when the group is killed. */
     setpgid(0, 0);
@@ -77,86 +81,217 @@ static _Noreturn void become_trial(const struct settings *settings, int mailbox,
         unsetenv(trial_overruled_variables[i]);
     if (settings->pages == HUGE_PAGES)
         allocator_ask_for_huge_pages();
-    dup2(mailbox, MAILBOX);
-    fcntl(MAILBOX, F_SETFD, 0);
+    dup2(link, RUNNER_LINK);
+    fcntl(RUNNER_LINK, F_SETFD, 0);
     dup2(STDERR_FILENO, STDOUT_FILENO);
     execl("/proc/self/exe", "contend-trial", TRIAL_PROCESS_ARGUMENT, (char *)NULL);
-    _exit(127);
+    _exit(EXIT_FAILED);
+}
+
+static bool start(struct trial_process *process) {
+    int ends[2];
+    if (signal_file < 0 || socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
+        return false;
+    pid_t runner = getpid();
+    /* The socket holds the whole request, so this waits for nobody. */
+    ssize_t sent = send(ends[0], process->request, sizeof *process->request, MSG_DONTWAIT);
+    process->pid = sent == sizeof *process->request ? fork() : -1;
+    if (process->pid == 0)
+        become_trial(&process->request->settings, ends[1], runner);
+    int cause = errno;
+    close(ends[1]);
+    if (process->pid < 0) {
+        close(ends[0]);
+        errno = cause;
+        return false;
+    }
+    setpgid(process->pid, process->pid);
+    process->link = ends[0];
+    process->inbox = g_byte_array_new();
+    return true;
+}
+
+/* Returns whether the trial now waits for a turn. */
+static bool read_messages(struct trial_process *process) {
+    GByteArray *inbox = process->inbox;
+    guint8 block[65536];
+    for (ssize_t count; (count = recv(process->link, block, sizeof block, MSG_DONTWAIT)) > 0;)
+        g_byte_array_append(inbox, block, (guint)count);
+    for (struct trial_message message; inbox->len >= sizeof message;) {
+        memcpy(&message, inbox->data, sizeof message);
+        guint length = sizeof message + (message.news == NEWS_REPORT ? sizeof *process->report : 0);
+        if (inbox->len < length)
+            break;
+        if (message.news == NEWS_REPORT) {
+            memcpy(process->report, inbox->data + sizeof message, sizeof *process->report);
+            process->has_reported = true;
+        } else if (message.news == NEWS_CRASHING) {
+            process->crash_offset = message.offset;
+        } else if (message.news != NEWS_WAITING) {
+            process->structure_in_charge = message.news == NEWS_STRUCTURE_IN_CHARGE;
+        }
+        g_byte_array_remove_range(inbox, 0, length);
+        if (message.news == NEWS_WAITING) {
+            process->place = message.place;
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Leaves the process unreaped, so that its number cannot pass to another before it is killed. */
+static bool is_in_state(const struct trial_process *process, int flags) {
+    siginfo_t state = {0};
+    return waitid(P_PID, (id_t)process->pid, &state, flags | WNOHANG | WNOWAIT) == 0 &&
+           state.si_pid;
+}
+
+static bool was_interrupted(void) {
+    for (struct signalfd_siginfo info; read(signal_file, &info, sizeof info) == sizeof info;)
+        if (info.ssi_signo != SIGCHLD)
+            return true;
+    return false;
 }
 
 enum ending {
+    PAUSED,
     EXITED,
     TIMED_OUT,
     INTERRUPTED
 };
 
-/* Leaves the process unreaped, so that its number cannot pass to another before it is killed. */
-static enum ending await(pid_t trial, double timeout) {
-    for (double deadline = clock_seconds() + timeout;;) {
-        siginfo_t state = {0};
-        if (waitid(P_PID, (id_t)trial, &state, WEXITED | WNOHANG | WNOWAIT) != 0 || state.si_pid)
-            return EXITED;
-        double left = deadline - clock_seconds();
-        if (left <= 0)
-            return TIMED_OUT;
-        struct timespec wait = {(time_t)left, (long)((left - (double)(time_t)left) * 1e9)};
-        int signal_number = sigtimedwait(&awaited_signals, NULL, &wait);
-        if (signal_number > 0 && signal_number != SIGCHLD)
+/* A trial is frozen while somebody has stopped it, and when the runner oversleeps because the whole
+ * machine or container stands still. Its own threads take both for sleep. */
+static enum ending await(struct trial_process *process) {
+    struct pollfd files[] = {{signal_file, POLLIN, 0}, {process->link, POLLIN, 0}};
+    for (;;) {
+        if (was_interrupted())
             return INTERRUPTED;
+        bool has_exited = is_in_state(process, WEXITED);
+        if (read_messages(process) && !has_exited)
+            return PAUSED;
+        if (has_exited)
+            return EXITED;
+        if (process->active_seconds >= process->timeout)
+            return TIMED_OUT;
+        bool is_stopped = is_in_state(process, WSTOPPED);
+        double wait = fmin(WATCH_SECONDS, process->timeout - process->active_seconds);
+        double before = clock_seconds();
+        poll(files, G_N_ELEMENTS(files), (int)ceil(wait * 1000));
+        double waited = clock_seconds() - before;
+        bool has_overslept = waited > 3 * WATCH_SECONDS;
+        process->frozen_seconds += is_stopped || has_overslept ? waited : 0;
+        process->active_seconds += has_overslept ? wait : waited;
+        if (files[1].revents & POLLHUP)
+            files[1].fd = -1;
     }
 }
 
-static void collect_report(int mailbox, int status, struct trial_report *report) {
-    if (WIFSIGNALED(status))
-        error_set(&report->note, "ended by signal %d (%s)%s", WTERMSIG(status),
-                  strsignal(WTERMSIG(status)),
-                  WTERMSIG(status) == SIGKILL ? ", perhaps for lack of memory" : "");
-    else if (WEXITSTATUS(status) != 0 ||
-             pread(mailbox, report, sizeof *report, REPORT_OFFSET) != sizeof *report)
-        error_set(&report->note, "exited with status %d before its end", WEXITSTATUS(status));
+/* Returns its wait status. */
+static int end(struct trial_process *process) {
+    kill(-process->pid, SIGKILL);
+    kill(process->pid, SIGKILL);
+    int status = 0;
+    waitpid(process->pid, &status, 0);
+    close(process->link);
+    g_clear_pointer(&process->inbox, g_byte_array_unref);
+    return status;
 }
 
-bool trial_process_run(const struct trial_request *request, double timeout,
-                       struct trial_report *report) {
-    *report = (struct trial_report){.status = TRIAL_CRASHED};
-    double began = clock_seconds();
-    pid_t runner = getpid(), trial = -1;
-    int mailbox = memfd_create("contend-trial", MFD_CLOEXEC);
-    if (mailbox >= 0 && pwrite(mailbox, request, sizeof *request, 0) == sizeof *request)
-        trial = fork();
-    if (trial == 0)
-        become_trial(&request->settings, mailbox, runner);
+static void explain_death(const struct trial_process *process, int status) {
+    g_autoptr(GString) text = g_string_new(
+        process->structure_in_charge ? ""
+                                     : "the driver could not start its process or threads: it ");
+    if (!WIFSIGNALED(status))
+        g_string_append_printf(text, "exited with status %d before its end", WEXITSTATUS(status));
+    else
+        g_string_append_printf(text, "ended by signal %d (%s)%s", WTERMSIG(status),
+                               strsignal(WTERMSIG(status)),
+                               WTERMSIG(status) == SIGKILL ? ", perhaps for lack of memory" : "");
+    if (process->crash_offset)
+        code_place_describe(process->request->plugin_path, process->crash_offset, true,
+                            g_string_append(text, " in "));
+    *process->report = (struct trial_report){
+        .status = process->structure_in_charge ? TRIAL_CRASHED : TRIAL_NOT_RUN};
+    error_set(&process->report->note, "%s", text->str);
+}
 
-    enum ending ending = EXITED;
-    if (trial < 0) {
-        error_set(&report->note, "could not be started: %s", strerror(errno));
-    } else {
-        setpgid(trial, trial);
-        ending = await(trial, timeout);
-        kill(-trial, SIGKILL);
-        kill(trial, SIGKILL);
-        int status = 0;
-        waitpid(trial, &status, 0);
-        if (ending == EXITED)
-            collect_report(mailbox, status, report);
-    }
+/* The threads' own accounts hold no time that they stood still, so that is added. It may have
+ * fallen outside the clock, but cannot have been more than the trial's timed seconds. */
+static void add_frozen_time(const struct trial_process *process) {
+    struct trial_report *report = process->report;
+    if (process->frozen_seconds == 0 || report->row_count == 0 || !(report->rows[0].seconds > 0))
+        return;
+    if (report->watched_seconds == 0)
+        report->watched_seconds = report->rows[0].seconds;
+    double share = fmin(1, process->frozen_seconds / report->rows[0].seconds);
+    report->lost_seconds = fmax(report->lost_seconds, share * report->watched_seconds);
+}
+
+static void conclude(struct trial_process *process, enum ending ending) {
+    struct trial_report *report = process->report;
+    int status = end(process);
     if (ending == TIMED_OUT) {
-        report->status = TRIAL_TIMEOUT;
-        error_set(&report->note, "still running after %g s; --timeout sets the limit", timeout);
+        *report = (struct trial_report){.status = TRIAL_TIMEOUT};
+        error_set(&report->note, "still running after %g s; --timeout sets the limit",
+                  process->timeout);
+    } else if (status != 0 || !process->has_reported) {
+        explain_death(process, status);
     }
-    if (mailbox >= 0)
-        close(mailbox);
-    report->wall_seconds = clock_seconds() - began;
+    add_frozen_time(process);
+    report->wall_seconds = process->active_seconds;
+    process->state = PROCESS_ENDED;
+}
+
+bool trial_process_advance(struct trial_process *process) {
+    if (process->state == PROCESS_UNSTARTED && !start(process)) {
+        *process->report = (struct trial_report){.status = TRIAL_NOT_RUN};
+        error_set(&process->report->note, "its process could not be started: %s", strerror(errno));
+        process->state = PROCESS_ENDED;
+        return true;
+    }
+    if (process->state != PROCESS_UNSTARTED) {
+        struct turn_grant grant = {process->state == PROCESS_SUSPENDED};
+        if (grant.others_have_run)
+            kill(-process->pid, SIGCONT);
+        send(process->link, &grant, sizeof grant, MSG_NOSIGNAL);
+    }
+    process->state = PROCESS_WAITING;
+    enum ending ending = await(process);
+    if (ending == INTERRUPTED)
+        trial_process_abandon(process);
+    else if (ending != PAUSED)
+        conclude(process, ending);
     return ending != INTERRUPTED;
+}
+
+void trial_process_suspend(struct trial_process *process) {
+    if (process->state != PROCESS_WAITING)
+        return;
+    kill(-process->pid, SIGSTOP);
+    process->state = PROCESS_SUSPENDED;
+    /* Under a debugger or strace it may never be reported as stopped. */
+    double deadline = clock_seconds() + WATCH_SECONDS;
+    sigset_t children;
+    sigemptyset(&children);
+    sigaddset(&children, SIGCHLD);
+    while (!is_in_state(process, WSTOPPED | WEXITED) && clock_seconds() < deadline)
+        sigtimedwait(&children, NULL, &(struct timespec){0, (long)(WATCH_SECONDS * 1e9)});
+}
+
+void trial_process_abandon(struct trial_process *process) {
+    if (process->state != PROCESS_WAITING && process->state != PROCESS_SUSPENDED)
+        return;
+    end(process);
+    process->state = PROCESS_UNSTARTED;
 }
 
 int trial_process_main(void) {
     static struct trial_request request;
     static struct trial_report report;
-    if (pread(MAILBOX, &request, sizeof request, 0) != sizeof request)
+    if (!runner_link_receive(&request))
         return EXIT_BAD_INPUT;
     prctl(PR_SET_NAME, "contend-trial");
     workload_run(workload_find(request.workload), &request, &report);
-    bool delivered = pwrite(MAILBOX, &report, sizeof report, REPORT_OFFSET) == sizeof report;
-    return delivered ? EXIT_ALL_WELL : EXIT_FAILED;
+    return runner_link_report(&report) ? EXIT_ALL_WELL : EXIT_FAILED;
 }

@@ -8,6 +8,9 @@
 
 #include "workloads/driver/trial.h"
 
+#include <glib.h>
+#include <sys/types.h>
+
 /* The only argument of a trial's process. */
 #define TRIAL_PROCESS_ARGUMENT "--as-trial-process"
 
@@ -15,14 +18,40 @@
  * does not inherit. The list ends with NULL. */
 extern const char *const trial_overruled_variables[];
 
-/* Between these two calls an interruption waits for trial_process_run to notice it, and so never
- * tears a row. After the second it ends the program at once. */
+/* Between these two calls an interruption waits for trial_process_advance to notice it, and so
+ * never tears a row. After the second it ends the program at once. */
 void trial_process_defer_interruptions(void);
 void trial_process_allow_interruptions(void);
 
-/* Returns false, and no report, if the user interrupted. Either way the process is gone. */
-bool trial_process_run(const struct trial_request *request, double timeout,
-                       struct trial_report *report);
+/* Set the first three fields, and leave the rest 0. */
+struct trial_process {
+    const struct trial_request *request;
+    struct trial_report *report; /* filled in once it has ended */
+    double timeout;              /* for the time that it is not waiting */
+
+    enum {
+        PROCESS_UNSTARTED,
+        PROCESS_WAITING, /* for the turn at `place` */
+        PROCESS_SUSPENDED,
+        PROCESS_ENDED
+    } state;
+    double place;
+
+    pid_t pid;
+    int link;
+    GByteArray *inbox;
+    bool structure_in_charge, has_reported;
+    uintptr_t crash_offset;
+    double active_seconds, frozen_seconds;
+};
+
+/* Lets it run until it waits for a turn or ends. Returns false if the user interrupted; the process
+ * is then gone, and has no report. */
+bool trial_process_advance(struct trial_process *process);
+/* Stops all threads of a waiting process, those that its structure made too. */
+void trial_process_suspend(struct trial_process *process);
+/* Ends it without a report, if it has started and not ended. */
+void trial_process_abandon(struct trial_process *process);
 
 /* The trial's own side. Returns its exit status. */
 int trial_process_main(void);

@@ -2,6 +2,7 @@
 
 #include "workloads/list.h"
 
+#include <math.h>
 #include <string.h>
 
 const struct result_column general_columns[GENERAL_COLUMNS + 1] = {
@@ -26,8 +27,8 @@ const struct result_column general_columns[GENERAL_COLUMNS + 1] = {
     [COLUMN_SUCCEEDED] = {"succeeded", TYPE_COUNT, .meaning = "Calls that answered yes"},
     [COLUMN_SECONDS] = {"seconds", TYPE_NUMBER,
                         "Wall time from the first start to the last finish among the phase's "
-                        "threads",
-                        .roles = ROLE_REQUIRED},
+                        "threads, without the pauses between turns",
+                        .roles = ROLE_REQUIRED | ROLE_TIME},
     [COLUMN_CPUS] = {"cpus", TYPE_COUNT,
                      .meaning =
                          "Processors on which the threads were seen, at their start and end"},
@@ -60,7 +61,32 @@ const struct result_column general_columns[GENERAL_COLUMNS + 1] = {
     [COLUMN_TRIAL_SECONDS] =
         {"trial_seconds", TYPE_NUMBER,
          "How long the trial occupied the machine, set-up and validation included",
-         .roles = ROLE_PLACE},
+         .roles = ROLE_PLACE | ROLE_YIELDS},
+    [COLUMN_TURNS] = {"turns", TYPE_WORD,
+                      "`yes` if the trial took turns with its rivals, `no` for a whole trial",
+                      .roles = ROLE_YIELDS},
+    [COLUMN_TURN_COUNT] = {"turn_count", TYPE_COUNT, "How many turns it took",
+                           .roles = ROLE_PLACE | ROLE_YIELDS},
+    [COLUMN_ANCHOR_SPEED] =
+        {"anchor_speed", TYPE_NUMBER,
+         "In a later heat of a round that did not fit at once: the anchor's speed there, over that "
+         "in the first heat. Statistics multiply the row's times by it",
+         .roles = ROLE_PLACE | ROLE_YIELDS,
+         .caveat = {"The trials did not all fit together, so {trials} ({structures}) ran in later "
+                    "heats, and their times are scaled by a structure that ran in all.",
+                    .if_below = INFINITY}},
+    [COLUMN_DISTURBANCE] =
+        {"disturbance", TYPE_NUMBER,
+         "The share of the timed work's processor time that went to other processes or the "
+         "hypervisor, or in which the trial was frozen",
+         .roles = ROLE_YIELDS,
+         .caveat = {"Other work took more than a twentieth of the processors' time in {trials} "
+                    "trials ({structures}). Stop it, or keep it to other processors with taskset.",
+                    .if_above = MOST_DISTURBANCE}},
+    [COLUMN_RERUNS] = {"reruns", TYPE_COUNT,
+                       "How often the trial was run again because it or a rival was disturbed. The "
+                       "row is of the least disturbed attempt",
+                       .roles = ROLE_PLACE | ROLE_YIELDS},
     [COLUMN_OPS_PER_SECOND] = {"ops_per_second", TYPE_NUMBER, "`ops / seconds`",
                                .roles = ROLE_DERIVED},
     [COLUMN_PHASE_NUMBER] = {"phase_number", TYPE_NUMBER, "The 3 of the phase `churn-3`",
@@ -76,17 +102,26 @@ const char *dimension_name(enum dimension by) {
     return column_name(columns[by]);
 }
 
+/* An experiment that was written before a column was added may have a counter of its name. */
+static bool yields(const char *name, char *const *counters) {
+    return column_find(name)->roles & ROLE_YIELDS &&
+           g_strv_contains((const char *const *)counters, name);
+}
+
 GArray *columns_lay_out(const struct workload *workload, char *const *counters) {
     GArray *layout = g_array_new(false, false, sizeof(struct column_source));
     for (unsigned column = 0; column < GENERAL_COLUMNS; column++) {
-        if (!(general_columns[column].roles & ROLE_DERIVED))
+        if (!(general_columns[column].roles & ROLE_DERIVED) &&
+            !yields(column_name(column), counters))
             g_array_append_vals(
                 layout, &(struct column_source){column_name(column), FROM_RUNNER, column}, 1);
         if (column != COLUMN_STATUS)
             continue;
         for (unsigned i = 0; workload->columns[i].name; i++)
-            g_array_append_vals(
-                layout, &(struct column_source){workload->columns[i].name, FROM_WORKLOAD, i}, 1);
+            if (!yields(workload->columns[i].name, counters))
+                g_array_append_vals(
+                    layout, &(struct column_source){workload->columns[i].name, FROM_WORKLOAD, i},
+                    1);
         for (unsigned i = 0; counters[i]; i++)
             g_array_append_vals(layout, &(struct column_source){counters[i], FROM_COUNTER, i}, 1);
     }

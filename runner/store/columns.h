@@ -5,6 +5,9 @@
 #include "runner/text/csv.h"
 #include "workloads/driver/workload.h"
 
+/* A trial that lost more of its time than this to others is disturbed. */
+#define MOST_DISTURBANCE 0.05
+
 /* In the order of the file. */
 enum general_column {
     COLUMN_EXPERIMENT,
@@ -30,6 +33,11 @@ enum general_column {
     COLUMN_NOTE,
     COLUMN_TRIAL_ROWS,
     COLUMN_TRIAL_SECONDS,
+    COLUMN_TURNS,
+    COLUMN_TURN_COUNT,
+    COLUMN_ANCHOR_SPEED,
+    COLUMN_DISTURBANCE,
+    COLUMN_RERUNS,
     COLUMN_OPS_PER_SECOND,
     COLUMN_PHASE_NUMBER,
     GENERAL_COLUMNS

@@ -65,6 +65,18 @@ GPtrArray *machine_differences(json_t *first, json_t *second) {
     return lines;
 }
 
+char *machine_scaling_warning(const json_t *record) {
+    const char *governor = json_string_value(json_object_get(record, "governor"));
+    if (!governor ||
+        g_strv_contains((const char *const[]){"performance", "userspace", "unknown", NULL},
+                        governor))
+        return NULL;
+    return g_strdup_printf(
+        "The processors' frequency follows their load (governor %s), which adds noise and slows "
+        "short trials. As root, run: cpupower frequency-set --governor performance",
+        governor);
+}
+
 json_t *machine_runs(const json_t *record) {
     json_t *runs = json_array();
     if (json_object_get(record, "command"))

@@ -14,6 +14,9 @@ json_t *machine_telling_facts(const json_t *record);
 /* A line such as "kernel: 6.1 against 6.8" for each fact in which two such objects differ. */
 GPtrArray *machine_differences(json_t *first, json_t *second);
 
+/* A sentence, with the remedy, if the processors change their frequency; or NULL. For g_free. */
+char *machine_scaling_warning(const json_t *record);
+
 /* The commands that filled the folder, each an object with "command" and "started". */
 json_t *machine_runs(const json_t *record);
 

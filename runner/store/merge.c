@@ -11,7 +11,8 @@
 #include <unistd.h>
 
 /* Runs that differ only in these have rows that tell them apart, or are repeats of each other. */
-static const char *const sweeping_keys[] = {"size", "threads", "structures", "repeats", NULL};
+static const char *const sweeping_keys[] = {"size",    "threads",       "structures",
+                                            "repeats", "least_repeats", NULL};
 
 struct source {
     struct recorded_machine machine;
@@ -40,8 +41,19 @@ static struct source *source_read(const char *folder, struct error *error) {
     return source;
 }
 
-static json_t *plugins_of(const struct results *results) {
-    return json_object_get(machine_record_plan(results->machine->record, results->name), "plugins");
+/* `kind` is "plugins" or "inputs". */
+static bool have_unlike_files(const struct results *first, const struct results *second,
+                              const char *kind) {
+    json_t *files = json_object_get(machine_record_plan(first->machine->record, first->name), kind);
+    json_t *others =
+        json_object_get(machine_record_plan(second->machine->record, second->name), kind);
+    const char *name;
+    json_t *checksum;
+    json_object_foreach(files, name, checksum) {
+        if (json_object_get(others, name) && !json_equal(checksum, json_object_get(others, name)))
+            return true;
+    }
+    return false;
 }
 
 /* What keeps two runs of one experiment from being averaged, or NULL. */
@@ -57,14 +69,9 @@ static const char *find_conflict(const struct results *first, const struct resul
     for (unsigned i = 0; i < changed->len; i++)
         if (!g_strv_contains(sweeping_keys, changed->pdata[i]))
             return changed->pdata[i];
-    json_t *plugins = plugins_of(first), *others = plugins_of(second);
-    const char *name;
-    json_t *checksum;
-    json_object_foreach(plugins, name, checksum) {
-        if (json_object_get(others, name) && !json_equal(checksum, json_object_get(others, name)))
-            return "plugins";
-    }
-    return NULL;
+    if (have_unlike_files(first, second, "plugins"))
+        return "plugins";
+    return have_unlike_files(first, second, "inputs") ? "input files" : NULL;
 }
 
 static char *tell_apart(const struct source *first, const struct source *second) {

@@ -98,6 +98,20 @@ static bool read_column(const struct results *results, const bool *ok, const cha
     return bad == 0 || *is_text;
 }
 
+static void scale_by_anchor(struct results *results) {
+    const double *speeds = results_numbers(results, COLUMN_ANCHOR_SPEED);
+    if (!speeds || !results_declaration(results, column_name(COLUMN_ANCHOR_SPEED)))
+        return;
+    for (unsigned i = 0; i < results->numbers->len; i++) {
+        const struct result_column *column =
+            results_declaration(results, results->measures->pdata[i]);
+        double *times = results->numbers->pdata[i];
+        for (unsigned row = 0; column && column->roles & ROLE_TIME && row < results->csv->rows;
+             row++)
+            times[row] *= speeds[row] > 0 ? speeds[row] : 1;
+    }
+}
+
 static void derive_numbers(struct results *results, const bool *ok) {
     double *rate = (double *)results_numbers(results, COLUMN_OPS_PER_SECOND);
     double *phase_number = (double *)results_numbers(results, COLUMN_PHASE_NUMBER);
@@ -127,6 +141,7 @@ static bool read_numbers(struct results *results, const bool *ok, struct error *
             g_ptr_array_add(results->measures, *name);
     }
     g_ptr_array_add(results->measures, NULL);
+    scale_by_anchor(results);
     derive_numbers(results, ok);
     return true;
 }

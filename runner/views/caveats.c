@@ -21,9 +21,10 @@ static bool cell_is(const struct results *results, unsigned row, int column, con
 static bool applies(const struct column_caveat *caveat, const struct results *results, unsigned row,
                     int column) {
     double number;
-    return caveat->if_word
-               ? cell_is(results, row, column, caveat->if_word)
-               : csv_number(results->csv, row, column, &number, NULL) && number < caveat->if_below;
+    return caveat->if_word ? cell_is(results, row, column, caveat->if_word)
+                           : csv_number(results->csv, row, column, &number, NULL) &&
+                                 (number < caveat->if_below ||
+                                  (caveat->if_above > 0 && number > caveat->if_above));
 }
 
 /* Looks at ok rows, unless the question is about the status. */

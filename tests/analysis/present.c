@@ -7,9 +7,10 @@
 #include <string.h>
 
 static bool verify(const char *path, const char *const *columns, struct error *error) {
-    struct ini_file *file = ini_file_read(path, error);
-    bool accepted = file && experiment_verify_specs(file, columns, &(unsigned){0}, error);
-    ini_file_free(file);
+    struct experiment *experiment = g_new0(struct experiment, 1);
+    experiment->file = ini_file_read(path, error);
+    bool accepted = experiment->file && experiment_read_specs(experiment, columns, error);
+    experiment_free(experiment);
     return accepted;
 }
 

@@ -38,9 +38,10 @@ struct finding {
     enum outcome outcome;
     struct tally tally;
     char summary[256];
-    char story[32768]; /* of a failure */
-    char token[16384]; /* replays a failure; empty if only the seed can */
-    bool exact;        /* false if the token can only try again */
+    char story[32768];      /* of a failure */
+    char token[16384];      /* replays a failure; empty if only the seed can */
+    uintptr_t crash_offset; /* in the plugin, if the check's process died there */
+    bool exact;             /* false if the token can only try again */
 };
 
 const char *check_name(enum check check);

@@ -1,5 +1,8 @@
 #include "workloads/check/isolation.h"
 
+#include "workloads/plugin/crash_site.h"
+
+#include <dlfcn.h>
 #include <errno.h>
 #include <signal.h>
 #include <stdio.h>
@@ -33,7 +36,23 @@ static enum ending await(pid_t child, const sigset_t *signals, struct tally *tal
     return HUNG;
 }
 
-static void conclude(enum ending ending, int status, struct finding *finding) {
+static struct finding *childs_finding;
+
+static void note_crash(uintptr_t offset) {
+    childs_finding->crash_offset = offset;
+}
+
+static void describe_crash(const struct subject *subject, int number, struct finding *finding) {
+    g_autoptr(GString) text = g_string_new(strsignal(number));
+    Dl_info module;
+    if (finding->crash_offset && dladdr(subject->plugin, &module))
+        code_place_describe(module.dli_fname, finding->crash_offset, true,
+                            g_string_append(text, " in "));
+    snprintf(finding->summary, sizeof finding->summary, "crash: %s", text->str);
+}
+
+static void conclude(const struct subject *subject, enum ending ending, int status,
+                     struct finding *finding) {
     char *summary = finding->summary;
     size_t room = sizeof finding->summary;
     if (ending == ENDED && status == 0 && *summary)
@@ -42,7 +61,7 @@ static void conclude(enum ending ending, int status, struct finding *finding) {
     if (ending == HUNG)
         snprintf(summary, room, "hang: an execution did not end in %d s", HANG_SECONDS);
     else if (WIFSIGNALED(status))
-        snprintf(summary, room, "crash: %s", strsignal(WTERMSIG(status)));
+        describe_crash(subject, WTERMSIG(status), finding);
     else
         snprintf(summary, room, "the process exited with status %d", WEXITSTATUS(status));
 }
@@ -67,6 +86,8 @@ bool isolated_check(enum check check, const struct subject *subject, struct find
     pid_t child = fork();
     if (child == 0) {
         prctl(PR_SET_PDEATHSIG, SIGKILL);
+        childs_finding = shared;
+        crash_site_watch(subject->plugin, note_crash);
         if (getppid() == parent)
             check_run(check, subject, shared);
         _exit(0);
@@ -81,7 +102,7 @@ bool isolated_check(enum check check, const struct subject *subject, struct find
             waitpid(child, &status, 0);
         }
         memcpy(finding, shared, sizeof *finding);
-        conclude(ending, status, finding);
+        conclude(subject, ending, status, finding);
     }
     sigprocmask(SIG_SETMASK, &before, NULL);
     munmap(shared, sizeof *shared);

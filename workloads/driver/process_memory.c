@@ -1,8 +1,12 @@
 #include "workloads/driver/process_memory.h"
 
+#include "workloads/driver/cgroup.h"
+
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 
 static uint64_t read_kilobytes(const char *path, const char *label) {
     FILE *file = fopen(path, "re");
@@ -33,6 +37,30 @@ uint64_t machine_memory_bytes(void) {
     return read_kilobytes("/proc/meminfo", "MemTotal:") * 1024;
 }
 
+uint64_t process_written_bytes(void) {
+    return read_kilobytes("/proc/self/smaps_rollup", "Anonymous:") * 1024;
+}
+
+/* A limit that is used up leaves 1 byte, since 0 would mean unknown. */
+static uint64_t within(uint64_t bytes, double limit) {
+    return limit < (bytes ? (double)bytes : 0x1p63) ? (uint64_t)fmax(1, limit) : bytes;
+}
+
+uint64_t machine_free_bytes(void) {
+    return within(read_kilobytes("/proc/meminfo", "MemAvailable:") * 1024, cgroup_free_bytes(""));
+}
+
+static double left_by_ulimit(int resource) {
+    struct rlimit limit;
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
+        return INFINITY;
+    /* An allocator's reserves count against the limit, but are there to be used. */
+    double taken =
+        (double)(process_rss_bytes() + read_kilobytes("/proc/self/status", "VmLib:") * 1024);
+    return (double)limit.rlim_cur - taken;
+}
+
 uint64_t machine_available_bytes(void) {
-    return read_kilobytes("/proc/meminfo", "MemAvailable:") * 1024;
+    return within(machine_free_bytes(),
+                  fmin(left_by_ulimit(RLIMIT_AS), left_by_ulimit(RLIMIT_DATA)));
 }

@@ -8,7 +8,12 @@ uint64_t process_rss_bytes(void);
 /* Since the last exec, unlike getrusage, which remembers the parent's size. */
 uint64_t process_peak_rss_bytes(void);
 uint64_t process_huge_page_bytes(void);
+/* Resident, and of no file. It is exact, but slow to read. */
+uint64_t process_written_bytes(void);
 uint64_t machine_memory_bytes(void);
+/* For all new processes together, within the limit of any cgroup. */
+uint64_t machine_free_bytes(void);
+/* For one of them, and so also within `ulimit -v` and `ulimit -d`. */
 uint64_t machine_available_bytes(void);
 
 #endif

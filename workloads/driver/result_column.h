@@ -25,6 +25,8 @@ enum column_role {
     /* In a file that has it, all structures get the same calls, so that unlike shares of them
      * succeed only if the structures did unlike work. */
     ROLE_SAME_CALLS = 1 << 9,
+    ROLE_YIELDS = 1 << 10, /* to a counter of its name, as every column added since 0.1.0 must */
+    ROLE_TIME = 1 << 11,   /* it is multiplied by anchor_speed when the file is read */
 };
 
 /* What a reader is told if the column has a certain value in some trial. */
@@ -33,6 +35,7 @@ struct column_caveat {
     const char *sentence;
     const char *if_word; /* or else, if this is NULL, */
     double if_below;
+    double if_above; /* unless this is 0 */
 };
 
 struct result_column {

@@ -1,6 +1,9 @@
 #include "workloads/driver/team.h"
 
 #include "workloads/driver/clock.h"
+#include "workloads/driver/disturbance.h"
+#include "workloads/driver/runner_link.h"
+#include "workloads/plugin/crash_site.h"
 
 #include <errno.h>
 #include <hwloc.h>
@@ -15,19 +18,40 @@
 
 struct team {
     const struct trial_request *request;
+    struct trial_report *report;
     hwloc_topology_t topology;
     pthread_barrier_t meeting;
     atomic_uint arrived;
     _Atomic double released_at;
+    struct thread_account *accounts; /* one for each thread */
 
     pthread_mutex_t lock; /* guards the rest */
     hwloc_bitmap_t cpus_seen;
-    struct error *error;
     bool failed;
 };
 
+const struct trial_request *team_request(const struct team *team) {
+    return team->request;
+}
+
+struct trial_report *team_report(const struct team *team) {
+    return team->report;
+}
+
+static bool is_open(const struct thread_account *account) {
+    return account->opened_at > 0 && account->closed_at == 0;
+}
+
+/* No account is opened again until thread 0 has come to a further meeting. */
 void team_meet(struct team *team) {
+    int thread = omp_get_thread_num();
+    struct thread_account *account = &team->accounts[thread];
+    bool was_open = is_open(account);
+    if (was_open)
+        account_close(account);
     pthread_barrier_wait(&team->meeting);
+    if (was_open && thread == 0)
+        accounts_settle(team->accounts, team->request, team->report);
 }
 
 static void note_cpu(struct team *team) {
@@ -38,9 +62,13 @@ static void note_cpu(struct team *team) {
 }
 
 double team_start(struct team *team) {
+    struct thread_account *account = &team->accounts[omp_get_thread_num()];
+    if (is_open(account))
+        team_meet(team);
     /* Early threads sleep here through the others' set-up, and so spin only briefly below. */
     team_meet(team);
     note_cpu(team);
+    account_open(account);
     double previous = atomic_load(&team->released_at);
     if (atomic_fetch_add(&team->arrived, 1) + 1 == team->request->settings.threads) {
         atomic_store(&team->arrived, 0);
@@ -68,9 +96,12 @@ static bool pin(const struct team *team, unsigned thread, struct error *error) {
 static void join(struct team *team, team_work *work, void *context) {
     unsigned thread = (unsigned)omp_get_thread_num();
     struct error error;
+    crash_site_spare_stack();
+    if (thread == 0)
+        runner_link_tell(NEWS_STRUCTURE_IN_CHARGE);
     if (team->request->pinned && !pin(team, thread, &error)) {
         pthread_mutex_lock(&team->lock);
-        *team->error = error;
+        team->report->note = error;
         team->failed = true;
         pthread_mutex_unlock(&team->lock);
     }
@@ -86,21 +117,25 @@ static void join(struct team *team, team_work *work, void *context) {
 bool team_run(const struct trial_request *request, team_work *work, void *context,
               struct trial_report *report) {
     int threads = (int)request->settings.threads;
-    struct team team = {
-        .request = request, .lock = PTHREAD_MUTEX_INITIALIZER, .error = &report->note};
-    if (hwloc_topology_init(&team.topology) != 0 || hwloc_topology_load(team.topology) != 0)
+    struct team team = {.request = request, .report = report, .lock = PTHREAD_MUTEX_INITIALIZER};
+    if (hwloc_topology_init(&team.topology) != 0 || hwloc_topology_load(team.topology) != 0) {
+        report->status = TRIAL_NOT_RUN;
         return failure(&report->note, "hwloc cannot read the topology: %s", strerror(errno));
+    }
+    team.accounts = g_new0(struct thread_account, threads);
     team.cpus_seen = hwloc_bitmap_alloc();
     pthread_barrier_init(&team.meeting, NULL, (unsigned)threads);
 
     omp_set_dynamic(false);
+    /* OpenMP ends the process if it cannot make the threads. */
+    runner_link_tell(NEWS_DRIVER_IN_CHARGE);
 #pragma omp parallel num_threads(threads)
     {
         if (omp_get_num_threads() == threads) {
             join(&team, work, context);
         } else if (omp_get_thread_num() == 0) {
             team.failed = true;
-            error_set(team.error, "OpenMP gave %d of the %d threads asked for",
+            error_set(&report->note, "OpenMP gave %d of the %d threads asked for",
                       omp_get_num_threads(), threads);
         }
     }
@@ -110,5 +145,8 @@ bool team_run(const struct trial_request *request, team_work *work, void *contex
     pthread_barrier_destroy(&team.meeting);
     hwloc_bitmap_free(team.cpus_seen);
     hwloc_topology_destroy(team.topology);
+    g_free(team.accounts);
+    if (team.failed)
+        report->status = TRIAL_NOT_RUN;
     return !team.failed;
 }

@@ -2,6 +2,7 @@
 
 #include "workloads/driver/process_memory.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -9,6 +10,11 @@ const char *const trial_status_names[] = {
     [TRIAL_OK] = "ok",           [TRIAL_INVALID] = "invalid", [TRIAL_CRASHED] = "crashed",
     [TRIAL_TIMEOUT] = "timeout", [TRIAL_SKIPPED] = "skipped", NULL,
 };
+
+double trial_disturbance(const struct trial_report *report) {
+    return report->watched_seconds > 0 ? fmin(1, report->lost_seconds / report->watched_seconds)
+                                       : NAN;
+}
 
 struct trial_row *trial_add_row(struct trial_report *report, const char *phase) {
     struct trial_row *row = &report->rows[report->row_count++];

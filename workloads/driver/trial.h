@@ -21,7 +21,11 @@ struct trial_request {
     uint64_t seed; /* of this repeat; the same for every structure */
     char counters[MOST_COUNTERS][NAME_BYTES];
     unsigned counter_count;
+    bool weighs_only; /* the settings are those of a workload's miniature */
+    bool in_turns;
     bool pinned;
+    unsigned processors;                  /* that can run at full speed at once */
+    uint64_t cache_bytes;                 /* in the last level above the trial's processors */
     unsigned cpu_of_thread[MOST_THREADS]; /* as the operating system numbers them */
 };
 
@@ -30,7 +34,8 @@ enum trial_status {
     TRIAL_INVALID,
     TRIAL_CRASHED,
     TRIAL_TIMEOUT,
-    TRIAL_SKIPPED
+    TRIAL_SKIPPED,
+    TRIAL_NOT_RUN /* the runner or the driver failed, so it gets no row */
 };
 
 struct trial_row {
@@ -47,7 +52,14 @@ struct trial_report {
     struct error note; /* why it failed, or why it could not be validated */
     bool validated;
     unsigned cpus;
-    double wall_seconds;            /* that it took the machine, which the runner fills in */
+    uint64_t bytes_at_start; /* resident, before any structure was made */
+    uint64_t weight;         /* of a miniature */
+    unsigned turns;
+    double watched_seconds, lost_seconds; /* of its processors, and what others took of them */
+    /* The runner fills in these three. */
+    double wall_seconds; /* that it took the machine */
+    unsigned reruns;
+    double anchor_speed;            /* 0 unless an anchor ties it to trials that ran earlier */
     double counters[MOST_COUNTERS]; /* NAN for none */
     unsigned row_count;
     struct trial_row rows[MOST_ROWS];
@@ -55,6 +67,9 @@ struct trial_report {
 
 /* Ends with NULL. */
 extern const char *const trial_status_names[];
+
+/* The share of its processors' time that others took; NAN if it is not known. */
+double trial_disturbance(const struct trial_report *report);
 
 /* The new row knows the peak memory so far. */
 struct trial_row *trial_add_row(struct trial_report *report, const char *phase);

@@ -13,10 +13,17 @@ struct workload_input {
 
 #define MOST_INPUTS 32
 
+enum timing {
+    NOT_TIMED, /* it is there for what it counts or weighs */
+    TIMED_WHOLE,
+    TIMED_IN_TURNS
+};
+
 struct workload {
     const char *name;
     const char *summary;
     enum contend_interface interface;
+    enum timing timing;
     /* A rival that is part of the workload, and so has no interface, operations or file. It is
      * named like a structure, and `run` gets this descriptor. May be NULL. */
     const struct contend_plugin *baseline;
@@ -37,6 +44,11 @@ struct workload {
                    struct error *error);
     /* About how much memory a trial takes; one that would not fit is skipped. May be NULL. */
     uint64_t (*bytes_needed)(const struct settings *settings, const struct contend_plugin *plugin);
+    /* In place of that, where only trying can tell. `miniature` sets the zeroed `small`, and
+     * returns how many times as large the trial is, or 0 if it is too small to matter. `weigh` gets
+     * those settings in a process of its own, and returns the bytes that they take. */
+    double (*miniature)(const struct settings *settings, struct settings *small);
+    uint64_t (*weigh)(const struct trial_request *request, const struct contend_plugin *plugin);
     /* About how many calls a trial makes, set-up included, for a guess of its time. NULL if that
      * is its length, or four for each of `size`. */
     double (*calls_made)(const struct settings *settings);

@@ -1,13 +1,12 @@
 #include "workloads/instrumented/checking_build.h"
 
+#include "workloads/plugin/crash_site.h"
+
 #include <dlfcn.h>
-#include <inttypes.h>
 #include <link.h>
 #include <string.h>
 
 /* How many levels of inlined calls a location names. */
-#define INLINED_LEVELS 3
-
 char *checking_build_find(const struct loaded_plugin *plugin) {
     /* Beside the plugin; where ours are installed; where ours are built. */
     static const char *const places[] = {".", "check", "../workloads/check"};
@@ -67,18 +66,5 @@ bool checking_build_load(const char *path, const struct loaded_plugin *plugin,
 
 void checking_build_locate(const struct checking_build *build, const void *code, GString *text) {
     /* One byte back is inside the call. */
-    g_autofree char *offset = g_strdup_printf("0x%" PRIxPTR, (uintptr_t)code - 1 - build->base);
-    const char *command[] = {"addr2line", "-sie", build->plugin.path, offset, NULL};
-    g_autofree char *output = NULL;
-    if (!g_spawn_sync(NULL, (char **)command, NULL,
-                      G_SPAWN_SEARCH_PATH | G_SPAWN_STDERR_TO_DEV_NULL, NULL, NULL, &output, NULL,
-                      NULL, NULL) ||
-        !*output || *output == '?') {
-        g_string_append_printf(text, "offset %s", offset);
-        return;
-    }
-    g_auto(GStrv) lines = g_strsplit(g_strchomp(output), "\n", -1);
-    for (unsigned level = 0; level < INLINED_LEVELS && lines[level]; level++)
-        g_string_append_printf(text, "%s%.*s", level ? " in " : "", (int)strcspn(lines[level], " "),
-                               lines[level]);
+    code_place_describe(build->plugin.path, (uintptr_t)code - 1 - build->base, false, text);
 }

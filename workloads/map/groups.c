@@ -1,12 +1,10 @@
 /* The dcvEB paper's workload: four groups of threads, each calling one operation. */
 #include "workloads/driver/workload.h"
+#include "workloads/map/footprint.h"
 #include "workloads/map/timed_run.h"
 #include "workloads/plugin/map_interface.h"
 
 #include <inttypes.h>
-
-static const enum contend_map_operation operation_of_group[GROUPS] = {
-    CONTEND_GET, CONTEND_INSERT, CONTEND_REMOVE, CONTEND_SUCCESSOR};
 
 #define SHARE(name, group, operation)                                                              \
     &(const struct parameter) {                                                                    \
@@ -52,6 +50,14 @@ static bool admits(const struct settings *settings, const struct contend_plugin 
     return true;
 }
 
+static double miniature(const struct settings *settings, struct settings *small) {
+    const uint64_t *share = map_settings(settings)->group_share;
+    double all = (double)all_shares(settings);
+    return map_miniature(
+        settings, timed_run_entries(settings, (double)share[1] / all, (double)share[2] / all),
+        small);
+}
+
 /* A group's threads are consecutive, so pinning deals each group evenly over the processors. */
 static bool run(const struct trial_request *request, const struct contend_plugin *plugin,
                 struct trial_report *report) {
@@ -71,11 +77,14 @@ const struct workload groups_workload = {
     .name = "groups",
     .summary = "each thread calls one operation on random keys",
     .interface = CONTEND_MAP,
+    .timing = TIMED_IN_TURNS,
     .parameters = parameters,
     .columns = timed_run_columns,
     .default_threads = all_shares,
     .verify = verify,
     .admits = admits,
+    .miniature = miniature,
+    .weigh = map_weigh,
     .calls_made = timed_run_calls,
     .run = run,
 };

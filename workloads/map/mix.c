@@ -1,5 +1,6 @@
 /* Every thread draws each call from the same percentages. */
 #include "workloads/driver/workload.h"
+#include "workloads/map/footprint.h"
 #include "workloads/map/timed_run.h"
 
 #include <math.h>
@@ -29,6 +30,10 @@ static const struct parameter loop = {
     "bare is the yardstick: get on raw random numbers, with nothing checked",
     .choices = (const char *const[]){[DRIVER_LOOP] = "driver", [BARE_LOOP] = "bare", NULL}};
 
+static const struct parameter handicap = {
+    "handicap", PARAMETER_PERCENTAGE, OWN_SETTING(map_settings, handicap), "0%",
+    .help = "makes each thread this much slower, to check the instrument"};
+
 static const struct parameter *const parameters[] = {
     SHARE("get", CONTEND_GET),
     SHARE("insert", CONTEND_INSERT),
@@ -45,6 +50,7 @@ static const struct parameter *const parameters[] = {
     TIMED_RUN_PARAMETERS,
     &views,
     &loop,
+    &handicap,
     NULL,
 };
 
@@ -75,6 +81,14 @@ static bool admits(const struct settings *settings, const struct contend_plugin 
     return true;
 }
 
+static double miniature(const struct settings *settings, struct settings *small) {
+    const double *percentage = map_settings(settings)->percentage;
+    return map_miniature(settings,
+                         timed_run_entries(settings, percentage[CONTEND_INSERT] / 100,
+                                           percentage[CONTEND_REMOVE] / 100),
+                         small);
+}
+
 static bool run(const struct trial_request *request, const struct contend_plugin *plugin,
                 struct trial_report *report) {
     struct role everyone = {.threads = (unsigned)request->settings.threads};
@@ -86,10 +100,13 @@ const struct workload mix_workload = {
     .name = "mix",
     .summary = "each thread draws its calls from the same percentages",
     .interface = CONTEND_MAP,
+    .timing = TIMED_IN_TURNS,
     .parameters = parameters,
     .columns = timed_run_columns,
     .verify = verify,
     .admits = admits,
+    .miniature = miniature,
+    .weigh = map_weigh,
     .calls_made = timed_run_calls,
     .run = run,
 };

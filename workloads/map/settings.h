@@ -48,6 +48,10 @@ struct map_settings {
     double percentage[CONTEND_MAP_OPERATIONS];
     unsigned views;
     unsigned loop;
+    double handicap;
+
+    /* Of `rotation`. */
+    uint64_t batch;
 
     /* Of `fill`. */
     uint64_t entries;

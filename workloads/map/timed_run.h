@@ -1,4 +1,5 @@
-/* What the workloads `groups` and `mix` share: prefill a map, time random calls, validate. */
+/* What the workloads `groups`, `mix` and `rotation` share: prefill a map, time random calls,
+ * validate. */
 #ifndef CONTEND_WORKLOADS_MAP_TIMED_RUN_H
 #define CONTEND_WORKLOADS_MAP_TIMED_RUN_H
 
@@ -17,6 +18,9 @@ extern const struct parameter prefill_parameter, distribution_parameter, skew_pa
 
 extern const struct result_column timed_run_columns[];
 
+/* The dcvEB paper's four. */
+extern const enum contend_map_operation operation_of_group[GROUPS];
+
 /* Threads that make the same mix of calls. One that has a phase also gets a row of its own. */
 struct role {
     const char *phase;
@@ -27,11 +31,13 @@ struct role {
 /* Refuses a number of entries that no map could hold in this machine's memory. */
 bool entries_fit_in_memory(uint64_t entries, struct error *error);
 
+/* About the most that the map will hold, if inserts and removes have these shares of the calls. */
+double timed_run_entries(const struct settings *settings, double inserts, double removes);
 double timed_run_calls(const struct settings *settings);
 bool timed_run_verify(const struct settings *settings, struct error *error);
 bool timed_run_admits(const struct settings *settings, const struct contend_plugin *plugin,
                       enum contend_map_operation operation, struct error *error);
-/* The roles' threads add up to the trial's. */
+/* The roles' threads add up to the trial's; or with a `batch`, each thread has all roles. */
 bool timed_run(const struct trial_request *request, const struct contend_plugin *plugin,
                const struct role *roles, unsigned role_count, struct trial_report *report);
 

@@ -1,8 +1,6 @@
 /* The workload of Guo and Sekerinski, "New Concurrent Order Maintenance Data Structure": Insert,
  * Order and Delete on one list, then Mixed on a fresh one, each with a clock of its own. */
-#include "workloads/driver/clock.h"
-#include "workloads/driver/span.h"
-#include "workloads/driver/team.h"
+#include "workloads/driver/turns.h"
 #include "workloads/driver/workload.h"
 #include "workloads/order/calls.h"
 #include "workloads/order/validation.h"
@@ -15,6 +13,8 @@
 
 /* Positions are held in 32 bits. */
 #define MOST_ITEMS UINT64_C(2000000000)
+
+#define WARMING_CALLS 16
 
 #define CHOICE(name, field, fallback, help, ...)                                                   \
     &(const struct parameter) {                                                                    \
@@ -137,19 +137,43 @@ struct run {
     } * shares;
 };
 
+struct warmer {
+    const struct script *script;
+    void *handle;
+    uint64_t first, next, end; /* of the thread's inserts */
+};
+
+/* Compares the initial items that the thread has just used, and so fetches none ahead of time. */
+static void warm_up(void *context) {
+    struct warmer *warmer = context;
+    const contend_item *anchors = warmer->script->anchors;
+    for (unsigned call = 0; call < WARMING_CALLS; call++) {
+        warmer->next = warmer->next > warmer->first ? warmer->next - 1 : warmer->end - 1;
+        warmer->script->operations->order(warmer->handle, anchors[warmer->next],
+                                          anchors[warmer->next + 1]);
+    }
+}
+
 static void work(struct team *team, unsigned thread, void *context) {
     struct run *run = context;
     const struct script *script = &run->script;
     uint64_t first = team_first_item(script->inserts, thread, script->settings->threads);
     uint64_t end = team_first_item(script->inserts, thread + 1, script->settings->threads);
     void *handle = script_attach(script);
+    /* The stint counts in the list's own batches, so that no pause splits one. */
+    uint64_t unit = order_settings(script->settings)->batch, updates = 0;
+    uint64_t units = handle ? (end - first + unit - 1) / unit : 0;
 
-    team_start(team);
-    double start = clock_seconds();
-    uint64_t updates = handle ? run->step->calls(script, handle, first, end) : 0;
-    run->spans[thread] = (struct span){start, clock_seconds()};
+    struct warmer warmer = {script, handle, first, first, end};
+    struct stint stint = {team, thread, 0, handle ? warm_up : NULL, .context = &warmer};
+    stint_begin(&stint);
+    for (uint64_t done = 0, next; (next = stint_next_batch(&stint, done, units)) > 0;
+         done += next) {
+        warmer.next = MIN(end, first + (done + next) * unit);
+        updates += run->step->calls(script, handle, first + done * unit, warmer.next);
+    }
+    run->spans[thread] = stint_end(&stint);
 
-    team_meet(team);
     run->shares[thread] = (struct share){handle != NULL, updates};
     script_detach(script, handle);
 }
@@ -249,6 +273,7 @@ const struct workload order_workload = {
     .name = "order",
     .summary = "inserts into an order list, compares, deletes, then mixes inserts and comparisons",
     .interface = CONTEND_ORDER,
+    .timing = TIMED_IN_TURNS,
     .parameters = parameters,
     .columns = columns,
     .verify = verify,

@@ -5,10 +5,11 @@ endforeach
 
 plugin_host = declare_dependency(
   link_with: static_library(
-    'plugin_host', '../error/error.c', 'interface.c', 'loader.c', interface_sources,
-    tables['interface'],
-    include_directories: [project_include, public_include],
+    'plugin_host', '../error/error.c', 'crash_site.c', 'interface.c', 'loader.c',
+ 
+    interface_sources, tables['interface'],
+    include_directories: [project_include, public_include], dependencies: glib,
   ),
   include_directories: [project_include, public_include],
-  dependencies: dependency('dl'),
+  dependencies: [dependency('dl'), glib],
 )

@@ -56,7 +56,7 @@ static bool rest(struct worker *worker, uint64_t *element) {
     if (atomic_fetch_add(&run->resting, 1) + 1 < run->threads) {
         struct backoff backoff = {0};
         while (!atomic_load(&run->over) && (all_hungry(run) || !try_to_get_up(run)))
-            backoff_wait(&backoff);
+            worker_wait(worker, &backoff);
         return false;
     }
     if (!try_remove(worker, element)) {
@@ -79,7 +79,7 @@ bool idle_until_element(struct worker *worker, uint64_t *element) {
         if (hungry)
             atomic_store_explicit(&worker->shown_empty_removes, worker->empty_removes,
                                   memory_order_relaxed);
-        backoff_wait(&backoff);
+        worker_wait(worker, &backoff);
         if (hungry && all_hungry(run) ? rest(worker, element) : try_remove(worker, element)) {
             if (hungry)
                 atomic_store_explicit(&worker->hungry, false, memory_order_relaxed);

@@ -1,7 +1,6 @@
 #include "workloads/pool/patterns.h"
 
 #include "structures/support/backoff.h"
-#include "workloads/driver/clock.h"
 #include "workloads/driver/team.h"
 #include "workloads/pool/idle.h"
 
@@ -34,6 +33,11 @@ bool pattern_is_mix(const struct settings *settings) {
     return pattern == PATTERN_BALANCED || pattern == PATTERN_NEARLY_EMPTY;
 }
 
+bool pattern_has_length(const struct settings *settings) {
+    unsigned pattern = pool_settings(settings)->pattern;
+    return pattern != PATTERN_DRAIN && pattern != PATTERN_TASK_TREE;
+}
+
 uint64_t pattern_prefilled(const struct settings *settings) {
     unsigned pattern = pool_settings(settings)->pattern;
     return pattern == PATTERN_DRAIN || pattern_is_mix(settings) ? settings->size : 0;
@@ -43,6 +47,8 @@ void pattern_prepare(struct pool_run *run) {
     unsigned producers = count_producers(run);
     atomic_init(&run->producing, producers);
     atomic_init(&run->supply, producers ? 0 : run->settings->size);
+    run->work = (double)(pattern_has_length(run->settings) ? MAX(run->settings->operations, 1)
+                                                           : run->settings->size);
     /* Each element of a producer takes two calls. */
     uint64_t calls = producers ? (run->settings->operations + 1) / 2 : run->settings->operations;
     unsigned callers = producers ? producers : run->threads;
@@ -54,8 +60,9 @@ void pattern_prepare(struct pool_run *run) {
 static uint64_t next_batch(struct worker *worker, uint64_t most) {
     if (worker->lacked_memory)
         return 0;
+    double seconds = worker_offer_pause(worker);
     if (worker->run->settings->duration > 0)
-        return clock_seconds() < worker->deadline ? most : 0;
+        return seconds < worker->run->settings->duration ? most : 0;
     uint64_t calls = MIN(most, worker->calls_left);
     worker->calls_left -= calls;
     return calls;
@@ -80,6 +87,7 @@ void pattern_prefill(struct worker *worker) {
         add_elements(worker, share_of(elements, worker->thread, run->threads));
     else if (worker->thread == 0)
         add_elements(worker, elements);
+    worker->prefilled = worker->added;
 }
 
 static void note_empty_remove(struct worker *worker) {
@@ -160,7 +168,7 @@ static struct demand read_demand(const struct pool_run *run) {
 
 /* How many more elements the producer may add, so that all together stay within `size` of the
  * consumers. What a pool has lost is never taken, so starving consumers also end the wait. */
-static uint64_t await_room(const struct worker *worker) {
+static uint64_t await_room(struct worker *worker) {
     const struct pool_run *run = worker->run;
     unsigned producers = count_producers(run);
     struct backoff backoff = {0};
@@ -170,7 +178,7 @@ static uint64_t await_room(const struct worker *worker) {
             return limit - worker->added;
         if (now.empty_removes - first.empty_removes >= EMPTY_REMOVES_THAT_LIFT_THE_LIMIT)
             return MIN(run->settings->size, BATCH);
-        backoff_wait(&backoff);
+        worker_wait(worker, &backoff);
     }
 }
 
@@ -216,6 +224,7 @@ static void consume(struct worker *worker) {
             digest_note(&worker->taken, element);
         }
         atomic_store_explicit(&worker->shown_taken, worker->taken.count, memory_order_relaxed);
+        worker_offer_pause(worker);
     }
     idle_abandon_run(worker->run);
 }
@@ -232,6 +241,8 @@ static void run_tasks(struct worker *worker) {
         if (!take(worker, operations, &task))
             return;
         count = task_run(&tree, task, &worker->taken, children);
+        if (worker->taken.count % BATCH == 0)
+            worker_offer_pause(worker);
     }
     idle_abandon_run(worker->run);
 }

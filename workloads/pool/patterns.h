@@ -13,6 +13,8 @@ void pattern_run(struct worker *worker);
 
 /* A mix stops with elements in the pool. Other patterns go on until it is empty at rest. */
 bool pattern_is_mix(const struct settings *settings);
+/* Whether `operations` or `duration` ends it, and not the last of `size` elements or tasks. */
+bool pattern_has_length(const struct settings *settings);
 /* How many elements are added before the clock starts. */
 uint64_t pattern_prefilled(const struct settings *settings);
 

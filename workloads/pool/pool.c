@@ -1,6 +1,5 @@
 /* Threads that add to and remove from one pool, in the patterns that Manber's "On Maintaining
  * Dynamic Information in a Concurrent Environment" argues about. */
-#include "workloads/driver/clock.h"
 #include "workloads/driver/run_length.h"
 #include "workloads/driver/span.h"
 #include "workloads/driver/team.h"
@@ -152,13 +151,14 @@ static void work(struct team *team, unsigned thread, void *context) {
         attach_and_prefill(job);
     read_counters(team, thread, job);
 
-    worker->deadline = team_start(team) + run->settings->duration;
-    double start = clock_seconds();
+    worker->stint = (struct stint){
+        team, thread, .duration = pattern_has_length(run->settings) ? run->settings->duration : 0};
+    stint_begin(&worker->stint);
     if (!run->pool)
         openmp_tasks_run(worker);
     else if (!job->lacks_handle)
         pattern_run(worker);
-    job->spans[thread] = (struct span){start, clock_seconds()};
+    job->spans[thread] = stint_end(&worker->stint);
 
     read_counters(team, thread, job);
     if (worker->handle)
@@ -240,6 +240,7 @@ const struct workload pool_workload = {
     .summary = "adds to and removes from a pool, whose size is its elements, backlog or tasks",
     .interface = CONTEND_POOL,
     .baseline = &openmp_tasks,
+    .timing = TIMED_IN_TURNS,
     .parameters = parameters,
     .columns = columns,
     .verify = verify,

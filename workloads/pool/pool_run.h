@@ -2,7 +2,9 @@
 #ifndef CONTEND_WORKLOADS_POOL_POOL_RUN_H
 #define CONTEND_WORKLOADS_POOL_POOL_RUN_H
 
+#include "structures/support/backoff.h"
 #include "structures/support/cache_line.h"
+#include "workloads/driver/turns.h"
 #include "workloads/pool/settings.h"
 #include "workloads/pool/task_tree.h"
 
@@ -17,9 +19,10 @@ struct worker {
     alignas(APART) struct pool_run *run;
     unsigned thread;
     void *handle;
-    double deadline;     /* of a run with a duration */
-    uint64_t calls_left; /* of a run without one */
+    struct stint stint;
+    uint64_t calls_left; /* of a run without a duration */
     uint64_t added;      /* prefill included, tasks not */
+    uint64_t prefilled;
     struct digest taken; /* the elements removed, or the results of the tasks run */
     uint64_t empty_removes;
     bool lacked_memory;
@@ -39,6 +42,7 @@ struct pool_run {
     void *pool;
     uint64_t seed;
     struct task_tree tree;
+    double work; /* about how many adds and removes a run without a duration counts */
     unsigned threads;
     struct worker *workers;
 
@@ -52,6 +56,20 @@ struct pool_run {
 /* What a thread adds when it has added `index` elements. All are distinct, and use all 64 bits. */
 static inline uint64_t worker_element(const struct worker *worker, uint64_t index) {
     return (index * worker->run->threads + worker->thread) * 0x9e3779b97f4a7c15;
+}
+
+/* Pauses if the turn is over. Returns the seconds on the thread's clock. */
+static inline double worker_offer_pause(struct worker *worker) {
+    const struct pool_run *run = worker->run;
+    double done = (double)(worker->added + worker->taken.count - worker->prefilled);
+    return stint_offer_pause(&worker->stint, done / run->work);
+}
+
+/* The thread that it waits for may have paused. Short waits are spared the look at the clock. */
+static inline void worker_wait(struct worker *worker, struct backoff *backoff) {
+    if (backoff->round == BACKOFF_ROUNDS)
+        worker_offer_pause(worker);
+    backoff_wait(backoff);
 }
 
 #endif

@@ -1,0 +1,42 @@
+#include "runner/run/forecast.h"
+
+#include "runner/run/heats.h"
+
+char *run_forecast(struct run *run) {
+    const GArray *trials = run->plan.trials;
+    /* Only the first round of each contestant is arranged; its later ones are alike. */
+    g_autofree bool *is_known = g_new0(bool, run->plan.contestant_count + 1);
+    g_autofree bool *is_skipped = g_new0(bool, run->plan.contestant_count + 1);
+    uint64_t peak_bytes = 0;
+    double seconds = 0;
+    for (unsigned first = 0, count; first < trials->len; first += count) {
+        const struct planned_trial *round = &g_array_index(trials, struct planned_trial, first);
+        count = trials_in_round(trials, first);
+        if (!is_known[round->contestant->number]) {
+            struct heats heats;
+            bool whole = heats_arrange(&heats, run, round, count);
+            for (unsigned i = 0; i < heats.entrants->len; i++) {
+                const struct entrant *entrant = &g_array_index(heats.entrants, struct entrant, i);
+                g_autofree char *name = planned_trial_describe(&entrant->trial);
+                is_known[round[i].contestant->number] = true;
+                is_skipped[round[i].contestant->number] = entrant->is_too_large;
+                if (entrant->is_too_large)
+                    fprintf(stderr, "Would be skipped, as it needs about %.1f GB: %s\n",
+                            (double)entrant->bytes / 1e9, name);
+            }
+            peak_bytes = MAX(peak_bytes, heats.peak_bytes);
+            heats_clear(&heats);
+            if (!whole)
+                return NULL;
+        }
+        for (unsigned i = 0; i < count; i++)
+            if (!is_skipped[round[i].contestant->number])
+                seconds += point_guess_seconds(round[i].contestant->point);
+    }
+    g_autofree char *time = progress_name_time(seconds);
+    double megabytes = (double)peak_bytes / 1e6;
+    return megabytes < 1000
+               ? g_strdup_printf("roughly %s, and %.0f MB of memory at the peak", time, megabytes)
+               : g_strdup_printf("roughly %s, and %.1f GB of memory at the peak", time,
+                                 megabytes / 1000);
+}

@@ -1,0 +1,216 @@
+#include "runner/run/rounds.h"
+
+#include "runner/run/heats.h"
+#include "runner/run/result_file.h"
+#include "runner/run/turn_taking.h"
+#include "runner/store/columns.h"
+#include "workloads/driver/clock.h"
+
+#include <math.h>
+
+#define DEFAULT_TIMEOUT_SECONDS 600
+#define MOST_RERUNS 2
+/* An interrupt or two is much of a very short trial, and would come again. */
+#define LEAST_LOSS_SECONDS 2e-3
+
+/* One trial of a heat, and what is kept of its attempts. */
+struct lane {
+    const struct entrant *entrant;
+    struct trial_request request;
+    struct trial_report kept, latest;
+    bool has_result;
+    bool has_failed; /* which is final: a rerun must not hide it */
+};
+
+struct heat {
+    struct run *run;
+    struct lane *lanes;
+    unsigned count;
+    double least_disturbance; /* of its attempts so far */
+};
+
+static enum exit_status record(struct run *run, const struct planned_trial *trial,
+                               const struct trial_report *report, struct error *error) {
+    if (report->status == TRIAL_NOT_RUN) {
+        run->not_run++;
+        run->why_not_run = report->note;
+        progress_end_trial(run->progress, trial, report);
+        return EXIT_ALL_WELL;
+    }
+    struct outcome outcome = {run->options, run->machine.name, trial, report};
+    const GPtrArray *sweeps = trial->contestant->sweeps;
+    for (unsigned i = 0; i < sweeps->len; i++) {
+        const struct sweep *sweep = sweeps->pdata[i];
+        if (!sweep_lacks(sweep, trial, &run->folder.finished))
+            continue;
+        if (!result_file_append(run->folder.path, sweep, &outcome, error))
+            return EXIT_FAILED;
+        finished_trials_add(&run->folder.finished, sweep, trial);
+    }
+    progress_end_trial(run->progress, trial, report);
+    run->finished++;
+    run->failed += report->status != TRIAL_OK && report->status != TRIAL_SKIPPED;
+    return EXIT_ALL_WELL;
+}
+
+static enum exit_status skip(struct run *run, const struct heats *heats,
+                             const struct entrant *entrant, struct error *error) {
+    g_autofree struct trial_report *report = g_new0(struct trial_report, 1);
+    report->status = TRIAL_SKIPPED;
+    error_set(&report->note, "needs about %.1f GB of memory, and %.1f GB are available",
+              (double)entrant->bytes / 1e9, (double)heats->available_bytes / 1e9);
+    return record(run, &entrant->trial, report, error);
+}
+
+/* That of the most disturbed trial, if it is worth another attempt; or else 0. */
+static double latest_disturbance(const struct heat *heat) {
+    double worst = 0;
+    for (const struct lane *each = heat->lanes; each < heat->lanes + heat->count; each++) {
+        double disturbance = trial_disturbance(&each->latest);
+        if (!each->has_failed && each->entrant->trial.contestant->point->workload->timing &&
+            disturbance > MOST_DISTURBANCE && each->latest.lost_seconds > LEAST_LOSS_SECONDS)
+            worst = fmax(worst, disturbance);
+    }
+    return worst;
+}
+
+/* All of the heat run again together, so that they still share their drift. Which attempt is kept
+ * depends on its disturbance alone, never on its results. */
+static bool attempt(struct heat *heat) {
+    const struct options *options = heat->run->options;
+    g_autofree struct trial_process *processes = g_new0(struct trial_process, heat->count);
+    for (unsigned i = 0; i < heat->count; i++) {
+        struct lane *each = &heat->lanes[i];
+        double usual = DEFAULT_TIMEOUT_SECONDS + each->request.settings.duration;
+        processes[i] = (struct trial_process){
+            &each->request, &each->latest, options->timeout > 0 ? options->timeout : usual,
+            .state = each->has_failed ? PROCESS_ENDED : PROCESS_UNSTARTED};
+    }
+    bool whole = processes_take_turns(processes, heat->count);
+    for (unsigned i = 0; i < heat->count; i++)
+        heat->lanes[i].has_failed |=
+            processes[i].state == PROCESS_ENDED && heat->lanes[i].latest.status != TRIAL_OK;
+    double disturbance = whole ? latest_disturbance(heat) : INFINITY;
+    for (unsigned i = 0; i < heat->count; i++) {
+        struct lane *each = &heat->lanes[i];
+        if (processes[i].state == PROCESS_ENDED &&
+            (each->has_failed || !each->has_result || disturbance < heat->least_disturbance)) {
+            each->kept = each->latest;
+            each->has_result = true;
+        }
+    }
+    heat->least_disturbance = fmin(heat->least_disturbance, disturbance);
+    return whole;
+}
+
+/* Under a load that lasts, further attempts would only take time. */
+static void note_load(struct run *run, double disturbance) {
+    run->is_under_load = disturbance > 0;
+    if (!run->is_under_load || run->has_warned_of_load)
+        return;
+    run->has_warned_of_load = true;
+    progress_say(run->progress,
+                 "Warning: other work keeps taking the processors (%.0f%% of a trial's time). Stop "
+                 "it, keep it to other processors with taskset, or use a machine of your own. "
+                 "Meanwhile trials are not run again; their column disturbance marks them.",
+                 100 * disturbance);
+}
+
+static bool run_until_undisturbed(struct heat *heat) {
+    struct run *run = heat->run;
+    unsigned reruns = 0;
+    bool whole = attempt(heat);
+    while (whole && heat->least_disturbance > 0 && !run->is_under_load && reruns < MOST_RERUNS) {
+        g_autofree char *name = planned_trial_describe(&heat->lanes[0].entrant->trial);
+        progress_say(run->progress, "Disturbed (%.0f%% of a trial's time), so run again: %s%s",
+                     100 * latest_disturbance(heat), name,
+                     heat->count > 1 ? " and its rivals" : "");
+        reruns++;
+        whole = attempt(heat);
+    }
+    for (unsigned i = 0; i < heat->count; i++)
+        heat->lanes[i].kept.reruns = reruns;
+    /* A trial too short to be disturbed does not show that the load is gone. */
+    bool has_shown = heat->least_disturbance > 0 ||
+                     heat->lanes[0].kept.watched_seconds > LEAST_LOSS_SECONDS / MOST_DISTURBANCE;
+    if (whole && has_shown)
+        note_load(run, heat->least_disturbance);
+    return whole;
+}
+
+static double speed_of(const struct lane *lane) {
+    const struct trial_row *all = &lane->kept.rows[0];
+    return lane->has_result && lane->kept.status == TRIAL_OK
+               ? (double)all->operations / all->seconds
+               : NAN;
+}
+
+/* `first_speed` is the anchor's in the first heat, which sets it. */
+static enum exit_status run_heat(struct run *run, const struct heats *heats, unsigned number,
+                                 double *first_speed, struct error *error) {
+    const struct entrant *entrants = (const struct entrant *)heats->entrants->data;
+    g_autoptr(GPtrArray) chosen = g_ptr_array_new();
+    for (const struct entrant *each = entrants; each < entrants + heats->entrants->len; each++)
+        if (!each->is_too_large && (each->heat == number || each == heats->anchor))
+            g_ptr_array_add(chosen, (void *)each);
+    if (chosen->len == 0)
+        return EXIT_ALL_WELL;
+    g_autofree struct lane *lanes = g_new0(struct lane, chosen->len);
+    const struct lane *anchor = NULL;
+    for (unsigned i = 0; i < chosen->len; i++) {
+        lanes[i].entrant = chosen->pdata[i];
+        run_write_request(run, &lanes[i].entrant->trial, &lanes[i].request);
+        lanes[i].request.in_turns = chosen->len > 1;
+        anchor = lanes[i].entrant == heats->anchor ? &lanes[i] : anchor;
+    }
+    progress_begin_trials(run->progress, &lanes[0].entrant->trial, chosen->len);
+    bool whole = run_until_undisturbed(&(struct heat){run, lanes, chosen->len, INFINITY});
+
+    if (anchor && number == 0)
+        *first_speed = speed_of(anchor);
+    double anchor_speed = anchor && number > 0 ? speed_of(anchor) / *first_speed : NAN;
+    for (struct lane *each = lanes; each < lanes + chosen->len; each++) {
+        if (!each->has_result || each->entrant->heat != number)
+            continue;
+        each->kept.anchor_speed = isfinite(anchor_speed) ? anchor_speed : 0;
+        if (record(run, &each->entrant->trial, &each->kept, error) != EXIT_ALL_WELL)
+            return EXIT_FAILED;
+    }
+    if (anchor && number > 0 && anchor->has_failed) {
+        g_autofree char *name = planned_trial_describe(&anchor->entrant->trial);
+        progress_say(run->progress, "%s failed as an anchor: %s", name, anchor->kept.note.text);
+        run->failed++;
+    }
+    return whole ? EXIT_ALL_WELL : EXIT_INTERRUPTED;
+}
+
+static enum exit_status run_round(struct run *run, const struct planned_trial *trials,
+                                  unsigned count, struct error *error) {
+    struct heats heats;
+    enum exit_status status =
+        heats_arrange(&heats, run, trials, count) ? EXIT_ALL_WELL : EXIT_INTERRUPTED;
+    for (unsigned i = 0; i < count && status == EXIT_ALL_WELL; i++) {
+        const struct entrant *entrant = &g_array_index(heats.entrants, struct entrant, i);
+        if (entrant->is_too_large)
+            status = skip(run, &heats, entrant, error);
+    }
+    double first_speed = NAN;
+    for (unsigned heat = 0; heat < heats.count && status == EXIT_ALL_WELL; heat++)
+        status = run_heat(run, &heats, heat, &first_speed, error);
+    heats_clear(&heats);
+    return status;
+}
+
+enum exit_status rounds_run(struct run *run, const GArray *trials, struct error *error) {
+    enum exit_status status = EXIT_ALL_WELL;
+    for (unsigned first = 0, count; first < trials->len && status == EXIT_ALL_WELL;
+         first += count) {
+        if (run->deadline > 0 && clock_seconds() > run->deadline)
+            break;
+        count = trials_in_round(trials, first);
+        status = run_round(run, &g_array_index(trials, struct planned_trial, first), count, error);
+    }
+    if (status == EXIT_INTERRUPTED)
+        error_set(error, "interrupted");
+    return status;
+}

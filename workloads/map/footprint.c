@@ -1,0 +1,47 @@
+#include "workloads/map/footprint.h"
+
+#include "workloads/driver/process_memory.h"
+#include "workloads/map/caller.h"
+
+#include <math.h>
+#include <string.h>
+#include <sys/prctl.h>
+
+/* Enough to fill many pages; and fewer where each key may take a page by itself. */
+#define ENTRIES_IF_DENSE 16384
+#define ENTRIES_IF_SCATTERED 2048
+#define MOST_KEYS_PER_DENSE_ENTRY 64
+
+double map_miniature(const struct settings *settings, double entries, struct settings *small) {
+    if (entries < ENTRIES_IF_SCATTERED)
+        return 0;
+    /* In steps of a fifth, so that like trials share a miniature. */
+    double keys_per_entry = exp2(round(4 * log2(fmax(1, (double)settings->size / entries))) / 4);
+    struct map_settings own = {.key_space = map_settings(settings)->key_space};
+    bool is_dense = own.key_space == DENSE && keys_per_entry <= MOST_KEYS_PER_DENSE_ENTRY;
+    own.entries = is_dense ? ENTRIES_IF_DENSE : ENTRIES_IF_SCATTERED;
+    small->size = (uint64_t)fmin(keys_per_entry * (double)own.entries, 0x1p63);
+    memcpy(small->own, &own, sizeof own);
+    return entries / (double)own.entries;
+}
+
+uint64_t map_weigh(const struct trial_request *request, const struct contend_plugin *plugin) {
+    /* A small map would be weighed in steps of a huge page. */
+    prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0);
+    struct subject subject;
+    subject_prepare(&subject, request, plugin);
+    uint64_t entries = map_settings(&request->settings)->entries, before = 0, after = 0;
+    if (subject_create_map(&subject, &(struct error){""})) {
+        struct caller caller =
+            caller_new(&subject, 0, (double[CONTEND_MAP_OPERATIONS]){[CONTEND_INSERT] = 1});
+        caller_attach(&caller);
+        /* What even a map of one entry takes does not grow with it. */
+        caller_sweep(&caller, CONTEND_INSERT, 0, 1);
+        before = process_written_bytes();
+        caller_sweep(&caller, CONTEND_INSERT, 1, entries);
+        after = process_written_bytes();
+        caller_detach(&caller);
+    }
+    subject_release(&subject);
+    return after > before ? after - before : 0;
+}
