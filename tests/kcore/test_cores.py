@@ -1,4 +1,4 @@
-"""om-fig2 through the runner, on generated graphs and on files."""
+"""om-fig2 and om-cores through the runner, on generated graphs and on files."""
 import csv
 import gzip
 import itertools
@@ -14,9 +14,9 @@ REAL_GRAPH = Path(os.environ.get("CONTEND_GRAPHS", SOURCE.parent / "shared" / "g
 FACTS = ("vertices", "edges", "max_core", "core_sum", "inserted_edges")
 
 
-def run(folder, *settings, structure="om-seq"):
-    command = [os.environ["RUNNER"], "--experiment", "om-fig2", "--output", "out", "--no-plots",
-               "--repeats", "1", "--structures", structure]
+def run(folder, *settings, structure="om-seq", experiment="om-fig2", more=()):
+    command = [os.environ["RUNNER"], "--experiment", experiment, "--output", "out", "--no-plots",
+               "--repeats", "1", "--structures", structure, *more]
     for setting in settings:
         command += ["--set", setting]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=280)
@@ -26,7 +26,7 @@ def measure(folder, *settings, **options):
     """The rows by their phase."""
     done = run(folder, *settings, **options)
     assert done.returncode == 0, done.stderr
-    with open(folder / "out" / "om-fig2.csv", newline="") as file:
+    with open(folder / "out" / "om-fig2.csv", newline="", encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     assert all(row["status"] == "ok" and row["validated"] == "yes" for row in rows)
     assert len({row["phase"] for row in rows}) == len(rows)
@@ -38,11 +38,14 @@ def facts(row):
 
 
 def test_generated_graphs_have_their_sizes(tmp_path):
-    rows = measure(tmp_path, "size=2000", "inserted_edges=500", structure="om-spin")
-    assert list(rows) == ["all", "ER", "BA", "RMAT"]
+    rows = measure(tmp_path, "size=2000", "inserted_edges=500", "graph=ER,BA,RMAT,graph500",
+                   structure="om-spin")
+    assert list(rows) == ["all", "ER", "BA", "RMAT", "Graph500"]
     # Each vertex after the first clique brings 8 edges, so the whole graph is one 8-core.
     assert facts(rows["BA"]) == [2000, 16000 - 36, 8, 16000, 500]
-    assert rows["ER"]["edges"] == rows["RMAT"]["edges"] == "16000"
+    assert rows["ER"]["edges"] == rows["Graph500"]["edges"] == "16000"
+    # Some of its 16,000 directed edges merge.
+    assert 14000 < int(rows["RMAT"]["edges"]) < 16000
     assert int(rows["RMAT"]["max_core"]) > 2 * int(rows["ER"]["max_core"])
     whole = rows.pop("all")
     assert int(whole["orders"]) == sum(int(row["orders"]) for row in rows.values()) > 0
@@ -52,8 +55,33 @@ def test_a_file_replaces_the_generated_graphs(tmp_path):
     clique = [f"{10 * a},{10 * b}\n" for a, b in itertools.permutations(range(10), 2)]
     (tmp_path / "a, b.csv.gz").write_bytes(gzip.compress("".join([*clique, "0,7\n"]).encode()))
     rows = measure(tmp_path, "graph=a, b.csv.gz")
-    assert list(rows) == ["all", "a_ b.csv.gz"]
+    assert list(rows) == ["all", "a, b.csv.gz"]
     assert [facts(row) for row in rows.values()] == 2 * [[11, 46, 9, 91, 4]]
+
+
+def test_files_keep_their_names_and_stay_apart(tmp_path):
+    long = "道" * 30
+    names = {"road net ö.txt": "road net ö.txt", "a/edge.csv": "a/edge.csv",
+             "b/edge.csv": "b/edge.csv", "a/ER": "./ER", "=sum.txt": "./=sum.txt",
+             f"{long}1.txt": "道" * 20 + "…", f"{long}2.txt": "道" * 18 + "… (2)"}
+    for length, name in enumerate(names, 1):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text("".join(f"{i} {i + 1}\n" for i in range(length)))
+    rows = measure(tmp_path, "graph=" + ",".join(names))
+    assert [rows[phase]["edges"] for phase in names.values()] == list("1234567")
+
+
+def test_all_workers_and_lists_reach_the_same_cores(tmp_path):
+    done = run(tmp_path, "size=500", experiment="om-cores", structure="om-seq,om-spin,om-compact",
+               more=["--threads", "1,2,5"])
+    assert done.returncode == 0, done.stderr
+    with open(tmp_path / "out" / "om-cores.csv", newline="") as file:
+        rows = [row for row in csv.DictReader(file) if row["phase"] == "all"]
+    assert len(rows) == 7 and all(row["validated"] == "yes" for row in rows)
+    assert len({(row["core_sum"], row["promoted"]) for row in rows}) == 1
+    # One worker does just the sequential algorithm's work.
+    alone = [row for row in rows if row["threads"] == "1"]
+    assert len({(row["orders"], row["scanned"], row["lock_waits"]) for row in alone}) == 1
 
 
 def test_a_real_graph(tmp_path):
@@ -70,7 +98,7 @@ def test_a_real_graph(tmp_path):
     ("graph=ER,,BA", "graph takes 1 to 32"),
     ("graph=ER, er", "has the name of an earlier graph"),
     ("size=10", "size must be from 128"),
-    ("threads=2", "runs on one thread"),
+    ("graph_format=gml", "matrix-market"),
 ])
 def test_refused_before_measuring(tmp_path, setting, complaint):
     (tmp_path / "bad.txt").write_text("# edges\n1 2\n2 x\n")

@@ -46,6 +46,7 @@ test(
   suite: 'structures',
 )
 
+subdir('cores')
 subdir('dcveb')
 subdir('kary')
 subdir('order')

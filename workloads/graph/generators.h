@@ -1,4 +1,4 @@
-/* The three kinds of random graph in Figure 2 of the order-maintenance paper. */
+/* Random graphs: those of Figure 2 of the order-maintenance paper, and Graph500's. */
 #ifndef CONTEND_WORKLOADS_GRAPH_GENERATORS_H
 #define CONTEND_WORKLOADS_GRAPH_GENERATORS_H
 
@@ -11,11 +11,13 @@
 
 struct generator {
     const char *name;
-    /* Adds the edges to a graph that has only its vertices. */
     void (*generate)(struct graph *graph, uint32_t edges_per_vertex, struct random *random);
 };
 
-/* NULL unless the name is ER, BA or RMAT, in either case. */
+/* NULL unless the name is ER, BA, RMAT or Graph500, in either case. */
 const struct generator *generator_find(const char *name);
+/* Adds the edges to a graph that has only its vertices. False if there is no memory. */
+bool generator_run(const struct generator *generator, struct graph *graph,
+                   uint32_t edges_per_vertex, uint64_t seed);
 
 #endif

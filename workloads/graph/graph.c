@@ -2,62 +2,71 @@
 
 #include "workloads/random/random.h"
 
-static guint hash_number(const void *number) {
-    return (guint)random_hash((uintptr_t)number);
-}
+#include <stdlib.h>
 
-GHashTable *number_table_new(void) {
-    return g_hash_table_new(hash_number, NULL);
-}
-
-struct graph graph_new(uint32_t vertices) {
-    return (struct graph){vertices, g_array_new(false, false, sizeof(struct edge)),
-                          number_table_new()};
+bool graph_reserve(struct graph *graph, size_t edges) {
+    if (edges <= graph->edge_room)
+        return true;
+    struct edge *grown = number_set_reserve(&graph->added, edges)
+                             ? realloc(graph->edges, edges * sizeof *grown)
+                             : NULL;
+    if (!grown) {
+        graph->exhausted = true;
+        return false;
+    }
+    graph->edges = grown;
+    graph->edge_room = edges;
+    return true;
 }
 
 bool graph_add_edge(struct graph *graph, uint32_t from, uint32_t to) {
-    struct edge edge = {MIN(from, to), MAX(from, to)};
-    uintptr_t key = (uintptr_t)edge.to << 32 | edge.from;
-    if (from == to || !g_hash_table_add(graph->added, (void *)key))
+    struct edge edge = from < to ? (struct edge){from, to} : (struct edge){to, from};
+    size_t count = graph->edge_count;
+    if (from == to || (count == graph->edge_room && !graph_reserve(graph, count + count / 2 + 8)) ||
+        !number_set_add(&graph->added, edge_as_number(edge)))
         return false;
-    g_array_append_val(graph->edges, edge);
+    graph->edges[graph->edge_count++] = edge;
     return true;
 }
 
 void graph_finish(struct graph *graph, uint64_t seed) {
-    g_clear_pointer(&graph->added, g_hash_table_unref);
+    number_set_release(&graph->added);
     struct random random = random_seeded(seed);
-    struct edge *edges = (struct edge *)graph->edges->data;
-    for (size_t left = graph->edges->len; left > 1; left--) {
+    for (size_t left = graph->edge_count; left > 1; left--) {
         size_t drawn = random_below(&random, left);
-        struct edge edge = edges[drawn];
-        edges[drawn] = edges[left - 1];
-        edges[left - 1] = edge;
+        struct edge edge = graph->edges[drawn];
+        graph->edges[drawn] = graph->edges[left - 1];
+        graph->edges[left - 1] = edge;
     }
 }
 
 void graph_release(struct graph *graph) {
-    g_clear_pointer(&graph->added, g_hash_table_unref);
-    g_clear_pointer(&graph->edges, g_array_unref);
+    number_set_release(&graph->added);
+    free(graph->edges);
+    *graph = (struct graph){0};
 }
 
-struct adjacency adjacency_new(const struct graph *graph, size_t edges) {
-    struct adjacency adjacency = {graph->vertices, g_new0(struct neighbours, graph->vertices),
-                                  g_new(uint32_t, 2 * (size_t)graph->edges->len + 1)};
-    uint32_t *degrees = g_new0(uint32_t, graph->vertices);
-    for (size_t index = 0; index < graph->edges->len; index++) {
-        degrees[graph_edge(graph, index).from]++;
-        degrees[graph_edge(graph, index).to]++;
+bool adjacency_init(struct adjacency *adjacency, const struct graph *graph, size_t edges) {
+    *adjacency = (struct adjacency){graph->vertices, calloc(graph->vertices, sizeof *adjacency->of),
+                                    malloc((2 * graph->edge_count + 1) * sizeof(uint32_t))};
+    uint32_t *degrees = calloc(graph->vertices, sizeof *degrees);
+    if (!adjacency->of || !adjacency->storage || !degrees) {
+        free(degrees);
+        return false;
     }
-    uint32_t *unused = adjacency.storage;
+    for (size_t index = 0; index < graph->edge_count; index++) {
+        degrees[graph->edges[index].from]++;
+        degrees[graph->edges[index].to]++;
+    }
+    uint32_t *unused = adjacency->storage;
     for (uint32_t vertex = 0; vertex < graph->vertices; vertex++) {
-        adjacency.of[vertex] = (struct neighbours){unused, unused};
+        adjacency->of[vertex] = (struct neighbours){unused, unused};
         unused += degrees[vertex];
     }
-    g_free(degrees);
+    free(degrees);
     for (size_t index = 0; index < edges; index++)
-        adjacency_add(&adjacency, graph_edge(graph, index));
-    return adjacency;
+        adjacency_add(adjacency, graph->edges[index]);
+    return true;
 }
 
 void adjacency_add(struct adjacency *adjacency, struct edge edge) {
@@ -67,6 +76,6 @@ void adjacency_add(struct adjacency *adjacency, struct edge edge) {
 }
 
 void adjacency_release(struct adjacency *adjacency) {
-    g_free(adjacency->of);
-    g_free(adjacency->storage);
+    free(adjacency->of);
+    free(adjacency->storage);
 }

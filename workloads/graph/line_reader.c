@@ -7,10 +7,12 @@
 #include <sys/stat.h>
 #include <zlib.h>
 
-#define MOST_LINE_BYTES (1 << 20)
 #define DOS_END_OF_FILE 0x1a
 #define NO_BREAK_SPACE 0xa0
 #define BYTE_ORDER_MARK 0xfeff
+/* The top six bits of their units. */
+#define HIGH_SURROGATES 0x36
+#define LOW_SURROGATES 0x37
 
 struct source {
     gzFile file;
@@ -19,12 +21,15 @@ struct source {
         UTF16_LITTLE,
         UTF16_BIG
     } encoding;
-    bool torn; /* it ends in the middle of a UTF-16 unit */
+    bool torn;     /* it ends in the middle of a UTF-16 unit */
+    bool is_plain; /* the line so far is printable ASCII */
+    size_t most_line_bytes, line_number;
 };
 
 static bool detect_format(struct source *source, struct error *error) {
     static const char *const archives[][2] = {
-        {"BZh", "bzip2"}, {"PK\3\4", "zip or spreadsheet"}, {"\3757zXZ", "xz"}};
+        {"BZh", "bzip2"},       {"PK\3\4", "zip or spreadsheet"}, {"\3757zXZ", "xz"},
+        {"(\265/\375", "zstd"}, {"\223NUMPY", "numpy"},           {"PAR1\25", "Parquet"}};
     char start[512] = "";
     int length = gzread(source->file, start, sizeof start - 1);
     const char *archive = g_str_has_prefix(start + 257, "ustar") && !start[99] ? "tar" : NULL;
@@ -32,8 +37,7 @@ static bool detect_format(struct source *source, struct error *error) {
         if (g_str_has_prefix(start, archives[i][0]))
             archive = archives[i][1];
     if (archive)
-        return failure(error, "this is a %s file; give the edge list in it, as text or gzip",
-                       archive);
+        return failure(error, "this is a %s file; give the graph in it, as text or gzip", archive);
     if (g_str_has_prefix(start, "\xff\xfe") || (length >= 2 && start[0] && !start[1]))
         source->encoding = UTF16_LITTLE;
     else if (g_str_has_prefix(start, "\xfe\xff") || (length >= 2 && !start[0] && start[1]))
@@ -41,22 +45,11 @@ static bool detect_format(struct source *source, struct error *error) {
     return gzrewind(source->file) == 0 || failure(error, "the file is damaged");
 }
 
-/* Takes the next byte if it is this one. */
-static bool take_byte(struct source *source, int wanted) {
-    int byte = gzgetc(source->file);
-    if (byte != wanted && byte != EOF)
-        gzungetc(byte, source->file);
-    return byte == wanted;
-}
-
-static int next_character(struct source *source) {
+/* A byte, or a unit of UTF-16. */
+static int next_unit(struct source *source) {
     int first = gzgetc(source->file);
-    if (source->encoding == BYTES || first == EOF) {
-        if (first == 0xc2 && take_byte(source, NO_BREAK_SPACE))
-            return NO_BREAK_SPACE;
-        return first == 0xef && take_byte(source, 0xbb) && take_byte(source, 0xbf) ? BYTE_ORDER_MARK
-                                                                                   : first;
-    }
+    if (source->encoding == BYTES || first == EOF)
+        return first;
     int second = gzgetc(source->file);
     source->torn = second == EOF;
     if (source->torn)
@@ -64,10 +57,29 @@ static int next_character(struct source *source) {
     return source->encoding == UTF16_BIG ? first << 8 | second : second << 8 | first;
 }
 
-static char as_ascii(int character) {
-    if (character == NO_BREAK_SPACE || character == DOS_END_OF_FILE)
-        return ' ';
-    return (char)(character == '\t' || (character >= ' ' && character <= '~') ? character : '?');
+static void append_unit(struct source *source, GString *line, int previous, int unit) {
+    source->is_plain &= unit == '\t' || (unit >= ' ' && unit <= '~');
+    if (source->encoding == BYTES)
+        g_string_append_c(line, (char)unit);
+    else if (unit >> 10 == LOW_SURROGATES && previous >> 10 == HIGH_SURROGATES)
+        g_string_append_unichar(line,
+                                0x10000 + (gunichar)((previous & 1023) << 10 | (unit & 1023)));
+    else if (unit >> 10 != LOW_SURROGATES && unit >> 10 != HIGH_SURROGATES)
+        g_string_append_unichar(line, (gunichar)unit);
+}
+
+static void tidy(GString *line) {
+    g_autofree char *given = g_strdup(line->str);
+    const char *at = given + (g_str_has_prefix(given, "\xef\xbb\xbf") ? 3 : 0);
+    bool is_utf8 = g_utf8_validate(at, -1, NULL);
+    g_string_truncate(line, 0);
+    for (; *at; at = is_utf8 ? g_utf8_next_char(at) : at + 1) {
+        gunichar character = is_utf8 ? g_utf8_get_char(at) : (unsigned char)*at;
+        if (character == NO_BREAK_SPACE || character == DOS_END_OF_FILE)
+            character = ' ';
+        if (character != BYTE_ORDER_MARK)
+            g_string_append_unichar(line, character < ' ' && character != '\t' ? '?' : character);
+    }
 }
 
 static bool ended_cleanly(const struct source *source, struct error *error) {
@@ -78,40 +90,49 @@ static bool ended_cleanly(const struct source *source, struct error *error) {
     return (cause == Z_OK && !source->torn) || failure(error, "the file is damaged or cut short");
 }
 
-static bool visit_lines(struct source *source, line_visitor *visit, void *context, size_t *number,
+static char *finish_line(struct source *source, GString *line) {
+    if (!source->is_plain)
+        tidy(line);
+    source->is_plain = true;
+    return line->str;
+}
+
+static bool visit_lines(struct source *source, line_visitor *visit, void *context,
                         struct error *error) {
     g_autoptr(GString) line = g_string_new("");
-    for (int previous = 0, next; (next = next_character(source)) != EOF; previous = next) {
-        if (next == BYTE_ORDER_MARK || (next == '\n' && previous == '\r'))
+    for (int previous = 0, next; (next = next_unit(source)) != EOF; previous = next) {
+        if (next == '\n' && previous == '\r')
             continue;
         if (next == '\0')
             return failure(error, "this is not text");
-        if (line->len == MOST_LINE_BYTES)
-            return failure(error, "the line is longer than the limit of %d bytes", MOST_LINE_BYTES);
+        if (line->len >= source->most_line_bytes)
+            return failure(error, "the line is too long for the memory that is available");
         if (next == '\n' || next == '\r') {
-            if (!visit(context, line->str, error))
+            if (!visit(context, finish_line(source, line), error))
                 return false;
             g_string_truncate(line, 0);
-            ++*number;
+            source->line_number++;
         } else {
-            g_string_append_c(line, as_ascii(next));
+            append_unit(source, line, previous, next);
         }
     }
-    return ended_cleanly(source, error) && visit(context, line->str, error);
+    return ended_cleanly(source, error) &&
+           (line->len == 0 || visit(context, finish_line(source, line), error));
 }
 
-bool read_lines(const char *path, line_visitor *visit, void *context, struct error *error) {
+bool read_lines(const char *path, size_t most_line_bytes, line_visitor *visit, void *context,
+                struct error *error) {
     struct stat status;
     if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
         return failure(error, "cannot read %s: it must be a plain file, as each trial reads it",
                        path);
-    struct source source = {.file = gzopen(path, "rbe")};
+    struct source source = {
+        .file = gzopen(path, "rbe"), .most_line_bytes = most_line_bytes, .line_number = 1};
     if (!source.file)
         return failure(error, "cannot read %s: %s", path, strerror(errno));
-    size_t number = 1;
     bool valid = (detect_format(&source, error) || failure_within(error, "%s", path)) &&
-                 (visit_lines(&source, visit, context, &number, error) ||
-                  failure_within(error, "%s: line %zu", path, number));
+                 (visit_lines(&source, visit, context, error) ||
+                  failure_within(error, "%s: line %zu", path, source.line_number));
     gzclose(source.file);
     return valid;
 }

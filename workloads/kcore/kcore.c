@@ -1,35 +1,50 @@
-/* Holds out some edges of each graph, inserts them under core maintenance, and counts the calls
- * that this makes on an order list. Each graph has a row, whose phase is its name. */
-#include "workloads/driver/clock.h"
+/* Holds out some edges of each graph, inserts them under core maintenance, and counts the work that
+ * this takes. Each graph has a row, whose phase is its name. */
 #include "workloads/driver/process_memory.h"
-#include "workloads/driver/team.h"
-#include "workloads/driver/workload.h"
-#include "workloads/graph/generators.h"
-#include "workloads/graph/graph_file.h"
+#include "workloads/driver/turns.h"
 #include "workloads/kcore/maintenance.h"
-#include "workloads/kcore/settings.h"
+#include "workloads/kcore/sources.h"
 
+#include <glib.h>
 #include <inttypes.h>
-#include <string.h>
+#include <stdio.h>
 
-#define MOST_GRAPHS 32
 #define HELD_OUT_SHARE 10 /* at most one edge in so many */
-#define MOST_NAME_CHARACTERS 48
-/* The table of added edges sets the peak, while it grows. */
-#define BYTES_PER_EDGE 56
-#define BYTES_PER_VERTEX 64
+/* Its item and group on the list, its place in the k-order, and a decomposition. */
+#define BYTES_PER_VERTEX 136
+/* Making and verifying a graph takes about as long as so many calls for each edge. */
+#define CALLS_PER_EDGE 3
 
 static const struct parameter *const parameters[] = {
-    &(const struct parameter){"graph", PARAMETER_TEXT, OWN_SETTING(cores_settings, graphs),
-                              "ER, BA, RMAT",
-                              "files of edges, or ER, BA or RMAT to generate `size` vertices",
-                              .most = MOST_GRAPH_LIST_BYTES},
+    &(const struct parameter){
+        "graph", PARAMETER_TEXT, OWN_SETTING(cores_settings, graphs), "ER, BA, RMAT",
+        "graph files, or ER, BA, RMAT or Graph500 to generate `size` vertices",
+        .most = MOST_GRAPH_LIST_BYTES},
     &(const struct parameter){"edges_per_vertex", PARAMETER_COUNT,
                               OWN_SETTING(cores_settings, edges_per_vertex), "8",
                               "of a generated graph", .least = 1, .most = 1000},
     &(const struct parameter){
         "inserted_edges", PARAMETER_COUNT, OWN_SETTING(cores_settings, inserted_edges), "100000",
         "edges to hold out and insert; at most a tenth of all", .least = 1, .most = UINT64_MAX},
+    &(const struct parameter){"graph_format", PARAMETER_CHOICE,
+                              OWN_SETTING(cores_settings, hints.format), "auto",
+                              "of the graph files", .choices = graph_format_names},
+    &(const struct parameter){"graph_columns", PARAMETER_TEXT,
+                              OWN_SETTING(cores_settings, hints.columns), NULL,
+                              "an edge list's two columns of vertices, by heading or from 1",
+                              .most = MOST_COLUMN_LIST_BYTES},
+    &(const struct parameter){
+        "graph_header", PARAMETER_CHOICE, OWN_SETTING(cores_settings, hints.header), "auto",
+        "whether a table's first row is to be skipped",
+        .choices =
+            (const char *const[]){
+                [HEADER_AUTO] = "auto", [HEADER_YES] = "yes", [HEADER_NO] = "no", NULL}},
+    &(const struct parameter){
+        "graph_ids", PARAMETER_CHOICE, OWN_SETTING(cores_settings, hints.ids), "auto",
+        "whether a table gives vertices as whole numbers or as any text",
+        .choices =
+            (const char *const[]){
+                [IDS_AUTO] = "auto", [IDS_NUMBERS] = "numbers", [IDS_NAMES] = "names", NULL}},
     NULL,
 };
 
@@ -41,8 +56,13 @@ enum column {
     INSERTED_EDGES,
     ORDERS,
     INSERTS_AND_DELETES,
-    COUNTS,
-    ORDERS_PER_UPDATE = COUNTS
+    ORDERS_PER_UPDATE,
+    PROMOTED,
+    SCANNED,
+    LOCK_WAITS,
+    QUEUE_REBUILDS,
+    OVERLAP,
+    COLUMNS
 };
 
 static const struct result_column columns[] = {
@@ -59,6 +79,18 @@ static const struct result_column columns[] = {
                              .meaning = "Calls of Insert and Delete. Moving a vertex counts two"},
     [ORDERS_PER_UPDATE] = {"orders_per_update", TYPE_NUMBER,
                            .meaning = "`orders / inserts_and_deletes`"},
+    [PROMOTED] = {"promoted", TYPE_COUNT,
+                  .meaning = "Times that a vertex's core number rose. The paper's Figure 2 shows "
+                             "this as \"Insert & Delete\""},
+    [SCANNED] = {"scanned", TYPE_COUNT,
+                 .meaning = "Neighbours looked at when a vertex became a candidate to rise, "
+                            "whatever their core numbers. Figure 2 shows this as \"Order\""},
+    [LOCK_WAITS] = {"lock_waits", TYPE_COUNT,
+                    .meaning = "Times that a worker waited for a vertex that another held"},
+    [QUEUE_REBUILDS] = {"queue_rebuilds", TYPE_COUNT,
+                        .meaning = "Times that a search sorted its queue again, because another "
+                                   "worker had moved a vertex in it"},
+    [OVERLAP] = OVERLAP_COLUMN,
     {0},
 };
 
@@ -67,129 +99,162 @@ enum stream {
     STREAM_OF_HOLD_OUT
 };
 
-struct measurement {
-    uint64_t counts[COUNTS];
-    double seconds;
-};
-
-struct job {
-    const struct trial_request *request;
-    const struct contend_order *operations;
-    struct trial_report *report;
-};
-
-/* To be released with g_strfreev. */
-static char **graph_sources(const struct settings *settings) {
-    const char *text = cores_settings(settings)->graphs;
-    /* A path may hold commas. */
-    char **sources = g_strsplit(text, ",", g_file_test(text, G_FILE_TEST_EXISTS) ? 1 : -1);
-    for (char **source = sources; *source; source++)
-        g_strstrip(*source);
-    return sources;
-}
-
-static char *phase_of(const char *source) {
-    const struct generator *generator = generator_find(source);
-    g_autofree char *name = g_path_get_basename(generator ? generator->name : source);
-    /* Anything else might be a formula in a spreadsheet, or be cut within a character. */
-    g_strcanon(name, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "-_. ", '_');
-    if (*name == '-')
-        *name = '_';
-    bool namesake = (!generator && generator_find(name)) || strcmp(name, "all") == 0;
-    return g_strdup_printf("%s%.*s", namesake ? "./" : "", MOST_NAME_CHARACTERS, name);
-}
-
-static bool verify_source(const struct settings *settings, const char *source,
-                          struct error *error) {
-    uint64_t edges_per_vertex = cores_settings(settings)->edges_per_vertex;
-    if (generator_find(source)) {
-        uint64_t least = GENERATOR_SPARSENESS * edges_per_vertex;
-        uint64_t most = MOST_IN_A_GRAPH / edges_per_vertex;
-        return (settings->size >= least && settings->size <= most) ||
-               failure(error,
-                       "with %" PRIu64 " edges per vertex, size must be from %" PRIu64
-                       " to %" PRIu64,
-                       edges_per_vertex, least, most);
+static bool read_inputs(const struct settings *settings, struct workload_input inputs[MOST_INPUTS],
+                        unsigned *count, struct error *error) {
+    struct sources sources;
+    *count = 0;
+    /* A faulty list is for verify to refuse, which blames the key. */
+    if (!sources_list(settings, &sources, &(struct error){""}))
+        return true;
+    for (const struct source *source = sources.at; source < sources.at + sources.count; source++) {
+        struct source_facts facts;
+        if (source->generator)
+            continue;
+        if (!source_find_facts(source, settings, &facts, error))
+            return false;
+        struct workload_input *input = &inputs[(*count)++];
+        g_strlcpy(input->path, source->given, sizeof input->path);
+        snprintf(input->summary, sizeof input->summary, "%s; %" PRIu64 " vertices, %" PRIu64 " %s",
+                 facts.file.read_as, facts.vertices, facts.edges,
+                 facts.edges == 1 ? "edge" : "edges");
     }
-    struct graph graph = graph_new(0);
-    bool valid = graph_file_read(source, &graph, error);
-    graph_release(&graph);
-    return valid;
+    return true;
 }
 
 static bool verify(const struct settings *settings, struct error *error) {
-    if (settings->threads != 1)
-        return failure(error, "core maintenance runs on one thread");
-    g_auto(GStrv) sources = graph_sources(settings);
-    unsigned count = g_strv_length(sources);
-    if (count == 0 || count > MOST_GRAPHS || g_strv_contains((const char *const *)sources, ""))
-        return failure(error, "graph takes 1 to %d of ER, BA, RMAT and file names, with commas",
-                       MOST_GRAPHS);
-    g_autoptr(GHashTable) phases = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
-    for (unsigned i = 0; i < count; i++) {
-        if (!g_hash_table_add(phases, phase_of(sources[i])))
-            return failure(error, "%s has the name of an earlier graph", sources[i]);
-        if (!verify_source(settings, sources[i], error))
-            return false;
-    }
+    struct sources sources;
+    if (!sources_list(settings, &sources, error))
+        return false;
+    uint64_t edges_per_vertex = cores_settings(settings)->edges_per_vertex;
+    uint64_t least = GENERATOR_SPARSENESS * edges_per_vertex;
+    uint64_t most = MOST_IN_A_GRAPH / edges_per_vertex;
+    for (unsigned i = 0; i < sources.count; i++)
+        if (sources.at[i].generator && (settings->size < least || settings->size > most))
+            return failure(error,
+                           "with %" PRIu64 " edges per vertex, size must be from %" PRIu64
+                           " to %" PRIu64,
+                           edges_per_vertex, least, most);
     return true;
 }
 
-/* Of generated graphs alone: verify has already had each file in memory. */
+struct demand {
+    uint64_t bytes, edges;
+};
+
+/* The graphs are in memory one at a time. */
+static struct demand demand_of(const struct settings *settings) {
+    struct demand demand = {0};
+    struct sources sources;
+    struct source_facts facts;
+    struct error ignored;
+    bool listed = sources_list(settings, &sources, &ignored);
+    for (unsigned i = 0; listed && i < sources.count; i++) {
+        if (!source_find_facts(&sources.at[i], settings, &facts, &ignored))
+            continue;
+        uint64_t bytes = facts.vertices * BYTES_PER_VERTEX + facts.edges * GRAPH_BYTES_PER_EDGE;
+        demand.bytes = MAX(demand.bytes, bytes + facts.file.name_bytes);
+        demand.edges += facts.edges;
+    }
+    return demand;
+}
+
 static uint64_t bytes_needed(const struct settings *settings, const struct contend_plugin *plugin) {
     (void)plugin;
-    g_auto(GStrv) sources = graph_sources(settings);
-    for (char **source = sources; *source; source++)
-        if (generator_find(*source))
-            return settings->size *
-                   (BYTES_PER_VERTEX + BYTES_PER_EDGE * cores_settings(settings)->edges_per_vertex);
-    return 0;
+    return demand_of(settings).bytes;
 }
 
-static bool obtain_graph(const struct job *job, const char *source, struct graph *graph) {
-    const struct settings *settings = &job->request->settings;
-    const struct generator *generator = generator_find(source);
-    struct random random = random_seeded(random_derive(job->request->seed, STREAM_OF_EDGES));
-    *graph = graph_new(generator ? (uint32_t)settings->size : 0);
-    if (generator)
-        generator->generate(graph, (uint32_t)cores_settings(settings)->edges_per_vertex, &random);
-    else if (!graph_file_read(source, graph, &job->report->note))
-        return false;
-    graph_finish(graph, random_derive(job->request->seed, STREAM_OF_HOLD_OUT));
-    return true;
+static double calls_made(const struct settings *settings) {
+    return CALLS_PER_EDGE * (double)demand_of(settings).edges;
 }
 
-static bool measure(const struct job *job, const struct graph *graph, struct measurement *result) {
-    struct error *note = &job->report->note;
-    size_t edges = graph->edges->len;
-    size_t held_out = MIN(cores_settings(&job->request->settings)->inserted_edges,
-                          MAX(edges / HELD_OUT_SHARE, 1));
-    struct maintenance *maintenance = maintenance_new(job->operations, graph, edges - held_out);
-    if (!maintenance)
-        return failure(note, "there is no memory for the list");
+struct measurement {
+    uint64_t counts[COLUMNS]; /* of the columns that are counts */
+    double seconds, overlapped_seconds;
+};
 
-    bool answered = true;
-    double started_at = clock_seconds();
-    for (size_t index = edges - held_out; index < edges && answered; index++)
-        answered = maintenance_insert(maintenance, graph_edge(graph, index));
-    double seconds = clock_seconds() - started_at;
+struct job {
+    struct k_order *order;
+    enum algorithm algorithm;
+    struct edge_batch batch;
+    /* One of each for a thread. */
+    struct span *spans;
+    struct worker_counts *counts;
+};
 
-    struct order_calls calls = maintenance_calls(maintenance);
-    *result = (struct measurement){
-        {[VERTICES] = graph->vertices,
-         [EDGES] = edges,
-         [INSERTED_EDGES] = held_out,
-         [ORDERS] = calls.of[CONTEND_ORDER_ORDER],
-         [INSERTS_AND_DELETES] = calls.of[CONTEND_ORDER_INSERT] + calls.of[CONTEND_ORDER_DELETE]},
-        seconds};
-    for (uint32_t vertex = 0; vertex < graph->vertices; vertex++) {
-        uint32_t core = maintenance_core(maintenance, vertex);
-        result->counts[MAX_CORE] = MAX(result->counts[MAX_CORE], core);
-        result->counts[CORE_SUM] += core;
+struct warmer {
+    const struct worker *worker;
+    struct random random;
+};
+
+/* Compares vertices drawn at random, and so fetches none of the coming edges ahead of time. */
+static void warm_up(void *context) {
+    struct warmer *warmer = context;
+    const struct k_order *order = warmer->worker->order;
+    contend_item items[2];
+    for (unsigned end = 0; end < 2; end++)
+        items[end] = order->vertices[random_below(&warmer->random, order->adjacency.vertices)].item;
+    order->operations->order(warmer->worker->handle, items[0], items[1]);
+}
+
+static void work(struct team *team, unsigned thread, void *context) {
+    struct job *job = context;
+    struct worker worker = worker_start(job->order, job->algorithm);
+    struct warmer warmer = {&worker, random_seeded(thread)};
+    struct stint stint = {team, thread, 0, worker.handle ? warm_up : NULL, .context = &warmer};
+    stint_begin(&stint);
+    for (size_t done = 0, more; (more = worker_insert_some(&worker, &job->batch)) > 0;) {
+        done += more;
+        stint_offer_pause(&stint, (double)done / (double)job->batch.count);
     }
-    bool valid = answered ? maintenance_verify(maintenance, note)
-                          : failure(note, "the list ran out of memory, or refused a live item");
-    maintenance_free(maintenance);
+    job->spans[thread] = stint_end(&stint);
+    job->counts[thread] = worker.counts;
+    worker_finish(&worker);
+}
+
+static void gather(const struct job *job, size_t threads, struct measurement *result) {
+    uint64_t *counts = result->counts;
+    for (const struct worker_counts *each = job->counts; each < job->counts + threads; each++) {
+        counts[ORDERS] += each->calls[CONTEND_ORDER_ORDER];
+        counts[INSERTS_AND_DELETES] +=
+            each->calls[CONTEND_ORDER_INSERT] + each->calls[CONTEND_ORDER_DELETE];
+        counts[PROMOTED] += each->promoted;
+        counts[SCANNED] += each->scanned;
+        counts[LOCK_WAITS] += each->lock_waits;
+        counts[QUEUE_REBUILDS] += each->queue_rebuilds;
+    }
+    for (uint32_t vertex = 0; vertex < counts[VERTICES]; vertex++) {
+        uint32_t core = job->order->vertices[vertex].core;
+        counts[MAX_CORE] = MAX(counts[MAX_CORE], core);
+        counts[CORE_SUM] += core;
+    }
+    result->seconds = spans_wall_seconds(job->spans, threads);
+    result->overlapped_seconds = spans_overlap(job->spans, threads) * result->seconds;
+}
+
+static bool measure(const struct trial_request *request, const struct contend_plugin *plugin,
+                    const struct graph *graph, struct measurement *result,
+                    struct trial_report *report) {
+    size_t threads = request->settings.threads, edges = graph->edge_count;
+    size_t held_out =
+        MIN(cores_settings(&request->settings)->inserted_edges, MAX(edges / HELD_OUT_SHARE, 1));
+    g_autofree struct span *spans = g_new0(struct span, threads);
+    g_autofree struct worker_counts *counts = g_new0(struct worker_counts, threads);
+    struct job job = {
+        .order = k_order_new(plugin->operations, graph, edges - held_out),
+        .algorithm =
+            plugin->traits & CONTEND_SEQUENTIAL ? SEQUENTIAL_ALGORITHM : PARALLEL_ALGORITHM,
+        .batch = {.edges = graph->edges + edges - held_out, .count = held_out},
+        .spans = spans,
+        .counts = counts,
+    };
+    if (!job.order)
+        return failure(&report->note, "there is no memory for the list");
+    bool valid = team_run(request, work, &job, report) && k_order_verify(job.order, &report->note);
+    *result = (struct measurement){
+        .counts = {[VERTICES] = graph->vertices, [EDGES] = edges, [INSERTED_EDGES] = held_out}};
+    if (valid)
+        gather(&job, threads, result);
+    k_order_free(job.order);
     return valid;
 }
 
@@ -198,54 +263,61 @@ static void fill_row(struct trial_row *row, const struct measurement *measuremen
     row->operations = row->succeeded = counts[INSERTED_EDGES];
     row->seconds = measurement->seconds;
     row->peak_rss_bytes = process_peak_rss_bytes();
-    for (unsigned column = 0; column < COUNTS; column++)
-        trial_set_cell(row, column, "%" PRIu64, counts[column]);
+    for (unsigned column = 0; column < COLUMNS; column++)
+        if (columns[column].type == TYPE_COUNT)
+            trial_set_cell(row, column, "%" PRIu64, counts[column]);
     if (counts[INSERTS_AND_DELETES] > 0)
         trial_set_cell(row, ORDERS_PER_UPDATE, "%.6g",
                        (double)counts[ORDERS] / (double)counts[INSERTS_AND_DELETES]);
+    if (measurement->seconds > 0)
+        trial_set_cell(row, OVERLAP, "%.3f",
+                       measurement->overlapped_seconds / measurement->seconds);
+}
+
+static void measurement_add(struct measurement *sum, const struct measurement *part) {
+    sum->seconds += part->seconds;
+    sum->overlapped_seconds += part->overlapped_seconds;
+    for (unsigned column = 0; column < COLUMNS; column++)
+        sum->counts[column] = column == MAX_CORE ? MAX(sum->counts[column], part->counts[column])
+                                                 : sum->counts[column] + part->counts[column];
 }
 
 /* The row for the whole trial describes the graphs' disjoint union. */
-static void work(struct team *team, unsigned thread, void *context) {
-    (void)team;
-    (void)thread;
-    const struct job *job = context;
-    struct trial_row *all = trial_add_row(job->report, "all");
-    struct measurement sum = {0};
-    g_auto(GStrv) sources = graph_sources(&job->request->settings);
-    for (char **source = sources; *source; source++) {
-        struct graph graph;
-        struct measurement each;
-        bool valid = obtain_graph(job, *source, &graph) && measure(job, &graph, &each);
-        graph_release(&graph);
-        g_autofree char *phase = phase_of(*source);
-        if (!valid) {
-            error_prefix(&job->report->note, "%s", phase);
-            return;
-        }
-        fill_row(trial_add_row(job->report, phase), &each);
-        sum.seconds += each.seconds;
-        for (unsigned column = 0; column < COUNTS; column++)
-            sum.counts[column] = column == MAX_CORE ? MAX(sum.counts[column], each.counts[column])
-                                                    : sum.counts[column] + each.counts[column];
-    }
-    fill_row(all, &sum);
-    job->report->validated = true;
-}
-
 static bool run(const struct trial_request *request, const struct contend_plugin *plugin,
                 struct trial_report *report) {
-    struct job job = {request, plugin->operations, report};
-    return team_run(request, work, &job, report) && report->validated;
+    struct sources sources;
+    if (!sources_list(&request->settings, &sources, &report->note))
+        return false;
+    struct trial_row *all = trial_add_row(report, "all");
+    struct measurement sum = {0}, each;
+    for (const struct source *source = sources.at; source < sources.at + sources.count; source++) {
+        struct graph graph = {0};
+        bool valid =
+            source_obtain(source, &request->settings, random_derive(request->seed, STREAM_OF_EDGES),
+                          &graph, &report->note);
+        graph_finish(&graph, random_derive(request->seed, STREAM_OF_HOLD_OUT));
+        valid = valid && measure(request, plugin, &graph, &each, report);
+        graph_release(&graph);
+        if (!valid)
+            return failure_within(&report->note, "%s", source->phase);
+        fill_row(trial_add_row(report, source->phase), &each);
+        measurement_add(&sum, &each);
+    }
+    fill_row(all, &sum);
+    report->validated = true;
+    return true;
 }
 
 const struct workload cores_workload = {
     .name = "cores",
-    .summary = "maintains a graph's core numbers on an order list, and counts the list's calls",
+    .summary = "maintains a graph's core numbers on an order list while edges are inserted",
     .interface = CONTEND_ORDER,
+    .timing = TIMED_IN_TURNS,
     .parameters = parameters,
     .columns = columns,
+    .read_inputs = read_inputs,
     .verify = verify,
     .bytes_needed = bytes_needed,
+    .calls_made = calls_made,
     .run = run,
 };

@@ -1,300 +1,355 @@
-/* Edge insertion from Guo and Sekerinski, "Simplified Algorithms for Order-Based Core Maintenance".
- *
- * The list holds the vertices in k-order: by core number, and such that no vertex has more later
- * neighbours than its core number. A marker item opens each core number's stretch.
- *
- *     [0] a [1] b c d [2] e f g [3] [4] ...
+/* Edge insertion from Guo and Sekerinski, "Simplified Algorithms for Order-Based Core Maintenance"
+ * and, with locks, "Parallel Order-Based Core Maintenance in Dynamic Graphs".
  *
  * A new edge gives its earlier end one more later neighbour. If that is too many, a search walks
  * that end's stretch in order. A vertex with enough support, from later neighbours and from earlier
  * candidates, becomes a candidate for the next core (Forward). One without takes its support from
  * the candidates before it, and those that it brings down move behind it (Backward). The candidates
- * that are left move to the start of the next stretch.
+ * that are left move to the start of the next stretch. Order is called only between vertices of one
+ * core number, since the numbers settle the rest.
  *
- * Order is called only between vertices of one core number, since the numbers settle the rest.
+ * In parallel, a worker locks both ends to add an edge. A search locks each vertex that it visits,
+ * and holds all until it ends. Vertices in its queue are not locked, and others may move them.
+ *
+ * 1. A vertex is moved only by its holder, and only towards the end of the list.
+ *
+ * 2. A search visits vertices in the list's order. Its queue is a heap of the items that vertices
+ *    had when it last looked, and by 1 none is now earlier than that. So if the top still has that
+ *    item once it is locked, it is the first. If not, or if Order says that an item is deleted, the
+ *    heap is rebuilt from the present items.
+ *
+ * 3. Two neighbours change their order only while one search holds both. All later neighbours of a
+ *    candidate are in a higher stretch, held, or queued. One that falls lands right behind the
+ *    vertex being visited, and so by 2 before all that are queued. One that rises does so when the
+ *    queue is empty, to the start of the next stretch: before any neighbour seen to have a higher
+ *    core number, because a number is raised only after the move.
+ *
+ * 4. So the holder of a vertex sees each of its edges point one way throughout, and keeps `later`
+ *    exact just as the sequential algorithm does. A vertex is released with at most its core number
+ *    of later neighbours. At rest the list is therefore a k-order, and no number is too low.
+ *
+ * 5. A vertex rises from k with more than k neighbours that rise with it or were seen above k. By
+ *    induction they are all in the (k + 1)-core, so no number is too high.
+ *
+ * 6. A search waits only for a vertex behind all that it holds, and a worker that adds an edge
+ *    holds nothing while it waits. A chain of waits thus runs down the list, and cannot close. A
+ *    list that answers wrongly voids this: its trial fails verification, or times out.
+ *
+ * Departures. The authors' queue copies labels, and their moving vertex has an odd counter that
+ * readers wait on. The plugin interface shows no labels, and needs no counter: a move inserts the
+ * new item and publishes it before it deletes the old one, so an item's name is its version, and no
+ * reader waits. Candidates rise one by one rather than as a batch.
  */
 #include "workloads/kcore/maintenance.h"
 
-#include "workloads/kcore/decomposition.h"
+/* Few enough that no worker is left with much at the end. */
+#define EDGES_AT_A_TIME 16
 
-#include <inttypes.h>
-#include <math.h>
-
-enum role {
-    UNSEEN,
-    QUEUED,
-    CANDIDATE,
-    FALLING, /* a candidate that has lost its support and waits for its move */
-    REJECTED
-};
-
-struct vertex {
-    contend_item item;
-    uint32_t core;
-    uint32_t later;      /* the paper's remaining out-degree */
-    uint32_t candidates; /* its candidate in-degree; 0 between searches */
-    enum role role;
-};
-
-struct maintenance {
-    const struct contend_order *operations;
-    void *list, *handle;
-    struct order_calls calls;
-    bool refused;
-
-    struct adjacency adjacency;
-    struct vertex *vertices;
-    contend_item *markers; /* by core number */
-    uint32_t marker_count;
-
-    /* The search. No vertex enters one of these arrays twice. */
-    uint32_t core;
-    struct vertex_array {
-        uint32_t *at;
-        size_t count;
-    } queue, visited, falling; /* the queue is a binary heap in the list's order */
-};
-
-static bool answer(struct maintenance *state, enum contend_order_operation operation,
-                   enum contend_result result) {
-    state->calls.of[operation]++;
-    state->refused |= operation == CONTEND_ORDER_ORDER ? result < 0 : result != CONTEND_YES;
-    return result == CONTEND_YES;
+/* These acquire what move_after and promote_candidates release: the item's place in the list. */
+static contend_item item_of(const struct vertex *vertex) {
+    return atomic_load_explicit(&vertex->item, memory_order_acquire);
 }
 
-static bool precedes(struct maintenance *state, uint32_t first, uint32_t second) {
-    const struct vertex *one = &state->vertices[first], *other = &state->vertices[second];
-    if (one->core != other->core)
-        return one->core < other->core;
-    return answer(state, CONTEND_ORDER_ORDER,
-                  state->operations->order(state->handle, one->item, other->item));
+static uint32_t core_of(const struct vertex *vertex) {
+    return atomic_load_explicit(&vertex->core, memory_order_acquire);
 }
 
-static contend_item move_after(struct maintenance *state, struct vertex *vertex,
-                               contend_item after) {
-    answer(state, CONTEND_ORDER_DELETE, state->operations->remove(state->handle, vertex->item));
-    answer(state, CONTEND_ORDER_INSERT,
-           state->operations->insert(state->handle, after, &vertex->item));
-    return vertex->item;
+static struct vertex *vertex_at(const struct worker *worker, uint32_t index) {
+    return &worker->order->vertices[index];
 }
 
-static void enqueue(struct maintenance *state, uint32_t vertex) {
-    uint32_t *heap = state->queue.at;
-    size_t hole = state->queue.count++;
-    for (; hole > 0 && precedes(state, vertex, heap[(hole - 1) / 2]); hole = (hole - 1) / 2)
+static bool is_broken(const struct worker *worker) {
+    return atomic_load_explicit(&worker->order->broken, memory_order_relaxed);
+}
+
+static void give_up(struct worker *worker) {
+    atomic_store_explicit(&worker->order->broken, true, memory_order_relaxed);
+}
+
+static bool try_hold(const struct worker *worker, struct vertex *vertex) {
+    return !worker->locks || spinlock_try(&vertex->lock);
+}
+
+/* False if the k-order broke meanwhile, since waits may then run in a circle. */
+static bool hold(struct worker *worker, struct vertex *vertex) {
+    if (try_hold(worker, vertex))
+        return true;
+    worker->counts.lock_waits++;
+    for (struct backoff backoff = {0}; !is_broken(worker); backoff_wait(&backoff))
+        if (!spinlock_is_held(&vertex->lock) && spinlock_try(&vertex->lock))
+            return true;
+    return false;
+}
+
+static void release(const struct worker *worker, struct vertex *vertex) {
+    if (worker->locks)
+        spinlock_release(&vertex->lock);
+}
+
+/* A graph stores the lower end first, so two workers do not keep each other out in step. */
+static bool hold_both(struct worker *worker, struct vertex *first, struct vertex *second) {
+    while (hold(worker, first)) {
+        if (try_hold(worker, second))
+            return true;
+        release(worker, first);
+        if (!hold(worker, second))
+            break;
+        release(worker, second);
+    }
+    return false;
+}
+
+static enum contend_result call_order(struct worker *worker, contend_item first,
+                                      contend_item second) {
+    worker->counts.calls[CONTEND_ORDER_ORDER]++;
+    return worker->order->operations->order(worker->handle, first, second);
+}
+
+/* Of two neighbours, one of them held. The other may move during the call, and is asked again. */
+static bool precedes(struct worker *worker, const struct vertex *one, const struct vertex *other) {
+    for (;;) {
+        contend_item first = item_of(one), second = item_of(other);
+        enum contend_result answer = call_order(worker, first, second);
+        if (answer >= 0)
+            return answer == CONTEND_YES;
+        if (first == item_of(one) && second == item_of(other)) {
+            give_up(worker);
+            return false;
+        }
+    }
+}
+
+static contend_item move_after(struct worker *worker, struct vertex *vertex, contend_item after) {
+    const struct contend_order *list = worker->order->operations;
+    contend_item old = item_of(vertex), moved;
+    worker->counts.calls[CONTEND_ORDER_INSERT]++;
+    if (list->insert(worker->handle, after, &moved) != CONTEND_YES) {
+        give_up(worker);
+        return old;
+    }
+    atomic_store_explicit(&vertex->item, moved, memory_order_release);
+    worker->counts.calls[CONTEND_ORDER_DELETE]++;
+    if (list->remove(worker->handle, old) != CONTEND_YES)
+        give_up(worker);
+    return moved;
+}
+
+static bool queued_before(struct worker *worker, uint32_t first, uint32_t second) {
+    const struct mark *marks = worker->marks.at;
+    enum contend_result answer =
+        call_order(worker, marks[first].queued_as, marks[second].queued_as);
+    worker->queue_is_stale |= answer < 0;
+    return answer == CONTEND_YES;
+}
+
+static void push(struct worker *worker, uint32_t mark) {
+    uint32_t *heap = worker->marks.queue.at, hole = worker->marks.queue.count++;
+    for (; hole > 0 && queued_before(worker, mark, heap[(hole - 1) / 2]); hole = (hole - 1) / 2)
         heap[hole] = heap[(hole - 1) / 2];
-    heap[hole] = vertex;
-    state->vertices[vertex].role = QUEUED;
+    heap[hole] = mark;
 }
 
-static uint32_t dequeue(struct maintenance *state) {
-    uint32_t *heap = state->queue.at;
-    size_t count = --state->queue.count, hole = 0;
-    uint32_t first = heap[0], last = heap[count];
-    for (size_t child = 1; child < count; child = 2 * hole + 1) {
-        child += child + 1 < count && precedes(state, heap[child + 1], heap[child]);
-        if (!precedes(state, heap[child], last))
+static void pop(struct worker *worker) {
+    uint32_t *heap = worker->marks.queue.at, count = --worker->marks.queue.count, hole = 0;
+    uint32_t last = heap[count];
+    for (uint32_t child = 1; child < count; child = 2 * hole + 1) {
+        child += child + 1 < count && queued_before(worker, heap[child + 1], heap[child]);
+        if (!queued_before(worker, heap[child], last))
             break;
         heap[hole] = heap[child];
         hole = child;
     }
     heap[hole] = last;
-    return first;
 }
 
-static bool is_supported(const struct maintenance *state, const struct vertex *vertex) {
-    return vertex->candidates + vertex->later > state->core;
+static void rebuild_queue(struct worker *worker) {
+    struct mark_list *queue = &worker->marks.queue;
+    uint32_t count = queue->count;
+    bool some_moved = false;
+    worker->counts.queue_rebuilds++;
+    worker->queue_is_stale = false;
+    for (queue->count = 0; queue->count < count;) {
+        struct mark *mark = &worker->marks.at[queue->at[queue->count]];
+        contend_item item = item_of(vertex_at(worker, mark->vertex));
+        some_moved |= item != mark->queued_as;
+        mark->queued_as = item;
+        push(worker, queue->at[queue->count]);
+    }
+    if (!some_moved)
+        give_up(worker);
 }
 
-static void forward(struct maintenance *state, uint32_t vertex) {
-    state->vertices[vertex].role = CANDIDATE;
-    struct neighbours around = state->adjacency.of[vertex];
-    for (const uint32_t *each = around.begin; each < around.end; each++) {
-        struct vertex *neighbour = &state->vertices[*each];
-        if (neighbour->core != state->core || !precedes(state, vertex, *each))
+static void add_to(struct mark_list *list, const struct worker *worker, const struct mark *mark) {
+    list->at[list->count++] = (uint32_t)(mark - worker->marks.at);
+}
+
+/* Locks and returns the first vertex of the queue that still has a candidate before it and is still
+ * in the search's stretch. NULL if there is none. */
+static struct mark *take_next(struct worker *worker) {
+    while (worker->marks.queue.count > 0 && !is_broken(worker)) {
+        if (worker->queue_is_stale) {
+            rebuild_queue(worker);
             continue;
-        neighbour->candidates++;
-        if (neighbour->role == UNSEEN)
-            enqueue(state, *each);
+        }
+        struct mark *mark = &worker->marks.at[worker->marks.queue.at[0]];
+        struct vertex *vertex = vertex_at(worker, mark->vertex);
+        if (mark->candidates == 0 || core_of(vertex) != worker->core) {
+            pop(worker);
+            mark->role = IDLE;
+        } else if (hold(worker, vertex)) {
+            worker->queue_is_stale = item_of(vertex) != mark->queued_as;
+            if (!worker->queue_is_stale && core_of(vertex) == worker->core) {
+                pop(worker);
+                add_to(&worker->marks.held, worker, mark);
+                return mark;
+            }
+            release(worker, vertex);
+        }
+    }
+    return NULL;
+}
+
+static bool is_supported(const struct worker *worker, const struct mark *mark) {
+    return mark->candidates + vertex_at(worker, mark->vertex)->later > worker->core;
+}
+
+static void forward(struct worker *worker, struct mark *candidate) {
+    candidate->role = CANDIDATE;
+    const struct vertex *vertex = vertex_at(worker, candidate->vertex);
+    struct neighbours around = worker->order->adjacency.of[candidate->vertex];
+    worker->counts.scanned += (uint64_t)(around.end - around.begin);
+    for (const uint32_t *each = around.begin; each < around.end; each++) {
+        const struct vertex *neighbour = vertex_at(worker, *each);
+        if (core_of(neighbour) != worker->core || !precedes(worker, vertex, neighbour))
+            continue;
+        struct mark *mark = marks_obtain(&worker->marks, *each);
+        if (!mark) {
+            give_up(worker);
+            return;
+        }
+        mark->candidates++;
+        if (mark->role == IDLE) {
+            mark->role = QUEUED;
+            mark->queued_as = item_of(neighbour);
+            push(worker, (uint32_t)(mark - worker->marks.at));
+        }
     }
 }
 
-/* The paper's DoPre and, for a vertex that was a candidate, its DoPost. */
-static void reject(struct maintenance *state, uint32_t vertex) {
-    struct vertex *rejected = &state->vertices[vertex];
+/* The papers' DoPre and, for a vertex that was a candidate, their DoPost. */
+static void reject(struct worker *worker, struct mark *rejected) {
+    struct vertex *vertex = vertex_at(worker, rejected->vertex);
     bool was_candidate = rejected->role == FALLING;
-    struct neighbours around = state->adjacency.of[vertex];
+    struct neighbours around = worker->order->adjacency.of[rejected->vertex];
     for (const uint32_t *each = around.begin; each < around.end; each++) {
-        struct vertex *neighbour = &state->vertices[*each];
-        if (neighbour->core != state->core)
+        struct vertex *neighbour = vertex_at(worker, *each);
+        if (core_of(neighbour) != worker->core)
             continue;
-        bool earlier = precedes(state, *each, vertex);
-        if (earlier && (neighbour->role == CANDIDATE || neighbour->role == FALLING))
+        bool earlier = precedes(worker, neighbour, vertex);
+        struct mark *mark = marks_find(&worker->marks, *each);
+        if (!mark)
+            continue;
+        if (earlier && (mark->role == CANDIDATE || mark->role == FALLING))
             neighbour->later--;
-        else if (!earlier && was_candidate && neighbour->candidates > 0)
-            neighbour->candidates--;
-        if (neighbour->role == CANDIDATE && !is_supported(state, neighbour)) {
-            neighbour->role = FALLING;
-            state->falling.at[state->falling.count++] = *each;
+        else if (!earlier && was_candidate && mark->candidates > 0)
+            mark->candidates--;
+        if (mark->role == CANDIDATE && !is_supported(worker, mark)) {
+            mark->role = FALLING;
+            add_to(&worker->marks.falling, worker, mark);
         }
     }
     /* Whether they rise or fall, the candidates before it end up after it. */
-    rejected->later += rejected->candidates;
+    vertex->later += rejected->candidates;
     rejected->candidates = 0;
     rejected->role = REJECTED;
 }
 
-static void backward(struct maintenance *state, uint32_t vertex) {
-    state->falling.count = 0;
-    reject(state, vertex);
-    contend_item after = state->vertices[vertex].item;
-    for (size_t i = 0; i < state->falling.count; i++) {
-        reject(state, state->falling.at[i]);
-        after = move_after(state, &state->vertices[state->falling.at[i]], after);
+static void backward(struct worker *worker, struct mark *unsupported) {
+    struct mark_list *falling = &worker->marks.falling;
+    falling->count = 0;
+    reject(worker, unsupported);
+    contend_item after = item_of(vertex_at(worker, unsupported->vertex));
+    for (uint32_t i = 0; i < falling->count; i++) {
+        struct mark *mark = &worker->marks.at[falling->at[i]];
+        reject(worker, mark);
+        after = move_after(worker, vertex_at(worker, mark->vertex), after);
     }
 }
 
-static void promote_candidates(struct maintenance *state) {
-    contend_item after = state->markers[state->core + 1];
-    for (size_t i = 0; i < state->visited.count; i++) {
-        struct vertex *vertex = &state->vertices[state->visited.at[i]];
-        /* Only a list that answers wrongly can push a vertex past the last stretch. */
-        if (vertex->role == CANDIDATE && state->core + 2 < state->marker_count) {
-            vertex->core++;
-            after = move_after(state, vertex, after);
-        }
-        vertex->candidates = 0;
-        vertex->role = UNSEEN;
+static void promote_candidates(struct worker *worker) {
+    /* Only a list that answers wrongly can push a vertex past the last stretch. */
+    if (worker->core + 2 >= worker->order->marker_count)
+        return;
+    contend_item after = worker->order->markers[worker->core + 1];
+    for (uint32_t i = 0; i < worker->marks.held.count; i++) {
+        const struct mark *mark = &worker->marks.at[worker->marks.held.at[i]];
+        if (mark->role != CANDIDATE)
+            continue;
+        struct vertex *vertex = vertex_at(worker, mark->vertex);
+        after = move_after(worker, vertex, after);
+        atomic_store_explicit(&vertex->core, worker->core + 1, memory_order_release);
+        worker->counts.promoted++;
     }
 }
 
-/* A k-core has more than k * k / 2 edges, and the highest stretch needs a marker after it. */
-static uint32_t markers_needed(size_t edges) {
-    return (uint32_t)sqrt(2.0 * (double)edges) + 2;
-}
-
-bool maintenance_insert(struct maintenance *state, struct edge edge) {
-    adjacency_add(&state->adjacency, edge);
-    uint32_t start = precedes(state, edge.from, edge.to) ? edge.from : edge.to;
-    state->core = state->vertices[start].core;
-    if (++state->vertices[start].later <= state->core)
-        return !state->refused;
-
-    state->visited.count = 0;
-    enqueue(state, start);
-    while (state->queue.count > 0) {
-        uint32_t vertex = state->visited.at[state->visited.count++] = dequeue(state);
-        if (is_supported(state, &state->vertices[vertex]))
-            forward(state, vertex);
-        else if (state->vertices[vertex].candidates > 0)
-            backward(state, vertex);
+/* Releases `start`, which is held, with all that it visits. */
+static void search_from(struct worker *worker, uint32_t start) {
+    struct marks *marks = &worker->marks;
+    marks_clear(marks);
+    struct mark *mark = marks_obtain(marks, start);
+    if (!mark) {
+        give_up(worker);
+        release(worker, vertex_at(worker, start));
+        return;
     }
-    promote_candidates(state);
-    return !state->refused;
-}
-
-/* Deals the list's initial items out to the markers and the vertices. */
-static void lay_out(struct maintenance *state, const contend_item *items) {
-    struct decomposition start = decompose(&state->adjacency);
-    uint32_t rank = 0;
-    for (uint32_t core = 0; core < state->marker_count; core++) {
-        state->markers[core] = *items++;
-        for (; rank < state->adjacency.vertices && start.core[start.peeled[rank]] == core; rank++) {
-            struct vertex *vertex = &state->vertices[start.peeled[rank]];
-            *vertex = (struct vertex){.item = *items++, .core = core};
-            struct neighbours around = state->adjacency.of[start.peeled[rank]];
-            for (const uint32_t *each = around.begin; each < around.end; each++)
-                vertex->later += start.rank[*each] > rank;
-        }
+    add_to(&marks->held, worker, mark);
+    for (; mark; mark = take_next(worker)) {
+        if (is_supported(worker, mark))
+            forward(worker, mark);
+        else
+            backward(worker, mark);
     }
-    decomposition_release(&start);
+    promote_candidates(worker);
+    for (uint32_t i = 0; i < marks->held.count; i++)
+        release(worker, vertex_at(worker, marks->at[marks->held.at[i]].vertex));
 }
 
-struct maintenance *maintenance_new(const struct contend_order *operations,
-                                    const struct graph *graph, size_t edges) {
-    uint32_t count = graph->vertices, markers = markers_needed(graph->edges->len);
-    contend_item *items = g_new(contend_item, count + markers);
-    struct maintenance *state = g_new(struct maintenance, 1);
-    *state = (struct maintenance){
-        .operations = operations,
-        .list = operations->create(
-            &(struct contend_order_options){.initial_items = count + markers, .items = items}),
-        .adjacency = adjacency_new(graph, edges),
-        .vertices = g_new(struct vertex, count),
-        .markers = g_new(contend_item, markers),
-        .marker_count = markers,
-        .queue.at = g_new(uint32_t, count),
-        .visited.at = g_new(uint32_t, count),
-        .falling.at = g_new(uint32_t, count),
-    };
-    if (state->list)
-        state->handle = operations->attach ? operations->attach(state->list) : state->list;
-    if (state->handle)
-        lay_out(state, items);
+bool worker_insert(struct worker *worker, struct edge edge) {
+    struct vertex *from = vertex_at(worker, edge.from), *to = vertex_at(worker, edge.to);
+    if (is_broken(worker) || !hold_both(worker, from, to))
+        return false;
+    adjacency_add(&worker->order->adjacency, edge);
+    bool from_is_earlier =
+        core_of(from) == core_of(to) ? precedes(worker, from, to) : core_of(from) < core_of(to);
+    struct vertex *earlier = from_is_earlier ? from : to;
+    release(worker, from_is_earlier ? to : from);
+    worker->core = core_of(earlier);
+    if (++earlier->later > worker->core)
+        search_from(worker, from_is_earlier ? edge.from : edge.to);
     else
-        g_clear_pointer(&state, maintenance_free);
-    g_free(items);
-    return state;
+        release(worker, earlier);
+    return !is_broken(worker);
 }
 
-void maintenance_free(struct maintenance *state) {
-    if (state->handle && state->operations->detach)
-        state->operations->detach(state->handle);
-    if (state->list)
-        state->operations->destroy(state->list);
-    adjacency_release(&state->adjacency);
-    g_free(state->vertices);
-    g_free(state->markers);
-    g_free(state->queue.at);
-    g_free(state->visited.at);
-    g_free(state->falling.at);
-    g_free(state);
+size_t worker_insert_some(struct worker *worker, struct edge_batch *batch) {
+    size_t first = atomic_fetch_add_explicit(&batch->taken, EDGES_AT_A_TIME, memory_order_relaxed);
+    size_t done = 0;
+    while (done < EDGES_AT_A_TIME && first + done < batch->count &&
+           worker_insert(worker, batch->edges[first + done]))
+        done++;
+    return done;
 }
 
-uint32_t maintenance_core(const struct maintenance *state, uint32_t vertex) {
-    return state->vertices[vertex].core;
+struct worker worker_start(struct k_order *order, enum algorithm algorithm) {
+    struct worker worker = {order, contend_order_attach(order->operations, order->list),
+                            .locks = algorithm == PARALLEL_ALGORITHM};
+    if (!worker.handle)
+        give_up(&worker);
+    return worker;
 }
 
-struct order_calls maintenance_calls(const struct maintenance *state) {
-    return state->calls;
-}
-
-static bool verify_vertex(struct maintenance *state, uint32_t index, uint32_t core,
-                          struct error *error) {
-    const struct vertex *vertex = &state->vertices[index];
-    if (vertex->core != core)
-        return failure(error,
-                       "a vertex has the core number %" PRIu32
-                       ", but a fresh decomposition gives %" PRIu32,
-                       vertex->core, core);
-    uint32_t later = 0;
-    struct neighbours around = state->adjacency.of[index];
-    for (const uint32_t *each = around.begin; each < around.end; each++)
-        later += precedes(state, index, *each);
-    const struct contend_order *list = state->operations;
-    return (later == vertex->later && later <= core &&
-            list->order(state->handle, state->markers[core], vertex->item) == CONTEND_YES &&
-            list->order(state->handle, vertex->item, state->markers[core + 1]) == CONTEND_YES) ||
-           failure(error, "the list does not hold the vertices in a k-order");
-}
-
-static void pass_over(void *context, contend_item item) {
-    (void)context;
-    (void)item;
-}
-
-bool maintenance_verify(struct maintenance *state, struct error *error) {
-    const char *broken = state->operations->inspect
-                             ? state->operations->inspect(state->list, pass_over, NULL)
-                             : NULL;
-    if (broken)
-        return failure(error, "an invariant is broken: %s", broken);
-    struct order_calls counted = state->calls;
-    struct decomposition fresh = decompose(&state->adjacency);
-    bool valid = true;
-    for (uint32_t vertex = 0; vertex < state->adjacency.vertices && valid; vertex++)
-        valid = verify_vertex(state, vertex, fresh.core[vertex], error);
-    decomposition_release(&fresh);
-    state->calls = counted;
-    return valid;
+void worker_finish(struct worker *worker) {
+    if (worker->handle)
+        contend_order_detach(worker->order->operations, worker->handle);
+    marks_release(&worker->marks);
 }
