@@ -4,5 +4,6 @@ structures += [
   ['pool-fifo', files('segmented.c'), ['-DPOOL_VARIANT=POOL_FIFO']],
   ['pool-linear', files('segmented.c'), ['-DPOOL_VARIANT=POOL_LINEAR']],
   ['pool-random', files('segmented.c'), ['-DPOOL_VARIANT=POOL_RANDOM']],
+  ['pool-random-stack', files('segmented.c'), ['-DPOOL_VARIANT=POOL_RANDOM_STACK']],
   ['pool-locked', files('locked.c'), []],
 ]

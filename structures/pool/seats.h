@@ -6,6 +6,7 @@
 
 #include "pool/segment.h"
 #include "support/cache_line.h"
+#include "support/random_level.h"
 #include "support/spinlock.h"
 
 /* Chunk c has 2^c seats. */
@@ -44,7 +45,7 @@ struct seat {
     struct subtree place; /* where the search goes on */
     bool descending;      /* it comes to `place` from the father */
     uint64_t round;
-    uint64_t draws; /* the state of the random search */
+    uint64_t draws; /* a counter, which is scrambled for each random choice */
     uint64_t tallies[TALLIES];
     struct seat *next_vacant;
 };
@@ -91,8 +92,15 @@ static inline struct seat *seat_make(struct pool *pool) {
     seat->number = seat->witness = number;
     seat->place = (struct subtree){number, 1};
     seat->round = 1;
+    seat->draws = level_generator_seeded(pool->seed, number).counter;
     atomic_store_explicit(&pool->seats, number + 1, memory_order_release);
     return seat;
+}
+
+/* A random number below `count`, for the thread in the seat. */
+static inline unsigned seat_draw(struct seat *seat, unsigned count) {
+    uint64_t bits = level_scramble(seat->draws += 0x9e3779b97f4a7c15);
+    return (unsigned)((bits >> 32) * count >> 32);
 }
 
 static inline size_t seat_size(struct seat *seat) {

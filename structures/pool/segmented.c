@@ -18,12 +18,15 @@
  * Segments are touched only under their locks, so nothing needs deferred freeing: the last user of
  * a block or of a level array frees it. Seats are freed with the pool.
  *
+ * One variant is the rival that the paper rejects, which has a remove of its own (random_stack.h).
+ *
  * Departures from the paper:
  *   - A node of a segment's tree is a block of elements, and a level interleaves the two subtrees.
  *   - The paper does not say when a search may give up. Here a read-only scan follows each
  *     fruitless round, and after SEARCH_PASSES of those a sweep settles the matter.
  *   - A thread that leaves keeps its leaf in the tree, for the next one that joins.
  */
+#include "pool/random_stack.h"
 #include "pool/segment_inspect.h"
 #include "pool/simple_search.h"
 #include "pool/traverse.h"
@@ -111,6 +114,8 @@ static __attribute__((noinline)) enum contend_result remove_elsewhere(struct sea
 
 static enum contend_result remove_element(void *handle, uint64_t *element) {
     struct seat *self = handle;
+    if (variant->search == SEARCH_EACH_REMOVE)
+        return remove_from_random_stack(self, element) ? CONTEND_YES : CONTEND_NO;
     lock_counting(&self->lock, &self->tallies[COLLISIONS]);
     size_t size = seat_size(self);
     if (size == 0) {
@@ -170,7 +175,8 @@ static double confirm_steps(void *pool) {
 }
 
 static double rounds(void *pool) {
-    return variant->search == SEARCH_RANDOM ? NAN : read_tally(pool, ROUNDS);
+    bool has_rounds = variant->search == SEARCH_TREE || variant->search == SEARCH_LINEAR;
+    return has_rounds ? read_tally(pool, ROUNDS) : NAN;
 }
 
 static double collisions(void *pool) {

@@ -4,7 +4,6 @@
 #define CONTEND_POOL_SIMPLE_SEARCH_H
 
 #include "pool/steal.h"
-#include "support/random_level.h"
 
 /* Goes round the ring of seats, starting at the last donor. A lap counts as a round. */
 static inline bool linear_search(struct seat *self, uint64_t *element) {
@@ -23,10 +22,8 @@ static inline bool linear_search(struct seat *self, uint64_t *element) {
 
 static inline bool random_search(struct seat *self, uint64_t *element) {
     unsigned others = seat_count(self->pool) - 1;
-    uint64_t stream = level_generator_seeded(self->pool->seed, self->number).counter;
     for (unsigned left = others; left > 0; left--) {
-        uint64_t bits = level_scramble(stream + ++self->draws * 0x9e3779b97f4a7c15);
-        unsigned other = (unsigned)((bits >> 32) * others >> 32);
+        unsigned other = seat_draw(self, others);
         self->tallies[SEARCH_STEPS]++;
         if (probe(self, other + (other >= self->number), element))
             return true;

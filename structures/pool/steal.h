@@ -16,6 +16,15 @@ static inline uint64_t take_one(struct segment *segment) {
     return variant->has_queues ? segment_take_oldest(segment) : segment_take_newest(segment);
 }
 
+/* With the donor locked, which had `size` elements and has lost `share` of them. */
+static inline void record_steal(struct seat *thief, struct seat *donor, size_t size, size_t share) {
+    seat_set_size(donor, size - share);
+    if (size == share && donor->is_vacant)
+        segment_trim(&donor->segment);
+    thief->tallies[STEALS]++;
+    thief->tallies[STOLEN] += share;
+}
+
 /* With both seats locked, and the thief's empty. */
 static inline uint64_t take_share(struct seat *thief, struct seat *donor, size_t size) {
     struct pool *pool = thief->pool;
@@ -33,11 +42,7 @@ static inline uint64_t take_share(struct seat *thief, struct seat *donor, size_t
         seat_set_size(thief, share - 1);
         atomic_fetch_add_explicit(&pool->moves, 1, memory_order_release);
     }
-    seat_set_size(donor, size - share);
-    if (size == share && donor->is_vacant)
-        segment_trim(&donor->segment);
-    thief->tallies[STEALS]++;
-    thief->tallies[STOLEN] += share;
+    record_steal(thief, donor, size, share);
     return element;
 }
 

@@ -8,7 +8,8 @@
 enum search {
     SEARCH_TREE,
     SEARCH_LINEAR,
-    SEARCH_RANDOM
+    SEARCH_RANDOM,
+    SEARCH_EACH_REMOVE /* no donor and no split: random_stack.h */
 };
 
 enum {
@@ -16,7 +17,8 @@ enum {
     POOL_TREE4,
     POOL_FIFO,
     POOL_LINEAR,
-    POOL_RANDOM
+    POOL_RANDOM,
+    POOL_RANDOM_STACK
 };
 
 #define MOST_SONS 4
@@ -38,6 +40,9 @@ static const struct variant {
                      SEARCH_LINEAR, .arity = 2},
     [POOL_RANDOM] = {"pool-random", "pool of per-thread segments, searched at random",
                      SEARCH_RANDOM, .arity = 2},
+    [POOL_RANDOM_STACK] = {"pool-random-stack",
+                           "pool of per-thread stacks, one drawn at random for each remove",
+                           SEARCH_EACH_REMOVE, .arity = 2},
 };
 
 static const struct variant *const variant = &variants[POOL_VARIANT];

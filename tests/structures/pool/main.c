@@ -55,6 +55,7 @@ int main(int argc, char **argv) {
     const struct CMUnitTest behaviour[] = {
         cmocka_unit_test(agrees_with_a_multiset),
         cmocka_unit_test(a_lone_owner_sees_its_order),
+        cmocka_unit_test(removes_are_local_or_uniform),
         cmocka_unit_test(thousands_join_and_leave),
         cmocka_unit_test(survives_each_failed_allocation),
         cmocka_unit_test(elements_come_out_exactly_once),

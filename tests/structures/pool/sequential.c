@@ -105,6 +105,29 @@ void thousands_join_and_leave(void **state) {
     operations->destroy(pool);
 }
 
+/* Only pool-random-stack looks elsewhere while its own segment has elements, and it has no
+ * favourite: each of four stacks gives 1,000 of 4,000, with a standard deviation of 27. */
+void removes_are_local_or_uniform(void **state) {
+    (void)state;
+    void *pool = pool_open(), *handles[4];
+    unsigned taken_from[LENGTH(handles)] = {0};
+    for (size_t i = 0; i < LENGTH(handles); i++) {
+        handles[i] = pool_join(pool);
+        for (unsigned copy = 0; copy < 4000; copy++)
+            require(operations->add(handles[i], i) == CONTEND_YES);
+    }
+    for (unsigned i = 0; i < 4000; i++)
+        taken_from[pool_take(handles[3])]++;
+    for (size_t i = 0; i < LENGTH(handles); i++) {
+        if (strcmp(contend_plugin.name, "pool-random-stack") == 0)
+            assert_in_range(taken_from[i], 900, 1100);
+        else
+            assert_int_equal(taken_from[i], i == 3 ? 4000 : 0);
+        contend_pool_detach(operations, handles[i]);
+    }
+    operations->destroy(pool);
+}
+
 void counters_tell_of_steals(void **state) {
     (void)state;
     void *pool = pool_open(), *owner = pool_join(pool), *thief = pool_join(pool);
@@ -116,9 +139,10 @@ void counters_tell_of_steals(void **state) {
     contend_pool_detach(operations, owner);
     contend_pool_detach(operations, thief);
 
-    /* The thief takes 8, 4, 2, 1 and 1. */
+    /* The thief takes 8, 4, 2, 1 and 1, unless the pool never splits. */
     bool is_segmented = operations->attach;
-    assert_int_equal(pool_counter(pool, "steals"), is_segmented ? 5 : 0);
+    unsigned steals = strcmp(contend_plugin.name, "pool-random-stack") == 0 ? 16 : 5;
+    assert_int_equal(pool_counter(pool, "steals"), is_segmented ? steals : 0);
     assert_int_equal(pool_counter(pool, "stolen"), is_segmented ? 16 : 0);
     assert_int_equal(pool_counter(pool, "collisions"), 0);
     if (is_segmented) {

@@ -22,6 +22,7 @@ uint64_t pool_take(void *handle);
 void agrees_with_a_multiset(void **state);
 void a_lone_owner_sees_its_order(void **state);
 void thousands_join_and_leave(void **state);
+void removes_are_local_or_uniform(void **state);
 void counters_tell_of_steals(void **state);
 
 void memory_follows_the_size(void **state);
