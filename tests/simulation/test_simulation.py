@@ -66,12 +66,29 @@ def test_the_ambush_makes_the_first_thief_collide(simulate):
     assert (row["collisions"], row["steals"]) == ("1", "1")
 
 
-@pytest.mark.parametrize("schedule", ["lock-step", "random", "worst-case", "ambush"])
+def test_the_ambush_never_lets_its_hunter_run_free(simulate):
+    """Few processes soon all wait for the hunter's lock, and must take their own again."""
+    rows = simulate(structures="pool-random-stack", schedule="ambush", threads=4, size=2000,
+                    counters="collisions", repeats=5)
+    assert min(column(rows, "collisions")) > 2000 / 4
+
+
+def test_a_sleeping_owner_costs_a_round_for_each_halving(simulate):
+    """In each, the adversary draws nearly Theorem 1's S(16) = 314: one process is asleep."""
+    rows = simulate(structures="pool-tree", schedule="worst-rounds", threads=16,
+                    size="8, 16, 32, 64", start="one-segment", counters="search_steps, rounds")
+    rounds, steps = column(rows, "rounds"), column(rows, "search_steps")
+    assert [count - rounds[0] for count in rounds] == [0, 1, 2, 3]
+    assert all(0.8 * 314 < more - fewer < 314 for fewer, more in zip(steps, steps[1:]))
+
+
+@pytest.mark.parametrize("schedule", ["lock-step", "random", "worst-case", "worst-rounds",
+                                      "ambush"])
 def test_every_pool_drains_alike_for_one_seed(simulate, schedule):
     def counts(seed):
         rows = simulate("--seed", seed, schedule=schedule, threads=7, size=600, start="one-segment",
                         structures="pool-tree, pool-tree4, pool-fifo, pool-linear, pool-random,"
-                        "pool-locked", counters="collisions")
+                        "pool-random-stack, pool-locked", counters="collisions")
         assert {(row["validated"], row["succeeded"]) for row in rows} == {("yes", "600")}
         return {row["structure"]: [row.get(name) for name in COUNTED] for row in rows}
     first = counts("1")
@@ -112,6 +129,8 @@ def test_too_many_elements_are_refused(simulate):
 
 @pytest.mark.parametrize("name, options", [
     ("pool-steps", ["--threads", "16,32"]),
+    ("pool-rounds", ["--threads", "4,8", "--set", "size=256"]),
+    ("pool-random-choice", ["--threads", "4,8", "--set", "size=256"]),
     ("pool-collisions", ["--threads", "4,8", "--set", "size=256"])])
 def test_each_experiment_runs_and_labels_its_tables(tmp_path, name, options):
     subprocess.run([os.environ["RUNNER"], "--experiment", name, "--repeats", "1", "--no-plots",

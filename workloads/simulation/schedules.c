@@ -1,4 +1,4 @@
-/* The two adversaries follow the proofs in Manber, "On Maintaining Dynamic Information in a
+/* The adversaries follow the proofs in Manber, "On Maintaining Dynamic Information in a
  * Concurrent Environment". docs/pool-simulation.md describes them. */
 #include "workloads/simulation/schedules.h"
 
@@ -15,10 +15,12 @@ struct simulated_scheduler {
     GPtrArray *offered;
     struct random random;
 
-    /* worst-case */
+    /* worst-case and worst-rounds */
     GHashTable *segment_of_word;
     GQueue *held_at_segment;
     unsigned last_open_segment;
+    struct process *sleeper;
+    bool sleeper_is_awake, has_next_round;
 
     /* ambush */
     GQueue holders; /* stopped with a lock in hand, the longest first */
@@ -71,10 +73,17 @@ void schedule_learn(struct simulated_scheduler *scheduler, unsigned process,
     g_hash_table_insert(scheduler->segment_of_word, word, GUINT_TO_POINTER(process));
 }
 
+static unsigned next_segment(struct simulated_scheduler *scheduler, const struct process *process) {
+    void *segment;
+    return g_hash_table_lookup_extended(scheduler->segment_of_word, (void *)process->next_address,
+                                        NULL, &segment)
+               ? GPOINTER_TO_UINT(segment)
+               : SHARED_WORD;
+}
+
 /* A process runs on until it is held, since queues for a lock would add no steps. */
 static void offer_at_segments(struct simulated_scheduler *scheduler, struct process *process) {
-    unsigned segment = GPOINTER_TO_UINT(
-        g_hash_table_lookup(scheduler->segment_of_word, (void *)process->next_address));
+    unsigned segment = next_segment(scheduler, process);
     if (segment == SHARED_WORD || segment <= scheduler->last_open_segment)
         g_queue_push_head_link(&scheduler->ready, &process->link);
     else
@@ -82,9 +91,42 @@ static void offer_at_segments(struct simulated_scheduler *scheduler, struct proc
 }
 
 static struct process *choose_at_segments(struct simulated_scheduler *scheduler) {
-    while (scheduler->ready.length == 0 && scheduler->last_open_segment + 1 < scheduler->processes)
-        scheduler->ready = scheduler->held_at_segment[++scheduler->last_open_segment];
+    while (scheduler->ready.length == 0 &&
+           scheduler->last_open_segment + 1 < scheduler->processes) {
+        GQueue *held = &scheduler->held_at_segment[++scheduler->last_open_segment];
+        scheduler->ready = *held;
+        g_queue_init(held);
+    }
     return take_first(&scheduler->ready);
+}
+
+/* Theorem 2. Process 0 sleeps on its elements until the others have ended, so they need a round for
+ * each halving of its segment. Whoever comes back to that segment once all are open has ended its
+ * round, and waits at its own. Then the segments close, and open one by one as before. */
+
+static void offer_in_rounds(struct simulated_scheduler *scheduler, struct process *process) {
+    if (process->number == 0 && !scheduler->sleeper_is_awake) {
+        scheduler->sleeper = process;
+    } else if (process->number > 0 && scheduler->last_open_segment + 1 == scheduler->processes &&
+               next_segment(scheduler, process) == 0) {
+        g_queue_push_tail_link(&scheduler->held_at_segment[process->number], &process->link);
+        scheduler->has_next_round = true;
+    } else {
+        offer_at_segments(scheduler, process);
+    }
+}
+
+static struct process *choose_in_rounds(struct simulated_scheduler *scheduler) {
+    struct process *process = choose_at_segments(scheduler);
+    if (!process && scheduler->has_next_round) {
+        scheduler->has_next_round = false;
+        scheduler->last_open_segment = 0;
+        process = choose_at_segments(scheduler);
+    }
+    if (process || scheduler->sleeper_is_awake)
+        return process;
+    scheduler->sleeper_is_awake = true;
+    return scheduler->sleeper;
 }
 
 /* Theorem 3. Every process is stopped as it takes a lock, but for one, the hunter, which runs until
@@ -113,6 +155,10 @@ static struct process *release_holder(struct simulated_scheduler *scheduler) {
 }
 
 static struct process *choose_in_ambush(struct simulated_scheduler *scheduler) {
+    /* With no lock held, the hunter could take all that is left and never collide. */
+    if (scheduler->hunter_is_ready && !scheduler->hunter_has_collided &&
+        scheduler->holders.length == 0 && scheduler->ready.length > 0)
+        return take_first(&scheduler->ready);
     if (scheduler->hunter_is_ready) {
         scheduler->hunter_is_ready = false;
         return scheduler->hunter;
@@ -137,6 +183,9 @@ void schedule_offer(struct simulated_scheduler *scheduler, struct process *proce
     case SCHEDULE_WORST_CASE:
         offer_at_segments(scheduler, process);
         break;
+    case SCHEDULE_WORST_ROUNDS:
+        offer_in_rounds(scheduler, process);
+        break;
     case SCHEDULE_AMBUSH:
         offer_in_ambush(scheduler, process);
         break;
@@ -149,6 +198,8 @@ struct process *schedule_choose(struct simulated_scheduler *scheduler) {
         return choose_at_random(scheduler);
     case SCHEDULE_WORST_CASE:
         return choose_at_segments(scheduler);
+    case SCHEDULE_WORST_ROUNDS:
+        return choose_in_rounds(scheduler);
     case SCHEDULE_AMBUSH:
         return choose_in_ambush(scheduler);
     default:

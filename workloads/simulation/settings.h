@@ -8,7 +8,8 @@ enum simulated_schedule {
     SCHEDULE_LOCK_STEP,
     SCHEDULE_RANDOM,
     SCHEDULE_WORST_CASE,
-    SCHEDULE_AMBUSH
+    SCHEDULE_AMBUSH,
+    SCHEDULE_WORST_ROUNDS
 };
 enum simulated_start {
     START_SPREAD,

@@ -12,7 +12,8 @@
 /* They must fit in one lane of the checker's heap, at a few words each. */
 #define MOST_ELEMENTS (UINT64_C(1) << 21)
 
-static const char *const schedules[] = {"lock-step", "random", "worst-case", "ambush", NULL};
+static const char *const schedules[] = {"lock-step", "random",       "worst-case",
+                                        "ambush",    "worst-rounds", NULL};
 static const char *const starts[] = {"spread", "one-segment", "each-segment", NULL};
 
 static const struct parameter *const parameters[] = {
