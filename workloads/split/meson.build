@@ -1,0 +1,2 @@
+driver_sources += files('split.c')
+workload_symbols += ['split_workload']
