@@ -158,12 +158,14 @@ static void zipf_follows_its_law(void **state) {
 
 static double *chances_of(struct alias alias, size_t count, size_t scale) {
     double *chances = g_new0(double, count);
-    size_t width = alias.columns ? (size_t)1 << (64 - alias.shift) : 0;
+    size_t width = alias.parts ? alias.mask / ALIAS_PARTS + 1 : 0;
     for (size_t i = 0; i < width; i++) {
-        struct alias_column column = alias.columns[i];
-        chances[column.outcomes[0] / scale] += (1 - column.border * 0x1p-32) / (double)width;
-        if (column.border)
-            chances[column.outcomes[1] / scale] += column.border * 0x1p-32 / (double)width;
+        const uint16_t *column = alias.parts + i * ALIAS_PARTS;
+        uint64_t border;
+        memcpy(&border, column, sizeof border);
+        double below = (double)border * 0x1p-64;
+        chances[column[ALIAS_OUTCOMES_AT] / scale] += (1 - below) / (double)width;
+        chances[column[ALIAS_OUTCOMES_AT + 1] / scale] += below / (double)width;
     }
     return chances;
 }

@@ -2,11 +2,20 @@
 
 #include <glib.h>
 
+static void set_column(uint16_t *parts, size_t own, size_t scale, double share, size_t other) {
+    uint16_t *column = parts + own * ALIAS_PARTS;
+    uint64_t border = (uint64_t)(share * 0x1p32) << 32;
+    memcpy(column, &border, sizeof border);
+    column[ALIAS_OUTCOMES_AT] = (uint16_t)(other * scale);
+    /* The outcomes lift even a border of 0 a little, and an outcome without weight must not come.
+     */
+    column[ALIAS_OUTCOMES_AT + 1] = (uint16_t)((border ? own : other) * scale);
+}
+
 /* Vose's construction. */
 struct alias alias_new(const double *weights, size_t count, size_t scale) {
-    unsigned bits = g_bit_storage(count - 1);
-    size_t width = (size_t)1 << bits;
-    struct alias_column *columns = g_new(struct alias_column, width);
+    size_t width = (size_t)1 << g_bit_storage(count - 1);
+    uint16_t *parts = g_new(uint16_t, width * ALIAS_PARTS);
     double total = 0;
     for (size_t i = 0; i < count; i++)
         total += weights[i];
@@ -19,15 +28,14 @@ struct alias alias_new(const double *weights, size_t count, size_t scale) {
     for (size_t i = 0; i < width; i++) {
         shares[i] = i < count ? weights[i] / total * (double)width : 0;
         waiting[shares[i] < 1 ? light++ : --heavy] = i;
-        columns[i] = (struct alias_column){0, {(uint16_t)(i * scale), (uint16_t)(i * scale)}};
+        set_column(parts, i, scale, 0, i);
     }
     while (light > 0 && heavy < width) {
         size_t taker = waiting[--light], giver = waiting[heavy];
-        columns[taker].border = (uint32_t)(shares[taker] * 0x1p32);
-        columns[taker].outcomes[0] = (uint16_t)(giver * scale);
+        set_column(parts, taker, scale, shares[taker], giver);
         shares[giver] = shares[giver] - 1 + shares[taker];
         if (shares[giver] < 1)
             waiting[light++] = waiting[heavy++];
     }
-    return (struct alias){64 - bits, columns};
+    return (struct alias){(width - 1) * ALIAS_PARTS, parts};
 }

@@ -5,16 +5,16 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
-struct alias_column {
-    uint32_t border;
-    uint16_t outcomes[2]; /* for a toss from the border up, and for one below it */
-};
+/* A column is four 16-bit parts, which as one word are its border: the upper half is the chance of
+ * the second outcome, and the lower half, too small to matter there, holds both outcomes. */
+#define ALIAS_PARTS 4
+#define ALIAS_OUTCOMES_AT (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? 0 : 2)
 
-/* A number's highest bits name a column, and its lower half is the toss. */
 struct alias {
-    unsigned shift;
-    struct alias_column *columns; /* release with g_free */
+    uint64_t mask;   /* leaves of a number the index of a column's first part */
+    uint16_t *parts; /* release with g_free */
 };
 
 /* Outcome i is the number i * scale, which must fit 16 bits. Some weight is above 0. */
@@ -22,8 +22,9 @@ struct alias alias_new(const double *weights, size_t count, size_t scale);
 
 /* By indexing, because a branch here would be mispredicted. */
 static inline size_t alias_pick(struct alias alias, uint64_t number) {
-    const struct alias_column *column = &alias.columns[number >> alias.shift];
-    return column->outcomes[(uint32_t)number < column->border];
+    uint64_t column = number & alias.mask, border;
+    memcpy(&border, alias.parts + column, sizeof border);
+    return alias.parts[column + (number < border) + ALIAS_OUTCOMES_AT];
 }
 
 #endif

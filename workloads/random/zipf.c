@@ -30,9 +30,10 @@ struct wedge {
 struct zipf {
     double skew;
     size_t count;
-    struct progression *buckets; /* and after them an empty one, which stands for all wedges */
-    struct wedge *wedges;        /* one for each bucket */
-    struct alias by_floor, by_triangle;
+    struct progression *buckets;
+    struct wedge *wedges;  /* one for each bucket */
+    struct alias by_floor; /* with one more outcome, the last, for all triangles together */
+    struct alias by_triangle;
 };
 
 /* Every `parts`th key, from the `part`th on. A stride overflows only where no second key needs it.
@@ -64,7 +65,6 @@ static void cut_buckets(struct zipf *zipf, uint64_t size, unsigned class_count, 
             }
         }
     zipf->count = buckets->len;
-    g_array_append_val(buckets, (struct progression){0});
     g_free(zipf->buckets);
     zipf->buckets = (struct progression *)g_array_free(buckets, false);
 }
@@ -103,8 +103,8 @@ struct zipf *zipf_new(uint64_t size, double skew, uint64_t seed) {
 void zipf_free(struct zipf *zipf) {
     if (!zipf)
         return;
-    g_free(zipf->by_floor.columns);
-    g_free(zipf->by_triangle.columns);
+    g_free(zipf->by_floor.parts);
+    g_free(zipf->by_triangle.parts);
     g_free(zipf->buckets);
     g_free(zipf->wedges);
     g_free(zipf);
@@ -140,10 +140,11 @@ void zipf_draw(const struct zipf *zipf, struct random *random, uint64_t *keys, s
     struct burst burst = burst_from(random);
     struct alias by_floor = zipf->by_floor;
     const uint64_t *words = (const uint64_t *)zipf->buckets;
+    size_t wedges = zipf->count * BUCKET_WORDS;
     for (const uint64_t *end = keys + count; keys != end;) {
-        const struct progression *bucket =
-            (const void *)(words + alias_pick(by_floor, burst_next(&burst)));
-        if (__builtin_expect(bucket->count > 0, 1))
+        size_t outcome = alias_pick(by_floor, burst_next(&burst));
+        const struct progression *bucket = (const void *)(words + outcome);
+        if (__builtin_expect(outcome != wedges, 1))
             *keys++ =
                 bucket->start + scaled_below(burst_second(&burst), bucket->count) * bucket->stride;
         else
