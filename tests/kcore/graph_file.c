@@ -89,6 +89,8 @@ static void spellings(void **state) {
         "\tsource\ttarget\n0\t10\t20\n1\t20\t30\n",
         "# id,src,dst\n7,10,20\n8,20,30\n",
         "id,node1,node2\n7,10,20\n8,20,30\n",
+        "node2,node1,id\n10,20,7\n20,30,8\n",
+        "time,user,friend,note\n5,10,20,\n6,20,30,new\n",
         "u,v,start,end\n10,20,1,2\n20,30,3,4\n",
         "time,user,friend,weight\n5,10,20,1\n6,20,30,1\n",
         "10 20 {}\n20 30 {'weight': 3, 'kind': 'a'}\n",
@@ -185,6 +187,9 @@ static void refusals(void **state) {
         {"graph [\n node [\n", "looks like GML"},
         {"digraph G {\na -> b\n}\n", "looks like Graphviz"},
         {"(1, 2)\n(2, 3)\n", "as Python prints it"},
+        {"from,to\nid,id\n1,2\n2,3\n", "line 2: 'id' is not"},
+        {"id,from,to\n1,1,2\n2,2,3\nTotal,3,5\n", "line 4: this is a row of totals"},
+        {"from,to,note\na,b,\"x\ny, z\"\n", "line 2: a quotation is not closed"},
         {"BZh91AY&SY", "bzip2"},
     };
     expect_all(files, LENGTH(files));

@@ -3,6 +3,7 @@ import csv
 import gzip
 import itertools
 import os
+import resource
 import subprocess
 from pathlib import Path
 
@@ -14,12 +15,13 @@ REAL_GRAPH = Path(os.environ.get("CONTEND_GRAPHS", SOURCE.parent / "shared" / "g
 FACTS = ("vertices", "edges", "max_core", "core_sum", "inserted_edges")
 
 
-def run(folder, *settings, structure="om-seq", experiment="om-fig2", more=()):
+def run(folder, *settings, structure="om-seq", experiment="om-fig2", more=(), **options):
     command = [os.environ["RUNNER"], "--experiment", experiment, "--output", "out", "--no-plots",
                "--repeats", "1", "--structures", structure, *more]
     for setting in settings:
         command += ["--set", setting]
-    return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=280)
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=280,
+                          **options)
 
 
 def measure(folder, *settings, **options):
@@ -82,6 +84,44 @@ def test_all_workers_and_lists_reach_the_same_cores(tmp_path):
     # One worker does just the sequential algorithm's work.
     alone = [row for row in rows if row["threads"] == "1"]
     assert len({(row["orders"], row["scanned"], row["lock_waits"]) for row in alone}) == 1
+
+
+def test_it_says_how_it_read_a_file_and_blames_only_that(tmp_path):
+    (tmp_path / "good.csv").write_text("id,node1,node2\n10,1,2\n11,2,3\n12,3,1\n")
+    (tmp_path / "cut.col").write_text("p edge 3 3\ne 1 2\n")
+    assert run(tmp_path, "graph=cut.col").stderr == (
+        "runner: cut.col: it declares 3 edges and has 1\n")
+    assert ("good.csv: an edge list, columns 2 (node1) and 3 (node2); 3 vertices, 3 edges"
+            in run(tmp_path, "graph=good.csv").stderr)
+
+
+def test_keys_state_format_and_columns(tmp_path):
+    (tmp_path / "k4.csv").write_text("0,1,1,1\n1,0,1,1\n1,1,0,1\n1,1,1,0\n")
+    assert "--set graph_format=matrix" in run(tmp_path, "graph=k4.csv").stderr
+    rows = measure(tmp_path, "graph=k4.csv", "graph_format=matrix")
+    assert facts(rows["all"]) == [4, 6, 3, 12, 1]
+    (tmp_path / "other").mkdir()
+    rows = measure(tmp_path / "other", "graph=../k4.csv", "graph_columns=3,4")
+    assert facts(rows["all"]) == [2, 1, 1, 2, 1]
+
+
+def test_resume_refuses_a_changed_file(tmp_path):
+    (tmp_path / "edges.txt").write_text("1 2\n2 3\n")
+    measure(tmp_path, "graph=edges.txt")
+    assert run(tmp_path, "graph=edges.txt", more=["--resume"]).returncode == 0
+    (tmp_path / "edges.txt").write_text("1 2\n3 4\n")
+    done = run(tmp_path, "graph=edges.txt", more=["--resume"])
+    assert done.returncode == 2 and "edges.txt" in done.stderr
+
+
+def test_a_graph_too_large_for_the_memory_is_skipped(tmp_path):
+    if "libasan" in subprocess.check_output(["ldd", os.environ["RUNNER"]], text=True):
+        pytest.skip("AddressSanitizer cannot start in a limited address space")
+    (tmp_path / "vast.col").write_text("p edge 400000000 1\ne 1 2\n")
+    done = run(tmp_path, "graph=vast.col",
+               preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30)))
+    assert done.returncode == 0, done.stderr
+    assert "skipped" in done.stderr and "54.4 GB" in done.stderr
 
 
 def test_a_real_graph(tmp_path):

@@ -74,7 +74,7 @@ static unsigned find_named_ends(const struct row *row, size_t columns[2]) {
 
 /* The place of two headings that differ only as node1 and node2 do, or as u and v. */
 static char *pair_mark(const char *first, char *second) {
-    static const char *const pairs[] = {"12", "01", "ab", "uv", "ij", "xy"};
+    static const char *const pairs[] = {"12", "21", "01", "ab", "uv", "ij", "xy"};
     size_t same = 0;
     while (first[same] && first[same] == second[same])
         same++;
@@ -166,6 +166,13 @@ static unsigned count_headings(const struct sample *sample) {
     return hints->header == HEADER_YES;
 }
 
+static size_t count_of(char separator, const char *line) {
+    size_t count = 0;
+    for (; *line; line++)
+        count += *line == separator;
+    return count;
+}
+
 static bool has_separator(const char *line, char separator) {
     return strchr(line, separator) || (separator == BLANKS && strchr(line, '\t'));
 }
@@ -183,8 +190,11 @@ static void find_header(struct sample *sample, unsigned headings) {
     struct row first = {0};
     row_split(&first, opening->rows[headings], row->separator);
     size_t cells = row->cells.count, columns[2];
-    bool fits = cells == first.cells.count;
-    bool is_telling = names_its_ends(sample, row) || (fits && find_paired_ends(row, columns));
+    bool fits = cells == first.cells.count ||
+                (cells > first.cells.count && row->separator != BLANKS &&
+                 count_of(row->separator, opening->rows[headings]) + 1 >= cells);
+    bool is_telling = names_its_ends(sample, row) ||
+                      ((fits || row->separator != BLANKS) && find_paired_ends(row, columns));
     bool is_as_by_r = cells + 1 == first.cells.count && *opening->rows[headings] == '"';
     if (headings ? cells > 1 && (fits || is_telling || is_as_by_r) : fits && is_telling) {
         sample->header = row;
@@ -296,8 +306,12 @@ static bool has_names(const struct sample *sample, const size_t columns[2]) {
     unsigned ids = sample->reading->hints->ids;
     if (ids != IDS_AUTO)
         return ids == IDS_NAMES;
+    /* Words above numbers are more likely a row of units. */
+    bool rest_has_ids = sample->data_count > 1;
+    for (const struct row *row = sample->data + 1; row < sample->data + sample->data_count; row++)
+        rest_has_ids &= is_id(cell(row, columns[0])) && is_id(cell(row, columns[1]));
     if (is_word(cell(sample->data, columns[0])) && is_word(cell(sample->data, columns[1])))
-        return true;
+        return !rest_has_ids;
     return sample->data_count > 1 && names_its_ends(sample, sample->header) &&
            (all_are(sample, columns[0], is_word) || all_are(sample, columns[1], is_word));
 }

@@ -39,6 +39,22 @@ static bool split_numbers(struct edge_list *list, char *line, struct error *erro
     return !has_shifted || failure(error, "an edge needs two vertex ids, but a column is empty");
 }
 
+/* Refuses rows that would pass for edges by their two cells alone. */
+static bool admit_cells(const struct edge_list *list, struct error *error) {
+    const struct edge_layout *layout = list->layout;
+    const struct fields *fields = &list->reading->fields;
+    if (!layout->has_names)
+        return g_ascii_strcasecmp(field_at(fields, 0), "total") != 0 ||
+               failure(error, "this is a row of totals, not an edge");
+    for (size_t cell = 0; cell < fields->count; cell++)
+        if (*fields->at[cell] == '"' && !strchr(fields->at[cell] + 1, '"'))
+            return failure(error, "a quotation is not closed; a cell cannot span lines");
+    return !*layout->column_names[0] ||
+           strcmp(field_at(fields, layout->columns[0]), layout->column_names[0]) != 0 ||
+           strcmp(field_at(fields, layout->columns[1]), layout->column_names[1]) != 0 ||
+           failure(error, "this repeats the header, as where two files were joined");
+}
+
 static bool read_line(void *context, char *line, struct error *error) {
     struct edge_list *list = context;
     struct reading *reading = list->reading;
@@ -53,12 +69,8 @@ static bool read_line(void *context, char *line, struct error *error) {
         fields_split(&reading->fields, line, layout->separator);
     else if (!split_numbers(list, line, error))
         return false;
-    if (reading->has_names && list->shape.rows > 0 && *layout->column_names[0] &&
-        strcmp(field_at(&reading->fields, layout->columns[0]), layout->column_names[0]) == 0 &&
-        strcmp(field_at(&reading->fields, layout->columns[1]), layout->column_names[1]) == 0)
-        return failure(error, "this repeats the header, as where two files were joined");
     struct edge edge;
-    if (!edge_shape_admit_row(&list->shape, error) ||
+    if (!admit_cells(list, error) || !edge_shape_admit_row(&list->shape, error) ||
         !reading_vertex(reading, layout->columns[0], 0, &edge.from, error) ||
         !reading_vertex(reading, layout->columns[1], layout->is_bipartite, &edge.to, error))
         return false;

@@ -74,7 +74,7 @@ bool edge_shape_admit_row(struct edge_shape *shape, struct error *error) {
     shape->rows++;
 
     shape->reading->has_odd_shape = row.cells < 2;
-    if (shape->rows == 1 && row.cells == 1 && is_id(fields->at[0]))
+    if (shape->rows == 1 && row.cells == 1 && !shape->layout->header_cells && is_id(fields->at[0]))
         return failure(error, "a number alone looks like a count, or like an adjacency list's "
                               "vertex; add --set graph_header=yes to skip it, or --set "
                               "graph_format=adjacency");

@@ -4,6 +4,8 @@
 
 #include <stdlib.h>
 
+#define EDGES_AHEAD ((size_t)16) /* whose ends are fetched into the cache */
+
 bool graph_reserve(struct graph *graph, size_t edges) {
     if (edges <= graph->edge_room)
         return true;
@@ -64,8 +66,17 @@ bool adjacency_init(struct adjacency *adjacency, const struct graph *graph, size
         unused += degrees[vertex];
     }
     free(degrees);
-    for (size_t index = 0; index < edges; index++)
+    for (size_t index = 0; index < edges; index++) {
+        if (index + 2 * EDGES_AHEAD < edges) {
+            struct edge far = graph->edges[index + 2 * EDGES_AHEAD];
+            struct edge near = graph->edges[index + EDGES_AHEAD];
+            __builtin_prefetch(&adjacency->of[far.from]);
+            __builtin_prefetch(&adjacency->of[far.to]);
+            __builtin_prefetch(adjacency->of[near.from].end);
+            __builtin_prefetch(adjacency->of[near.to].end);
+        }
         adjacency_add(adjacency, graph->edges[index]);
+    }
     return true;
 }
 

@@ -2,9 +2,27 @@
 
 #include <stdlib.h>
 
+#define STEPS_AHEAD 2
+
 static void place(struct decomposition *result, uint32_t vertex, uint32_t rank) {
     result->peeled[rank] = vertex;
     result->rank[vertex] = rank;
+}
+
+/* Peeling is a chain of cache misses otherwise. The vertices ahead may yet change places. */
+static void fetch_ahead(const struct adjacency *adjacency, const struct decomposition *result,
+                        uint32_t rank) {
+    if (rank + 3 * STEPS_AHEAD >= adjacency->vertices)
+        return;
+    __builtin_prefetch(&adjacency->of[result->peeled[rank + 3 * STEPS_AHEAD]]);
+    __builtin_prefetch(adjacency->of[result->peeled[rank + 2 * STEPS_AHEAD]].begin);
+}
+
+static void fetch_places(struct neighbours around, const struct decomposition *result) {
+    for (const uint32_t *other = around.begin; other < around.end; other++) {
+        __builtin_prefetch(&result->core[*other]);
+        __builtin_prefetch(&result->peeled[result->rank[*other]]);
+    }
 }
 
 /* The vertices not yet peeled stay sorted by their remaining degrees. A vertex's core number takes
@@ -17,6 +35,8 @@ static void peel(const struct adjacency *adjacency, struct decomposition *result
         core = degree[vertex] > core ? degree[vertex] : core;
         result->core[vertex] = core;
         struct neighbours around = adjacency->of[vertex];
+        fetch_ahead(adjacency, result, rank);
+        fetch_places(around, result);
         for (const uint32_t *other = around.begin; other < around.end; other++) {
             if (result->rank[*other] < rank)
                 continue;
