@@ -195,7 +195,8 @@ GPtrArray *caveats_find(const struct experiment_view *experiment_view) {
     add_unequal_work(caveats, experiment_view);
     for (unsigned i = 0; i < declared->len; i++) {
         const struct result_column *column = declared->pdata[i];
-        if (column->caveat.sentence && results_declaration(results, column->name))
+        if (column->caveat.sentence && csv_column(results->csv, column->name) >= 0 &&
+            results_declaration(results, column->name))
             add_column_caveat(caveats, results, column);
     }
     add_view_caveats(caveats, experiment_view->figure_spec->panels, experiment_view->panels);

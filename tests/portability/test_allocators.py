@@ -59,6 +59,11 @@ def test_the_built_in_allocator_weighs_rightly(runner, threads):
     assert_right_weights(runner, fill(runner, threads=threads))
 
 
+def test_a_run_that_weighs_nothing_has_no_caveat_about_it(runner):
+    runner.measure(runner.write())
+    assert "Throughput" in runner.last.stdout and "weighed" not in runner.last.stdout
+
+
 def test_glibc_is_named_and_weighed_when_it_is_in_force(runner, preloading):
     assert_right_weights(runner, fill(runner, "libc.so.6", threads=3))
     assert allocator(runner).startswith("glibc 2.")
