@@ -2,6 +2,12 @@ cmocka = dependency('cmocka', required: get_option('tests'))
 if not cmocka.found()
   subdir_done()
 endif
+# cmocka 2 deprecates assert_in_range for functions that cmocka 1 lacks. 2.0 misspells the switch.
+if cmocka.version().version_compare('>=2')
+  cmocka = declare_dependency(dependencies: cmocka, compile_args: [
+    '-DCMOCKA_DISABLE_DEPRECATION_WARNINGS', '-DCMOCKA_DISABLE_DEPRECTATION_WARNINGS',
+  ])
+endif
 
 subdir('structures')
 if get_option('structures_only')

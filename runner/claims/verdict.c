@@ -79,7 +79,7 @@ static void append_choices(GString *text, const char *before, GArray *const *cho
         if (order[i] == BY_SIZE || order[i] == BY_THREADS)
             g_string_append_printf(text, "%s ", dimension_name(order[i]));
         for (unsigned j = 0; j < choice->len; j++)
-            g_string_append(g_string_append(text, j ? ", " : ""), items[j].text);
+            g_string_append_printf(text, "%s%s", j ? ", " : "", items[j].text);
     }
 }
 
@@ -87,8 +87,7 @@ static char *describe_test(const struct claim *claim) {
     static const char *const openings[] = {
         [JUDGE_EACH] = "", [JUDGE_SOME] = "somewhere, ", [JUDGE_EXPONENT] = "the exponent of "};
     GString *text = g_string_new(openings[claim->judging]);
-    g_string_append(g_string_append(text, claim->of_spread ? "the spread of " : ""),
-                    claim->y->text);
+    g_string_append_printf(text, "%s%s", claim->of_spread ? "the spread of " : "", claim->y->text);
     if (claim->x)
         g_string_append_printf(text, " in %s", claim->x->text);
     append_choices(text, " for ", claim->subject);
@@ -98,7 +97,7 @@ static char *describe_test(const struct claim *claim) {
     for (int by = 0; by < DIMENSIONS; by++) {
         if (!(claim->averaged & DIMENSION_BIT(by)))
             continue;
-        g_string_append(g_string_append(text, joint), dimension_name(by));
+        g_string_append_printf(text, "%s%s", joint, dimension_name(by));
         joint = " and ";
     }
     return g_string_free(text, false);

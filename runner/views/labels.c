@@ -8,7 +8,8 @@
 #define MOST_EVEN_MARGIN 0.1
 
 void label_join(GString *list, const char *separator, const char *text) {
-    g_string_append(g_string_append(list, list->len && *text ? separator : ""), text);
+    g_string_append(list, list->len && *text ? separator : "");
+    g_string_append(list, text);
 }
 
 static char *group_thousands(const char *number) {

@@ -119,7 +119,7 @@ static void move_half(struct stack *donor, struct stack *thief) {
     if (fault == LOSSY_SPLIT && count > 1 && count % 2)
         pop(thief, &lost);
     if (fault == LEAKS_AT_SPLIT && count > 1)
-        donor->pool->stacks[STACKS - 1].pool = malloc(1);
+        donor->pool->stacks[STACKS - 1].pool = malloc(sizeof(struct pool));
 }
 
 static bool steal(struct stack *donor, struct stack *thief, uint64_t *element) {
