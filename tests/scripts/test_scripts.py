@@ -208,9 +208,16 @@ def test_an_old_version_is_named_or_replaced(machine, versions, complaint):
     assert machine.run("reproduce", **versions).returncode == 0 and machine.calls("their-meson")
 
 
+ALL = ["--experiment", "all", "--quick"]
+
+
 @pytest.mark.parametrize("given, added", [
-    ([], ["--experiment", "all", "--quick"]),
-    (["--output", "my --list"], ["--experiment", "all", "--quick"]),
+    ([], [*ALL, "--repeats", "auto", "--budget", "8min"]),
+    (["--output", "my --list"], [*ALL, "--repeats", "auto", "--budget", "8min"]),
+    (["--budget=1min"], [*ALL, "--repeats", "auto"]),
+    (["--repeats", "3"], ALL),
+    (["--set", "repeats=3"], ALL),
+    (["--shard", "1/2"], ALL),
     (["--seed", "1", "--experiment", "my file.ini"], ["--quick"]),
     (["--experiment=overhead"], ["--quick"]),
     (["--check", "all"], ["--quick"]),
