@@ -176,13 +176,15 @@ static void add_term(const struct gatherer *gatherer, GArray *terms, const struc
 /* A spread is one of all repeats, so spreads cannot be paired. */
 static struct estimate multiply_spreads(const struct results *results, const GArray *terms,
                                         uint64_t last) {
-    g_autofree struct factor *factors = g_new(struct factor, terms->len + 1);
+    struct factor *factors = g_new(struct factor, terms->len + 1);
     for (unsigned i = 0; i < terms->len; i++) {
         struct term term = g_array_index(terms, struct term, i);
         factors[i] = (struct factor){
             statistics_spread(term_statistics(results, term, last)).estimate, term.power};
     }
-    return estimate_product(factors, terms->len);
+    struct estimate product = estimate_product(factors, terms->len);
+    g_free(factors);
+    return product;
 }
 
 /* In a run that stops by its verdicts, only the repeats up to the last look count. */
@@ -250,8 +252,8 @@ static void gather_values(struct gatherer *gatherer) {
 }
 
 static void fit_exponent(struct gatherer *gatherer, const GPtrArray *line, unsigned dimensions) {
-    g_autofree double *x = g_new(double, line->len);
-    g_autofree double *powers = g_new(double, line->len);
+    double *x = g_new(double, line->len);
+    double *powers = g_new(double, line->len);
     struct finding finding = {.estimate.value = NAN,
                               .terms = g_array_new(false, false, sizeof(struct term)),
                               .subject = ((const struct measured *)line->pdata[0])->configuration,
@@ -273,6 +275,8 @@ static void fit_exponent(struct gatherer *gatherer, const GPtrArray *line, unsig
             g_array_index(finding.terms, struct term, i).power = powers[i];
         finding.estimate = estimate_logarithm(estimate_finding(gatherer, &finding));
     }
+    g_free(x);
+    g_free(powers);
     add_finding(gatherer, finding, "a second value of x beside that of");
 }
 

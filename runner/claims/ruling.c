@@ -73,7 +73,7 @@ static uint64_t foresee(const struct claim *claim, const struct evidence *eviden
 struct need ruling_need(const struct claim *claim, const struct evidence *evidence,
                         const struct efforts *efforts) {
     const struct finding *findings = (const struct finding *)evidence->findings->data;
-    g_autofree double *needs = g_new0(double, evidence->findings->len + 1);
+    double *needs = g_new0(double, evidence->findings->len + 1);
     double first_settling = INFINITY, last = 0;
     for (unsigned i = 0; i < evidence->findings->len; i++) {
         if (ruling_stand(claim, evidence, &findings[i]) != UNDECIDED)
@@ -86,10 +86,9 @@ struct need ruling_need(const struct claim *claim, const struct evidence *eviden
             first_settling = fmin(first_settling, needs[i]);
     }
     double repeats = fmin(first_settling, last);
-    if (isinf(repeats))
-        return (struct need){INFINITY, INFINITY};
     g_autoptr(GHashTable) wanted = g_hash_table_new(NULL, NULL);
-    for (unsigned i = 0; i < evidence->findings->len; i++)
+    for (unsigned i = 0; isfinite(repeats) && i < evidence->findings->len; i++)
         efforts_want(efforts, findings[i].terms, (uint64_t)fmin(needs[i], repeats), wanted);
-    return (struct need){repeats, efforts_seconds(wanted)};
+    g_free(needs);
+    return (struct need){repeats, isfinite(repeats) ? efforts_seconds(wanted) : INFINITY};
 }

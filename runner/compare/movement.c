@@ -127,7 +127,7 @@ void movements_find(struct comparison *comparison, unsigned first,
                     const struct results *const results[SIDES],
                     struct formula *const formulas[SIDES]) {
     unsigned structures = results[BASE]->values[BY_STRUCTURE]->len;
-    g_autofree struct quantity *sums = g_new(struct quantity, structures + 1);
+    struct quantity *sums = g_new0(struct quantity, structures + 1);
     for (unsigned i = 0; i < structures; i++)
         sums[i] = quantity_new();
     struct finder finder = {results, formulas, sums};
@@ -148,4 +148,5 @@ void movements_find(struct comparison *comparison, unsigned first,
         }
         quantity_clear(&sums[i]);
     }
+    g_free(sums);
 }

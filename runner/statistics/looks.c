@@ -24,6 +24,6 @@ double look_risk(struct look look) {
     if (look.index < G_N_ELEMENTS(risks))
         return risks[look.index];
     /* All these together come to 0.003. */
-    double further = look.index - G_N_ELEMENTS(risks) + 1;
-    return 0.003 / (further * (further + 1));
+    size_t further = look.index - G_N_ELEMENTS(risks) + 1;
+    return 0.003 / (double)(further * (further + 1));
 }

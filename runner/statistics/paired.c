@@ -42,6 +42,24 @@ static struct statistics geometric_statistics(double *values, size_t count) {
     return result;
 }
 
+static bool multiply(const struct repeats *measurements, const double *powers, size_t count,
+                     struct repeats shared, struct statistics *product) {
+    double *values = g_new0(double, shared.count), *products = g_new0(double, shared.count);
+    bool positive = true;
+    for (size_t i = 0; i < count && positive; i++) {
+        for (size_t pair = 0; pair < shared.count; pair++)
+            values[pair] = find_partner(measurements[i], &shared.each[pair])->value;
+        positive = make_positive(values, shared.count);
+        for (size_t pair = 0; pair < shared.count; pair++)
+            products[pair] = times_power(i ? products[pair] : 1, values[pair], powers[i]);
+    }
+    if (positive)
+        *product = geometric_statistics(products, shared.count);
+    g_free(values);
+    g_free(products);
+    return positive && isfinite(product->estimate.error);
+}
+
 bool paired_product(const struct repeats *measurements, const double *powers, size_t count,
                     struct statistics *product) {
     size_t fewest = count ? SIZE_MAX : 0, pairs = 0;
@@ -49,7 +67,7 @@ bool paired_product(const struct repeats *measurements, const double *powers, si
         fewest = MIN(fewest, measurements[i].count);
     if (fewest < 2)
         return false;
-    g_autofree struct repeat *shared = g_new(struct repeat, fewest);
+    struct repeat *shared = g_new(struct repeat, fewest);
     for (size_t repeat = 0; repeat < measurements->count; repeat++) {
         size_t having = 1;
         while (having < count && find_partner(measurements[having], &measurements->each[repeat]))
@@ -58,21 +76,10 @@ bool paired_product(const struct repeats *measurements, const double *powers, si
             shared[pairs++] = measurements->each[repeat];
     }
     /* Pairing must not cost most of the data. */
-    if (pairs < 2 || 2 * pairs < fewest)
-        return false;
-    g_autofree double *values = g_new(double, pairs), *products = g_new(double, pairs);
-    for (size_t pair = 0; pair < pairs; pair++)
-        products[pair] = 1;
-    for (size_t i = 0; i < count; i++) {
-        for (size_t pair = 0; pair < pairs; pair++)
-            values[pair] = find_partner(measurements[i], &shared[pair])->value;
-        if (!make_positive(values, pairs))
-            return false;
-        for (size_t pair = 0; pair < pairs; pair++)
-            products[pair] = times_power(products[pair], values[pair], powers[i]);
-    }
-    *product = geometric_statistics(products, pairs);
-    return isfinite(product->estimate.error);
+    bool paired = pairs >= 2 && 2 * pairs >= fewest &&
+                  multiply(measurements, powers, count, (struct repeats){shared, pairs}, product);
+    g_free(shared);
+    return paired;
 }
 
 /* The model is: logarithm = the measurement's level + the repeat's drift + noise. */
@@ -149,7 +156,7 @@ static double sweep(struct reading *readings, size_t count, struct level *levels
 void paired_remove_drift(const struct repeats *measurements, size_t count, struct estimate *means) {
     g_autoptr(GArray) readings = list_readings(measurements, count);
     struct reading *all = (struct reading *)readings->data;
-    g_autofree struct level *levels = g_new0(struct level, count + 1);
+    struct level *levels = g_new0(struct level, count + 1);
     for (unsigned i = 0; i < readings->len; i++)
         levels[all[i].measurement].count++;
     for (int sweeps = 0; sweeps < MOST_SWEEPS && sweep(all, readings->len, levels) > SETTLED;)
@@ -174,4 +181,5 @@ void paired_remove_drift(const struct repeats *measurements, size_t count, struc
                                            sqrt(levels[i].squares / (repeats - 1) / repeats),
                                            levels[i].count - 1, true};
     }
+    g_free(levels);
 }

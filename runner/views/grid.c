@@ -44,30 +44,38 @@ const struct cell *grid_any_cell(const struct grid *grid, unsigned position) {
 static struct estimate multiply(const struct grid *grid, const struct cell *const *cells,
                                 const double *powers, size_t count) {
     g_autoptr(GArray) terms = g_array_new(false, false, sizeof(struct term));
-    g_autofree struct factor *factors = g_new(struct factor, count);
+    struct factor *factors = g_new(struct factor, count);
     for (size_t i = 0; i < count; i++) {
         terms_append(terms, cells[i]->derivation.terms, cells[i]->derivation.count, powers[i]);
         factors[i] = (struct factor){cells[i]->y.estimate, powers[i]};
     }
-    if (grid->along == DIMENSION_BIT(BY_REPEAT))
-        return estimate_product(factors, count);
     terms_simplify(terms);
-    return terms_estimate(grid->results, terms, ALL_REPEATS);
+    struct estimate product = grid->along == DIMENSION_BIT(BY_REPEAT)
+                                  ? estimate_product(factors, count)
+                                  : terms_estimate(grid->results, terms, ALL_REPEATS);
+    g_free(factors);
+    return product;
 }
 
 struct estimate grid_exponent(const struct grid *grid, unsigned structure) {
-    g_autofree const struct cell **cells = g_new(const struct cell *, grid->positions->len);
-    g_autofree double *x = g_new(double, grid->positions->len);
-    g_autofree double *powers = g_new(double, grid->positions->len);
+    const struct cell **cells = g_new0(const struct cell *, grid->positions->len);
+    double *x = g_new(double, grid->positions->len);
+    double *powers = g_new(double, grid->positions->len);
     size_t count = 0;
     for (unsigned position = 0; position < grid->positions->len; position++) {
-        cells[count] = grid_cell(grid, structure, position);
-        x[count] = cells[count]->x;
-        count += cells[count]->y.count && x[count] >= (double)grid->view->fit_from;
+        const struct cell *cell = grid_cell(grid, structure, position);
+        if (!cell->y.count || !(cell->x >= (double)grid->view->fit_from))
+            continue;
+        cells[count] = cell;
+        x[count++] = cell->x;
     }
-    if (!exponent_powers(x, count, powers))
-        return statistics_of(NULL, 0).estimate;
-    return estimate_logarithm(multiply(grid, cells, powers, count));
+    struct estimate exponent = statistics_of(NULL, 0).estimate;
+    if (exponent_powers(x, count, powers))
+        exponent = estimate_logarithm(multiply(grid, cells, powers, count));
+    g_free(cells);
+    g_free(x);
+    g_free(powers);
+    return exponent;
 }
 
 bool grid_cells_tie(const struct grid *grid, const struct cell *first, const struct cell *second) {
@@ -158,8 +166,8 @@ static bool compares_only_series(const struct grid *grid) {
  * is done only if it makes the intervals shorter on the whole. */
 static void remove_drift(struct grid *grid) {
     size_t series = grid->structures->len, cells = grid->positions->len * series;
-    g_autofree struct repeats *repeats = g_new0(struct repeats, cells);
-    g_autofree struct estimate *means = g_new(struct estimate, cells);
+    struct repeats *repeats = g_new0(struct repeats, cells);
+    struct estimate *means = g_new(struct estimate, cells);
     for (size_t i = 0; i < cells; i++)
         if (grid->cells[i].derivation.count)
             repeats[i] =
@@ -182,6 +190,8 @@ static void remove_drift(struct grid *grid) {
         grid->cells[i].y.mean = means[i].value;
         grid->cells[i].y.count = means[i].degrees + 1;
     }
+    g_free(repeats);
+    g_free(means);
 }
 
 static void set_spreads(struct grid *grid) {

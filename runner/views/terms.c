@@ -113,8 +113,8 @@ void terms_simplify(GArray *terms) {
 
 bool terms_pair(const struct results *results, const GArray *terms, uint64_t last,
                 struct statistics *product) {
-    g_autofree struct repeats *measurements = g_new(struct repeats, terms->len + 1);
-    g_autofree double *powers = g_new(double, terms->len + 1);
+    struct repeats *measurements = g_new(struct repeats, terms->len + 1);
+    double *powers = g_new(double, terms->len + 1);
     for (unsigned i = 0; i < terms->len; i++) {
         measurements[i] = term_repeats(results, g_array_index(terms, struct term, i), last);
         powers[i] = g_array_index(terms, struct term, i).power;
@@ -122,6 +122,8 @@ bool terms_pair(const struct results *results, const GArray *terms, uint64_t las
     bool paired = terms->len > 1 && paired_product(measurements, powers, terms->len, product);
     for (unsigned i = 0; i < terms->len; i++)
         g_free(measurements[i].each);
+    g_free(measurements);
+    g_free(powers);
     return paired;
 }
 
@@ -129,10 +131,12 @@ struct estimate terms_estimate(const struct results *results, const GArray *term
     struct statistics product;
     if (terms_pair(results, terms, last, &product))
         return product.estimate;
-    g_autofree struct factor *factors = g_new(struct factor, terms->len + 1);
+    struct factor *factors = g_new(struct factor, terms->len + 1);
     for (unsigned i = 0; i < terms->len; i++) {
         struct term term = g_array_index(terms, struct term, i);
         factors[i] = (struct factor){term_statistics(results, term, last).estimate, term.power};
     }
-    return estimate_product(factors, terms->len);
+    struct estimate estimate = estimate_product(factors, terms->len);
+    g_free(factors);
+    return estimate;
 }
