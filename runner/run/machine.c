@@ -2,6 +2,7 @@
 
 #include "runner/run/cpu_model.h"
 #include "runner/text/values.h"
+#include "workloads/driver/cgroup.h"
 
 #include <errno.h>
 #include <math.h>
@@ -32,37 +33,6 @@ char *machine_read_setting(const char *path) {
     return g_file_get_contents(path, &text, NULL, NULL) ? g_strstrip(text) : NULL;
 }
 
-/* The quota of one cgroup folder, of either version, or NAN. */
-static double quota_of_folder(const char *folder) {
-    g_autofree char *unified_path = g_strconcat(folder, "/cpu.max", NULL);
-    g_autofree char *quota_path = g_strconcat(folder, "/cpu.cfs_quota_us", NULL);
-    g_autofree char *period_path = g_strconcat(folder, "/cpu.cfs_period_us", NULL);
-    g_autofree char *unified = machine_read_setting(unified_path);
-    g_autofree char *old_quota = machine_read_setting(quota_path);
-    g_autofree char *old_period = machine_read_setting(period_path);
-    const char *quota = unified ? unified : old_quota;
-    const char *period = unified ? strchr(unified, ' ') : old_period;
-    if (!quota || !period)
-        return NAN;
-    return g_ascii_isdigit(*quota) ? strtod(quota, NULL) / strtod(period, NULL) : INFINITY;
-}
-
-/* The tightest quota on the way from this process's cgroup to the root. */
-static double read_quota(void) {
-    g_autofree char *membership = machine_read_setting("/proc/self/cgroup");
-    g_auto(GStrv) lines = g_strsplit(membership ? membership : "", "\n", -1);
-    double quota = NAN;
-    for (size_t i = 0; lines[i]; i++) {
-        g_auto(GStrv) fields = g_strsplit(lines[i], ":", 3);
-        if (g_strv_length(fields) < 3)
-            continue;
-        g_autofree char *folder = g_strdup_printf("/sys/fs/cgroup/%s%s", fields[1], fields[2]);
-        for (; strlen(folder) >= strlen("/sys/fs/cgroup"); *strrchr(folder, '/') = '\0')
-            quota = fmin(quota, quota_of_folder(folder));
-    }
-    return quota;
-}
-
 /* From the CPU, since a host's name would tell who ran it and not on what. */
 static char *default_name(const struct machine *machine) {
     g_autoptr(GRegex) noise =
@@ -79,7 +49,7 @@ bool machine_discover(struct machine *machine, const struct options *options, st
         return failure(error, "hwloc cannot read the topology: %s", strerror(errno));
     machine->allowed = hwloc_bitmap_dup(hwloc_topology_get_allowed_cpuset(machine->topology));
     if (hwloc_topology_is_thissystem(machine->topology)) {
-        machine->quota = read_quota();
+        machine->quota = cgroup_processors("");
         /* hwloc has applied the cgroup's CPU set, but not taskset's. */
         hwloc_bitmap_t bound = hwloc_bitmap_alloc();
         if (hwloc_get_cpubind(machine->topology, bound, HWLOC_CPUBIND_THREAD) == 0)

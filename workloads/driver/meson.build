@@ -1,4 +1,4 @@
 driver_sources += files(
-  'cgroup.c', 'disturbance.c', 'placement.c', 'process_memory.c', 'run_length.c', 'runner_link.c',
+  'cache_refill.c', 'cgroup.c', 'disturbance.c', 'placement.c', 'process_memory.c', 'run_length.c', 'runner_link.c',
   'span.c', 'team.c', 'trial.c', 'turns.c', 'workload.c',
 )

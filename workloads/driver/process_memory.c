@@ -8,37 +8,41 @@
 #include <string.h>
 #include <sys/resource.h>
 
-static uint64_t read_kilobytes(const char *path, const char *label) {
+static uint64_t read_number(const char *path, const char *label) {
     FILE *file = fopen(path, "re");
     if (!file)
         return 0;
-    uint64_t kilobytes = 0;
+    uint64_t number = 0;
     for (char line[256]; fgets(line, sizeof line, file);)
         if (strncmp(line, label, strlen(label)) == 0)
-            kilobytes = strtoull(line + strlen(label), NULL, 10);
+            number = strtoull(line + strlen(label), NULL, 10);
     fclose(file);
-    return kilobytes;
+    return number;
 }
 
 uint64_t process_rss_bytes(void) {
-    return read_kilobytes("/proc/self/status", "VmRSS:") * 1024;
+    return read_number("/proc/self/status", "VmRSS:") * 1024;
+}
+
+uint64_t process_thread_count(void) {
+    return read_number("/proc/self/status", "Threads:");
 }
 
 uint64_t process_peak_rss_bytes(void) {
-    return read_kilobytes("/proc/self/status", "VmHWM:") * 1024;
+    return read_number("/proc/self/status", "VmHWM:") * 1024;
 }
 
 uint64_t process_huge_page_bytes(void) {
-    uint64_t transparent = read_kilobytes("/proc/self/smaps_rollup", "AnonHugePages:");
-    return (transparent + read_kilobytes("/proc/self/status", "HugetlbPages:")) * 1024;
+    uint64_t transparent = read_number("/proc/self/smaps_rollup", "AnonHugePages:");
+    return (transparent + read_number("/proc/self/status", "HugetlbPages:")) * 1024;
 }
 
 uint64_t machine_memory_bytes(void) {
-    return read_kilobytes("/proc/meminfo", "MemTotal:") * 1024;
+    return read_number("/proc/meminfo", "MemTotal:") * 1024;
 }
 
 uint64_t process_written_bytes(void) {
-    return read_kilobytes("/proc/self/smaps_rollup", "Anonymous:") * 1024;
+    return read_number("/proc/self/smaps_rollup", "Anonymous:") * 1024;
 }
 
 /* A limit that is used up leaves 1 byte, since 0 would mean unknown. */
@@ -47,7 +51,7 @@ static uint64_t within(uint64_t bytes, double limit) {
 }
 
 uint64_t machine_free_bytes(void) {
-    return within(read_kilobytes("/proc/meminfo", "MemAvailable:") * 1024, cgroup_free_bytes(""));
+    return within(read_number("/proc/meminfo", "MemAvailable:") * 1024, cgroup_free_bytes(""));
 }
 
 static double left_by_ulimit(int resource) {
@@ -56,7 +60,7 @@ static double left_by_ulimit(int resource) {
         return INFINITY;
     /* An allocator's reserves count against the limit, but are there to be used. */
     double taken =
-        (double)(process_rss_bytes() + read_kilobytes("/proc/self/status", "VmLib:") * 1024);
+        (double)(process_rss_bytes() + read_number("/proc/self/status", "VmLib:") * 1024);
     return (double)limit.rlim_cur - taken;
 }
 

@@ -1,9 +1,10 @@
-/* Memory as the kernel counts it. What cannot be read is 0. */
+/* Memory and threads as the kernel counts them. What cannot be read is 0. */
 #ifndef CONTEND_WORKLOADS_DRIVER_PROCESS_MEMORY_H
 #define CONTEND_WORKLOADS_DRIVER_PROCESS_MEMORY_H
 
 #include <stdint.h>
 
+uint64_t process_thread_count(void);
 uint64_t process_rss_bytes(void);
 /* Since the last exec, unlike getrusage, which remembers the parent's size. */
 uint64_t process_peak_rss_bytes(void);

@@ -1,25 +1,24 @@
 #include "workloads/driver/turns.h"
 
+#include "workloads/driver/cache_refill.h"
 #include "workloads/driver/clock.h"
 #include "workloads/driver/process_memory.h"
 #include "workloads/driver/runner_link.h"
 
 #include <glib.h>
 #include <math.h>
-#include <stdlib.h>
 
-static double knob(const char *name, double usual) {
-    return getenv(name) ? atof(getenv(name)) : usual;
-}
-#define SHORTEST_TURN knob("K_TURN", 5e-3)
+/* The shorter the turns, the more of the drift they share, and the more what is left of cold caches
+ * counts. These lengths were chosen by the comparison with whole trials in docs/measuring.md. */
+#define SHORTEST_TURN 5e-3
 #define SECONDS_PER_MISS 100e-9
 #define CACHE_LINE_BYTES 64
 /* In times that it takes to fetch the cached part of the data again, one miss after another. */
-#define REFILLS_IN_WARM_UP knob("K_WARM", 1)
-#define REFILLS_IN_TURN knob("K_REFILLS", 3)
+#define REFILLS_IN_WARM_UP 0.4
+#define REFILLS_IN_TURN 1
 /* Threads that share a processor must each get two of the scheduler's slices in a turn, or they
  * would never preempt each other as they do in a whole trial. */
-#define TURN_PER_SHARING_THREAD knob("K_SLICE", 8e-3)
+#define TURN_PER_SHARING_THREAD 8e-3
 #define BATCH_SECONDS 40e-6
 
 /* A process has one trial. Thread 0 writes all but `stints` while the others wait. */
@@ -28,7 +27,7 @@ static struct {
     unsigned stretches; /* of timed work that are over, such as an order list's steps */
     double progress;
     bool all_have_ended;
-    double turn_seconds, warm_until;
+    double turn_seconds, warm_up_seconds;
 } board;
 
 struct turn_size turn_size_for(const struct trial_request *request, uint64_t bytes) {
@@ -72,12 +71,28 @@ static void await_turn(const struct stint *stint) {
     uint64_t resident = process_rss_bytes();
     struct turn_size size =
         turn_size_for(request, resident - MIN(resident, report->bytes_at_start));
+    cache_refill_survey(request->settings.threads);
     struct turn_grant grant = runner_link_await_turn(2 * board.stretches + middle);
-    board.warm_until = grant.others_have_run ? clock_seconds() + size.warm_up : 0;
+    board.warm_up_seconds = grant.others_have_run ? size.warm_up : 0;
     double left = stint->duration * (1 - progress);
     /* Equal turns leave no sliver at the end. A trial may go on past its duration, to drain. */
     board.turn_seconds = left > 0 ? left / fmax(1, floor(left / size.seconds)) : size.seconds;
     report->turns++;
+}
+
+/* The calls come second, to put what is used most into the nearer caches. They may free memory, and
+ * so wait for the refill's end. Threads that share a processor leave all this to one of them. */
+static void warm_caches(const struct stint *stint) {
+    const struct trial_request *request = team_request(stint->team);
+    unsigned warmers = (unsigned)MIN(request->settings.threads, request->processors);
+    if (stint->thread < warmers)
+        cache_refill_fetch(stint->thread, warmers, request->cache_bytes);
+    if (!stint->warm_up)
+        return;
+    team_meet(stint->team);
+    double until = clock_seconds() + board.warm_up_seconds;
+    while (stint->thread < warmers && clock_seconds() < until)
+        stint->warm_up(stint->context);
 }
 
 /* Returns the moment from which the next turn counts, or 0 if none follows. */
@@ -88,8 +103,8 @@ static double change_turns(struct stint *stint) {
     team_meet(stint->team);
     if (board.all_have_ended)
         return 0;
-    while (stint->warm_up && clock_seconds() < board.warm_until)
-        stint->warm_up(stint->context);
+    if (board.warm_up_seconds > 0)
+        warm_caches(stint);
     double seconds = board.turn_seconds, released_at = team_start(stint->team);
     stint->turn_ends_at = released_at + seconds;
     return released_at;

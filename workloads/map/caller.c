@@ -5,14 +5,10 @@
  * mispredicted branch on it would cost more than a whole call on the fastest maps. */
 #include "workloads/map/caller.h"
 
-#include "workloads/driver/clock.h"
-
 #include <math.h>
 
 #define PICK_BITS 32
 #define VIEW_BATCH 256
-/* A timed run reads the clock about this often. */
-#define SECONDS_BETWEEN_CLOCKS 100e-6
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 /* A loop this tight takes a cycle more if it straddles two cache lines. That must not be left to
@@ -303,20 +299,6 @@ void caller_make_calls(struct caller *caller, uint64_t count) {
         caller->unused -= calls;
         count -= calls;
     }
-}
-
-void caller_call_until(struct caller *caller, double deadline) {
-    uint64_t batch = 1;
-    double now = clock_seconds();
-    do {
-        double before = now;
-        caller_make_calls(caller, batch);
-        now = clock_seconds();
-        if (now - before < SECONDS_BETWEEN_CLOCKS)
-            batch *= 2;
-        else if (now - before > 4 * SECONDS_BETWEEN_CLOCKS && batch > 1)
-            batch /= 2;
-    } while (now < deadline && caller->handle);
 }
 
 void caller_sweep(struct caller *caller, enum contend_map_operation operation, uint64_t first,

@@ -35,7 +35,5 @@ void caller_sweep(struct caller *caller, enum contend_map_operation operation, u
 /* Calls remove on each key from `first` up to `end`, present or not. */
 void caller_remove_range(struct caller *caller, uint64_t first, uint64_t end);
 void caller_make_calls(struct caller *caller, uint64_t count);
-/* Makes at least one call, and goes on until clock_seconds reaches the deadline. */
-void caller_call_until(struct caller *caller, double deadline);
 
 #endif
