@@ -1,5 +1,6 @@
 #include "runner/report/warnings.h"
 
+#include "runner/store/machine_diff.h"
 #include "runner/views/caveats.h"
 #include "runner/views/labels.h"
 
@@ -137,6 +138,9 @@ static void add_missing_shards(GPtrArray *sentences, const json_t *shards) {
 GPtrArray *warnings_in_sum(const struct warnings *warnings, const json_t *record) {
     GPtrArray *sentences = g_ptr_array_new_with_free_func(g_free);
     add_missing_shards(sentences, json_object_get(record, "shards"));
+    char *scaling = machine_scaling_warning(record);
+    if (scaling)
+        g_ptr_array_add(sentences, scaling);
     for (int trouble = 0; trouble < TROUBLES; trouble++) {
         bool all = warnings->counts[trouble] == warnings->experiments && warnings->experiments > 1;
         if (warnings->counts[trouble])

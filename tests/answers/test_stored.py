@@ -37,7 +37,8 @@ def test_the_reference_run_opens_and_judges_every_paper(tmp_path):
     run("--report", "reference", "--no-plots", "--output", "out", cwd=tmp_path)
     decided = {row["experiment"].split("-")[0] for row in read_rows(tmp_path / "out" / "claims.csv")
                if row["verdict"] in ("holds", "differs") and row["scale"] == "full"}
-    assert decided == {"dcveb", "skiplist", "kary", "om", "pool", "shootout", "instrument"}
+    assert decided == {"dcveb", "skiplist", "kary", "om", "pool", "shootout", "instrument",
+                       "overhead"}
     for row in read_rows(tmp_path / "out" / "claims.csv"):
         assert row["kind"] != "own"
         assert "(our " not in row["says"] or row["kind"] in ("target", "self-check")

@@ -13,7 +13,8 @@ foreach name : ['puppet', 'twin']
 endforeach
 
 foreach name : [
-  'experiments', 'failures', 'input', 'machine', 'measuring', 'peers', 'resuming', 'shards',
+  'deciding', 'disturbance', 'experiments', 'failures', 'input', 'machine', 'measuring', 'memory',
+  'peers', 'resuming', 'shards', 'turns',
 ]
   test(
     'runner-' + name, python,

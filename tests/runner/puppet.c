@@ -2,13 +2,17 @@
  * that has the fault named by the variable FAULT. */
 #include <contend/map.h>
 
+#include <fcntl.h>
 #include <pthread.h>
 #include <sched.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <time.h>
 #include <unistd.h>
 
 struct puppet {
@@ -20,12 +24,44 @@ struct puppet {
     uint64_t *removes_of_key;
     unsigned attached, most_attached, widest_affinity;
     cpu_set_t cpus;
+    unsigned freezes;
+    void *nowhere;
 };
 
 static const char *fault = "";
 
 static bool has_fault(const char *name) {
     return strcmp(fault, name) == 0;
+}
+
+/* The file that TRACE names gets a letter for each remove, from all puppets that are alive. */
+static struct trace {
+    atomic_uint length;
+    char letters[(1 << 20) - sizeof(atomic_uint)];
+} * trace;
+
+static void take_and_trace(long microseconds, char letter) {
+    struct timespec start, now;
+    clock_gettime(CLOCK_MONOTONIC, &start);
+    do
+        clock_gettime(CLOCK_MONOTONIC, &now);
+    while ((now.tv_sec - start.tv_sec) * 1000000 + (now.tv_nsec - start.tv_nsec) / 1000 <
+           microseconds);
+    trace->letters[atomic_fetch_add(&trace->length, 1) % sizeof trace->letters] = letter;
+}
+
+static void *trace_for_ever(void *unused) {
+    for (;;)
+        take_and_trace(100, 'b');
+    return unused;
+}
+
+static void open_trace(const char *path) {
+    int file = open(path, O_RDWR);
+    trace = mmap(NULL, sizeof *trace, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    pthread_t thread;
+    if (has_fault("background-thread") && NAME[0] == 'p')
+        pthread_create(&thread, NULL, trace_for_ever, NULL);
 }
 
 static void destroy(void *map) {
@@ -41,6 +77,8 @@ static void destroy(void *map) {
 static void *create(const struct contend_map_options *options) {
     if (has_fault("no-map"))
         return NULL;
+    if (getenv("TRACE"))
+        open_trace(getenv("TRACE"));
     struct puppet *puppet = malloc(sizeof *puppet);
     uint64_t range = options->key_range;
     *puppet = (struct puppet){PTHREAD_MUTEX_INITIALIZER, range, calloc(range, sizeof(bool)),
@@ -81,6 +119,18 @@ static _Noreturn void hang(void) {
         pause();
 }
 
+static void go_wrong_late(struct puppet *puppet) {
+    if (has_fault("late-crash") && NAME[0] == 'p')
+        *(volatile int *)puppet->nowhere = 1;
+    if (has_fault("late-hang") && NAME[0] == 'p')
+        hang();
+    if (has_fault("freeze-once") && open("has-frozen", O_CREAT | O_EXCL, 0600) >= 0) {
+        puppet->freezes++;
+        fprintf(stderr, "freezing %d\n", getpid());
+        raise(SIGSTOP);
+    }
+}
+
 static void go_wrong(void) {
     if (has_fault("crash"))
         abort();
@@ -119,7 +169,10 @@ static enum contend_result insert(void *map, uint64_t key, uint64_t value) {
 static enum contend_result remove_key(void *map, uint64_t key) {
     struct puppet *puppet = map;
     pthread_mutex_lock(&puppet->lock);
-    puppet->removes++;
+    if (trace)
+        take_and_trace(NAME[0] == 'p' ? 20 : 80, NAME[0]);
+    if (++puppet->removes == 1500)
+        go_wrong_late(puppet);
     if (++puppet->removes_of_key[key] > puppet->busiest_key_removes)
         puppet->busiest_key_removes = puppet->removes_of_key[key];
     bool removed = puppet->present[key];
@@ -187,6 +240,7 @@ COUNTER(removes, puppet->removes)
 COUNTER(key_hash, puppet->insert_key_hash % 1000000007)
 COUNTER(busiest_key, puppet->busiest_key_removes)
 COUNTER(items_read, puppet->items_read)
+COUNTER(freezes, puppet->freezes)
 COUNTER(team, puppet->most_attached)
 COUNTER(widest_affinity, puppet->widest_affinity)
 COUNTER(lowest_cpu, lowest_cpu(&puppet->cpus))
@@ -232,7 +286,8 @@ CONTEND_PLUGIN = {
                                                  {"key_hash", read_key_hash},
                                                  {"busiest_key", read_busiest_key},
                                                  {"items_read", read_items_read},
-                                                 {"team", read_team},
+                                                 {"freezes", read_freezes},
+{"team", read_team},
                                                  {"widest_affinity", read_widest_affinity},
                                                  {"lowest_cpu", read_lowest_cpu},
                                                  {0}},

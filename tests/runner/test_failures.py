@@ -92,7 +92,6 @@ def test_an_interruption_keeps_the_rows_and_ends_the_trial(runner, signal_number
 
 
 def test_a_full_disk_leaves_whole_rows(runner):
-    # The limit also binds the file through which a trial reports, so it cannot be smaller.
     limit = 160 * 1024
     experiment = runner.write(workload="fill", size=200, steps=100, drain="yes", repeats=20,
                               prefill=None, get=None, insert=None, remove=None)
@@ -101,6 +100,33 @@ def test_a_full_disk_leaves_whole_rows(runner):
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
     assert "cannot write" in runner.last.stderr and "are kept in" in runner.last.stderr
     assert len(rows) in range(201, 20 * 201, 201) and rows[-1]["phase"] == "drain-100"
+
+
+def test_a_small_file_size_limit_is_no_crash(runner):
+    limit = 32 * 1024
+    [row] = runner.measure(
+        runner.write(), preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
+    assert row["status"] == "ok"
+
+
+def test_a_failure_of_the_runners_own_leaves_no_row_and_is_resumed(runner):
+    experiment = runner.write(threads="1, 64")
+    # OpenMP cannot make threads with such stacks.
+    rows = runner.measure(experiment, status=1, env={"OMP_STACKSIZE": "8000000G"})
+    assert [(row["threads"], row["status"]) for row in rows] == [("1", "ok")]
+    assert "could not start" in runner.last.stderr and "--resume" in runner.last.stderr
+    assert "crashed" not in runner.last.stderr
+    runner("--experiment", experiment, "--output", runner.output, "--no-plots", "--resume")
+    assert [(row["threads"], row["status"]) for row in runner.rows()] == [("1", "ok"), ("64", "ok")]
+
+
+def test_a_crash_names_its_function_and_line(runner):
+    experiment = runner.write(structures="puppet", get=None, insert=None, remove=100)
+    [row] = runner.measure(experiment, "--plugin", runner.puppet, status=1,
+                           env={"FAULT": "late-crash"})
+    source = pathlib.Path(__file__).with_name("puppet.c").read_text().splitlines()
+    line = next(number for number, text in enumerate(source, 1) if "nowhere = 1" in text)
+    assert "go_wrong_late" in row["note"] and f"puppet.c:{line}" in row["note"]
 
 
 def test_results_are_never_overwritten(runner):

@@ -1,11 +1,13 @@
 """What the driver does to a structure, and what it writes down."""
 import collections
+import ctypes
 import json
 
 import pytest
 
 COMMON_COLUMNS = ("experiment machine structure case threads size repeat phase ops succeeded "
                   "seconds cpus peak_rss_bytes seed status").split()
+PR_SET_THP_DISABLE = 41
 NO_MIX = {"get": None, "insert": None, "remove": None}
 
 
@@ -146,6 +148,32 @@ def test_groups_have_a_row_each(runner):
         "all": 1000, "get": 400, "insert": 200, "remove": 200, "successor": 200}
     assert int(rows[0]["succeeded"]) == sum(int(row["succeeded"]) for row in rows[1:])
     assert all(row["threads"] == "10" and 0 <= float(row["overlap"]) <= 1 for row in rows)
+
+
+def test_a_rotation_gives_every_structure_the_same_work(runner):
+    rows = runner.measure(runner.write(workload="rotation", structures="dcveb, snaptree", threads=1,
+                                       operations=1000, batch=100, **NO_MIX))
+    work = {name: {row["phase"]: (int(row["ops"]), row["succeeded"])
+                   for row in rows if row["structure"] == name} for name in ("dcveb", "snaptree")}
+    assert work["dcveb"] == work["snaptree"]
+    assert {phase: calls for phase, (calls, _) in work["dcveb"].items()} == {
+        "all": 1000, "get": 300, "insert": 300, "remove": 200, "successor": 200}
+    assert sum(float(row["seconds"]) for row in rows[1:5]) <= float(rows[0]["seconds"])
+
+
+def test_a_counter_that_only_some_have_is_empty_for_the_others(runner):
+    rows = watch(runner, "removes", structures="puppet, dcveb", **{**NO_MIX, "remove": 100})
+    assert {row["structure"]: row["removes"] for row in rows} == {"puppet": "2000", "dcveb": ""}
+    assert "nobodys" in runner.refusal("--experiment", runner.write(counters="nobodys"))
+
+
+def test_huge_pages_that_were_not_given_are_warned_of(runner):
+    def forbid_huge_pages():
+        assert ctypes.CDLL(None).prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0) == 0
+
+    [row] = runner.measure(runner.write(size="200k", pages="huge"), preexec_fn=forbid_huge_pages)
+    assert row["huge_pages_given"] == "no"
+    assert "Huge pages were asked for but not given" in runner.last.stdout
 
 
 def test_an_emulated_successor_answers_as_a_real_one(runner):

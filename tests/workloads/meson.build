@@ -1,3 +1,3 @@
-foreach name : ['keys', 'placement', 'spans']
+foreach name : ['cgroups', 'disturbance', 'keys', 'placement', 'spans']
   test(name, executable(name, name + '.c', dependencies: [cmocka, driver]), suite: 'workloads')
 endforeach
