@@ -10,8 +10,8 @@
 
 #define DEFAULT_TIMEOUT_SECONDS 600
 #define MOST_RERUNS 2
-/* An interrupt or two is much of a very short trial, and would come again. */
-#define LEAST_LOSS_SECONDS 2e-3
+/* One slice of the scheduler is much of a very short trial, and among many trials comes again. */
+#define LEAST_LOSS_SECONDS 5e-3
 
 /* One trial of a heat, and what is kept of its attempts. */
 struct lane {

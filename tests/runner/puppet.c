@@ -287,7 +287,7 @@ CONTEND_PLUGIN = {
                                                  {"busiest_key", read_busiest_key},
                                                  {"items_read", read_items_read},
                                                  {"freezes", read_freezes},
-{"team", read_team},
+                                                 {"team", read_team},
                                                  {"widest_affinity", read_widest_affinity},
                                                  {"lowest_cpu", read_lowest_cpu},
                                                  {0}},

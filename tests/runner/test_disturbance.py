@@ -22,7 +22,7 @@ def test_a_lasting_load_is_recorded_and_warned_of_once(runner):
     assert [(row["status"], row["reruns"]) for row in rows] == [("ok", "2"), ("ok", "0"), ("ok", "0")]
     assert all(0.2 < float(row["disturbance"]) < 1 for row in rows)
     assert runner.last.stderr.count("other work keeps taking the processors") == 1
-    assert "disturbed" in runner.last.stdout.lower()
+    assert "Other work took more than" in runner.last.stdout
 
 
 def test_a_frozen_trial_runs_again(runner):

@@ -1,4 +1,5 @@
 """A trial that goes wrong costs one row, and an interruption costs none."""
+import json
 import os
 import pathlib
 import resource
@@ -116,6 +117,9 @@ def test_a_failure_of_the_runners_own_leaves_no_row_and_is_resumed(runner):
     assert [(row["threads"], row["status"]) for row in rows] == [("1", "ok")]
     assert "could not start" in runner.last.stderr and "--resume" in runner.last.stderr
     assert "crashed" not in runner.last.stderr
+    record = json.loads((runner.output / "machine.json").read_text())
+    del record["openmp"]["variables"]["OMP_STACKSIZE"]
+    (runner.output / "machine.json").write_text(json.dumps(record))
     runner("--experiment", experiment, "--output", runner.output, "--no-plots", "--resume")
     assert [(row["threads"], row["status"]) for row in runner.rows()] == [("1", "ok"), ("64", "ok")]
 

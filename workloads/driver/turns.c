@@ -14,8 +14,11 @@
 #define SECONDS_PER_MISS 100e-9
 #define CACHE_LINE_BYTES 64
 /* In times that it takes to fetch the cached part of the data again, one miss after another. */
-#define REFILLS_IN_WARM_UP 0.4
+#define REFILLS_IN_WARM_UP 1.5
 #define REFILLS_IN_TURN 1
+/* Where other machines' work shares the cache, the refill brings in more than a whole trial could
+ * keep there. The excess is mostly gone after this long. */
+#define LONGEST_WARM_UP 15e-3
 /* Threads that share a processor must each get two of the scheduler's slices in a turn, or they
  * would never preempt each other as they do in a whole trial. */
 #define TURN_PER_SHARING_THREAD 8e-3
@@ -37,7 +40,7 @@ struct turn_size turn_size_for(const struct trial_request *request, uint64_t byt
     double seconds = fmax(SHORTEST_TURN, REFILLS_IN_TURN * refill);
     if (threads > processors)
         seconds = fmax(seconds, ceil(threads / processors) * TURN_PER_SHARING_THREAD);
-    return (struct turn_size){seconds, REFILLS_IN_WARM_UP * refill};
+    return (struct turn_size){seconds, fmin(REFILLS_IN_WARM_UP * refill, LONGEST_WARM_UP)};
 }
 
 /* That of the slowest thread, or the sum of their shares of common work. */

@@ -8,6 +8,7 @@
 #include <contend/pool.h>
 #include <dlfcn.h>
 #include <inttypes.h>
+#include <math.h>
 
 /* They must fit in one lane of the checker's heap, at a few words each. */
 #define MOST_ELEMENTS (UINT64_C(1) << 21)
@@ -171,8 +172,7 @@ static void read_counters(void *context, unsigned process) {
     for (unsigned index = 0; index < job->request->counter_count; index++) {
         const struct contend_counter *counter =
             plugin_counter(job->plugin, job->request->counters[index]);
-        if (expect(job, counter, "the checking build lacks a counter: rebuild it"))
-            job->report->counters[index] = counter->read(job->pool);
+        job->report->counters[index] = counter ? counter->read(job->pool) : NAN;
     }
 }
 
