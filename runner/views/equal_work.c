@@ -9,15 +9,20 @@
 /* Ten percentage points. If a hit costs twice a miss, that moves a time by 5 to 10%. */
 #define MATERIAL_GAP 0.1
 
+/* NAN for a baseline such as null, which stores nothing and so cannot be validated. */
 static double hit_rate(const struct results *results, const struct configuration *configuration) {
     const double *ops = results_numbers(results, COLUMN_OPS);
     const double *succeeded = results_numbers(results, COLUMN_SUCCEEDED);
+    int validated = column_in(results->csv, COLUMN_VALIDATED);
     double calls = 0, hits = 0;
+    bool is_unvalidated = true;
     for (unsigned i = 0; succeeded && i < configuration->rows->len; i++) {
-        calls += ops[g_array_index(configuration->rows, unsigned, i)];
-        hits += succeeded[g_array_index(configuration->rows, unsigned, i)];
+        unsigned row = g_array_index(configuration->rows, unsigned, i);
+        calls += ops[row];
+        hits += succeeded[row];
+        is_unvalidated &= strcmp(csv_cell(results->csv, row, validated), "no") == 0;
     }
-    return calls > 0 ? hits / calls : NAN;
+    return calls > 0 && (hits > 0 || !is_unvalidated) ? hits / calls : NAN;
 }
 
 static bool agree_before(const struct configuration *first, const struct configuration *second,

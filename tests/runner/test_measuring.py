@@ -27,6 +27,11 @@ def test_a_row_has_the_promised_columns(runner):
     assert (row["seed"], row["status"], row["validated"]) == ("7", "ok", "yes")
 
 
+def test_null_is_not_said_to_do_unequal_work(runner):
+    runner.measure(runner.write(structures="null, dcveb"))
+    assert "Unequal work" not in runner.last.stdout
+
+
 def test_null_says_that_it_cannot_be_validated(runner):
     [row] = runner.measure(runner.write(structures="null"))
     assert (row["status"], row["validated"], row["succeeded"]) == ("ok", "no", "0")
