@@ -33,7 +33,7 @@ char *run_forecast(struct run *run) {
             if (!is_skipped[round[i].contestant->number])
                 seconds += point_guess_seconds(round[i].contestant->point);
     }
-    g_autofree char *time = progress_name_time(seconds);
+    g_autofree char *time = progress_name_time(MAX(seconds, 1));
     double megabytes = (double)peak_bytes / 1e6;
     return megabytes < 1000
                ? g_strdup_printf("roughly %s, and %.0f MB of memory at the peak", time, megabytes)

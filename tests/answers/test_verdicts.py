@@ -213,7 +213,8 @@ def test_spreads(folder):
     assert (verdict["verdict"], float(verdict["measured"])) == ("holds", pytest.approx(15))
 
 
-def test_a_built_in_experiment_is_judged_even_if_its_copy_states_no_claims(folder):
+def test_a_built_in_experiment_is_judged_even_if_its_copy_states_no_claims(folders):
+    folder = folders("large", processors=8)
     text = (EXPERIMENTS / "skiplist-table1.ini").read_text()
     folder.describe(text[:text.index("[claim")].replace("size = 200000", "size = 7"),
                     "skiplist-table1")

@@ -1,4 +1,4 @@
-"""repeats = auto adds repeats where a claim is open. One thread's hit rates follow from the seed."""
+"""Further repeats go where a claim is open. One thread's hit rates follow from the seed."""
 import collections
 
 import pytest
@@ -41,7 +41,8 @@ def test_a_spent_budget_leaves_a_claim_open_and_says_what_it_needs(runner):
 
 
 def test_least_repeats_come_first(runner):
-    rows = runner.measure(write(runner, "above 0.1"), "--repeats", "auto", "--set", "least_repeats=7")
+    rows = runner.measure(write(runner, "above 0.1"), "--repeats", "auto",
+                          "--set", "least_repeats=7")
     assert set(repeats(rows).values()) == {7}
 
 

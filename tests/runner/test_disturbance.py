@@ -19,7 +19,8 @@ def test_a_lasting_load_is_recorded_and_warned_of_once(runner):
             rows = runner.measure(experiment, preexec_fn=one_processor)
         finally:
             load.kill()
-    assert [(row["status"], row["reruns"]) for row in rows] == [("ok", "2"), ("ok", "0"), ("ok", "0")]
+    assert [(row["status"], row["reruns"]) for row in rows] == [
+        ("ok", "2"), ("ok", "0"), ("ok", "0")]
     assert all(0.2 < float(row["disturbance"]) < 1 for row in rows)
     assert runner.last.stderr.count("other work keeps taking the processors") == 1
     assert "Other work took more than" in runner.last.stdout

@@ -106,7 +106,8 @@ def test_a_full_disk_leaves_whole_rows(runner):
 def test_a_small_file_size_limit_is_no_crash(runner):
     limit = 32 * 1024
     [row] = runner.measure(
-        runner.write(), preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
+        runner.write(),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
     assert row["status"] == "ok"
 
 

@@ -32,5 +32,6 @@ def test_a_dry_run_foresees_time_and_memory(runner):
     megabytes = re.search(r"roughly .+, and (\d+) MB of memory at the peak", heading)[1]
     [row] = runner.measure(experiment)
     assert int(megabytes) * 1e6 == pytest.approx(int(row["peak_rss_bytes"]), rel=0.25)
-    done = runner("--experiment", runner.write(**SPARSE), "--dry-run", preexec_fn=within(2 * 10 ** 9))
+    done = runner("--experiment", runner.write(**SPARSE), "--dry-run",
+                  preexec_fn=within(2 * 10 ** 9))
     assert re.search(r"Would be skipped, as it needs about [\d.]+ GB: .*dcveb", done.stderr)

@@ -16,7 +16,7 @@ def plugins(runner):
 
 
 def traced(runner, fault=""):
-    """An environment in which a remove takes 20 µs in puppet and 80 in twin, and leaves a letter."""
+    """An environment in which a remove leaves a letter, and takes 20 µs in puppet, 80 in twin."""
     with open(runner.folder / "trace", "wb") as file:
         file.truncate(1 << 20)
     return {"TRACE": str(runner.folder / "trace"), "FAULT": fault}
@@ -123,5 +123,6 @@ def test_too_many_for_one_heat_share_an_anchor(runner):
 def test_other_workloads_pause_and_stay_valid(runner, keys):
     blank = dict.fromkeys(["get", "insert", "remove", "prefill", "operations"])
     rows = runner.measure(runner.write(**{**blank, **keys}))
-    assert {(row["status"], row["validated"], row["turns"]) for row in rows} == {("ok", "yes", "yes")}
+    assert {(row["status"], row["validated"], row["turns"]) for row in rows} == {
+        ("ok", "yes", "yes")}
     assert max(int(row["turn_count"]) for row in rows) > 1
