@@ -3,6 +3,7 @@
 #include "workloads/check/real_threads.h"
 #include "workloads/check/search.h"
 #include "workloads/check/shrink.h"
+#include "workloads/check/steering.h"
 #include "workloads/check/timeline.h"
 #include "workloads/driver/clock.h"
 #include "workloads/instrumented/fiber.h"
@@ -25,6 +26,8 @@
 #define MAX_PACE 3
 #define REAL_TOKEN "real:"
 #define REAL_RETRIES 300
+/* The quick form gives up after so many histories on real threads that were too slow to finish. */
+#define QUICK_CRAWLS 4
 
 struct job {
     const struct subject *subject;
@@ -215,6 +218,26 @@ static void check_randomly(struct job *job) {
     pass(job, "schedules", "");
 }
 
+static void check_with_steering(struct job *job) {
+    const struct subject *subject = job->subject;
+    steering_open(subject->model, subject->build, &job->finding->tally, &job->random,
+                  &job->scenario);
+    while (has_budget(job)) {
+        bool aimed =
+            subject->model->aimed_scenario(subject->plugin, job->next_aimed, &job->scenario);
+        job->next_aimed += aimed;
+        bool starts = aimed || steering_feature_count() == 0 || one_in(job, 8);
+        if (starts && !aimed)
+            subject->model->random_scenario(subject->plugin, SCENARIO_LARGE, &job->random,
+                                            &job->scenario);
+        job->scenario.seed = random_below(&job->random, 1000);
+        if (report(job, starts ? steering_start_from_scenario() : steering_pursue_rare_feature()))
+            return;
+    }
+    g_autofree char *remark = g_strdup_printf("; %u features covered", steering_feature_count());
+    pass(job, "schedules", remark);
+}
+
 static bool promises(struct job *job, enum contend_progress least) {
     const struct subject *subject = job->subject;
     for (unsigned operation = 0; subject->model->letters[operation]; operation++)
@@ -266,7 +289,7 @@ static void check_allocation(struct job *job) {
     pass(job, "runs with one failing allocation at most", "");
 }
 
-static bool survives_real_threads(struct job *job, uint64_t seed, uint64_t *overlapped) {
+static bool survives_real_threads(struct job *job, uint64_t seed, struct real_counts *counts) {
     const struct subject *subject = job->subject;
     struct random random = random_seeded(seed);
     subject->model->random_scenario(subject->plugin, SCENARIO_LONG, &random, &job->scenario);
@@ -275,22 +298,23 @@ static bool survives_real_threads(struct job *job, uint64_t seed, uint64_t *over
     snprintf(job->finding->token, sizeof job->finding->token, REAL_TOKEN "%" PRIu64, seed);
     g_autoptr(GString) text = g_string_new(NULL);
     struct fault fault = real_threads_run(subject->model, subject->plugin, &job->scenario,
-                                          &job->finding->tally, overlapped, text);
+                                          &job->finding->tally, counts, text);
     if (fault.kind != FAULT_NONE)
         fail(job, fault.kind, text);
     return fault.kind == FAULT_NONE;
 }
 
 static void check_real_threads(struct job *job) {
-    uint64_t overlapped = 0;
-    while (has_budget(job))
-        if (!survives_real_threads(job, random_below(&job->random, UINT32_MAX), &overlapped))
+    struct real_counts counts = {0};
+    while (has_budget(job) && (!is_quick(job) || counts.cut_short < QUICK_CRAWLS))
+        if (!survives_real_threads(job, random_below(&job->random, UINT32_MAX), &counts))
             return;
     const struct tally *tally = &job->finding->tally;
     summarize(job, OUTCOME_PASSED,
               "%" PRIu64 " histories of %" PRIu64 " calls in all; %" PRIu64
-              " calls were overlapped",
-              (uint64_t)tally->executions, tally->work, overlapped);
+              " calls were overlapped%s",
+              (uint64_t)tally->executions, tally->work, counts.overlapped,
+              counts.cut_short ? "; calls crawled, so histories were cut short" : "");
 }
 
 static bool read_real_token(const char *token, guint64 *seed) {
@@ -301,9 +325,9 @@ static bool read_real_token(const char *token, guint64 *seed) {
 static void replay(struct job *job) {
     guint64 seed;
     if (read_real_token(job->subject->token, &seed)) {
-        uint64_t overlapped = 0;
+        struct real_counts counts = {0};
         for (unsigned attempt = 0; attempt < REAL_RETRIES; attempt++)
-            if (!survives_real_threads(job, seed, &overlapped))
+            if (!survives_real_threads(job, seed, &counts))
                 return;
         summarize(job, OUTCOME_PASSED, "no fault in %d tries of the same calls", REAL_RETRIES);
         return;
@@ -321,8 +345,9 @@ static const struct {
     uint64_t quick_work;
     double share; /* of the long form's time */
 } checks[CHECKS + 1] = {
-    [CHECK_EXHAUSTIVE] = {"exhaustive schedules", check_exhaustively, 0, 20000000, 0.40},
-    [CHECK_RANDOM] = {"random schedules", check_randomly, 0, 8000000, 0.35},
+    [CHECK_EXHAUSTIVE] = {"exhaustive schedules", check_exhaustively, 0, 20000000, 0.25},
+    [CHECK_RANDOM] = {"random schedules", check_randomly, 0, 4000000, 0.10},
+    [CHECK_STEERED] = {"steered schedules", check_with_steering, 0, 30000000, 0.40},
     [CHECK_LOCK_FREE] = {"lock-freedom", check_lock_freedom, CONTEND_LOCK_FREE, 1000000, 0.08},
     [CHECK_WAIT_FREE] = {"wait-freedom", check_wait_freedom, CONTEND_WAIT_FREE, 1000000, 0.02},
     [CHECK_ALLOCATION] = {"out of memory", check_allocation, 0, 2000000, 0.05},
@@ -343,7 +368,8 @@ const struct model *check_model(const struct contend_plugin *plugin) {
 
 static const char *obstacle_to_schedules(const struct subject *subject) {
     if (!subject->build)
-        return "the plugin has no checking build (see docs/checking.md)";
+        return subject->from_source ? "the checking build failed, as the compiler says above"
+                                    : "the plugin has no checking build: name its source instead";
     return subject->build->has_thread_locals ? "it uses thread-local storage" : NULL;
 }
 

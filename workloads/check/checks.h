@@ -9,6 +9,7 @@
 enum check {
     CHECK_EXHAUSTIVE,
     CHECK_RANDOM,
+    CHECK_STEERED,
     CHECK_LOCK_FREE,
     CHECK_WAIT_FREE,
     CHECK_ALLOCATION,
@@ -29,6 +30,7 @@ struct subject {
     const struct model *model;
     const struct contend_plugin *plugin;
     const struct checking_build *build; /* NULL if there is none */
+    bool from_source;                   /* the runner has tried to make one */
     uint64_t seed;
     double seconds;    /* for all checks together; 0 for the quick form's fixed amount of work */
     const char *token; /* for CHECK_REPLAY */

@@ -12,7 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* An execution takes milliseconds at most. */
+/* An execution under a schedule takes milliseconds at most, and so does a call on real threads. */
 #define HANG_SECONDS 20
 
 enum ending {
@@ -22,16 +22,16 @@ enum ending {
 };
 
 static enum ending await(pid_t child, const sigset_t *signals, struct tally *tally, int *status) {
-    uint64_t executions = 0;
+    uint64_t progress = 0;
     for (unsigned idle_seconds = 0; idle_seconds < HANG_SECONDS;) {
         int number = sigtimedwait(signals, NULL, &(struct timespec){.tv_sec = 1});
         if (number == SIGINT || number == SIGTERM)
             return INTERRUPTED;
         if (waitpid(child, status, WNOHANG) == child)
             return ENDED;
-        uint64_t now = tally->executions;
-        idle_seconds = now == executions ? idle_seconds + 1 : 0;
-        executions = now;
+        uint64_t now = tally->executions + tally->calls;
+        idle_seconds = now == progress ? idle_seconds + 1 : 0;
+        progress = now;
     }
     return HUNG;
 }
@@ -59,7 +59,7 @@ static void conclude(const struct subject *subject, enum ending ending, int stat
         return;
     finding->outcome = ending == INTERRUPTED ? OUTCOME_INTERRUPTED : OUTCOME_FAILED;
     if (ending == HUNG)
-        snprintf(summary, room, "hang: an execution did not end in %d s", HANG_SECONDS);
+        snprintf(summary, room, "hang: no call ended for %d s", HANG_SECONDS);
     else if (WIFSIGNALED(status))
         describe_crash(subject, WTERMSIG(status), finding);
     else

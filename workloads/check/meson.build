@@ -8,6 +8,7 @@ checker = declare_dependency(
     'checker',
     'checks.c', 'conflicts.c', 'execution.c', 'history.c', 'isolation.c', 'linearize.c',
     'real_threads.c', 'scenario.c', 'scheduler.c', 'search.c', 'shrink.c', 'timeline.c',
+    'coverage.c', 'itinerary.c', 'steering.c', 'variation.c',
     model_sources, tables['model'],
     c_args: fiber_flags, dependencies: [instrumented, threads],
   ),

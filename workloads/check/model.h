@@ -27,6 +27,10 @@ struct model {
                            struct scenario *scenario);
     void (*random_scenario)(const struct contend_plugin *plugin, enum scenario_kind kind,
                             struct random *random, struct scenario *scenario);
+    /* A random update or query to add to the scenario, likely to meet the call `near`. */
+    struct call (*related_call)(const struct contend_plugin *plugin,
+                                const struct scenario *scenario, struct call near, bool updates,
+                                struct random *random);
     /* The calls that read the structure back once the threads have ended. */
     void (*closing_script)(const struct contend_plugin *plugin, const struct scenario *scenario,
                            struct script *script);

@@ -5,9 +5,14 @@
 #include "workloads/check/model.h"
 #include "workloads/check/tally.h"
 
-/* Writes the timeline of any fault to `text`. Adds to `overlapped` the calls that overlapped. */
+struct real_counts {
+    uint64_t overlapped; /* calls */
+    uint64_t cut_short;  /* histories, because their calls crawled */
+};
+
+/* Writes the timeline of any fault to `text`, and adds to the counts. */
 struct fault real_threads_run(const struct model *model, const struct contend_plugin *plugin,
                               const struct scenario *scenario, struct tally *tally,
-                              uint64_t *overlapped, GString *text);
+                              struct real_counts *counts, GString *text);
 
 #endif

@@ -53,6 +53,7 @@ static struct thread threads[MAX_THREADS + 1];
 static struct fiber home;
 static struct probe *probe;
 static struct run *run;
+static const struct guide *guide;
 
 static struct state {
     unsigned current;
@@ -171,7 +172,9 @@ static unsigned choose_among(unsigned candidates, bool matters) {
             run->steps, (uint8_t)(candidates & ~bit(usual)), now.unfinished & bit(now.current)};
 
     unsigned chosen = usual;
-    if (!run->priorities)
+    if (guide)
+        chosen = guide->choose(candidates, usual);
+    else if (!run->priorities)
         chosen = choose_as_listed(candidates, usual);
     else if (matters)
         chosen = choose_by_priority(candidates, usual);
@@ -232,6 +235,8 @@ void scheduler_step(enum access access, const volatile void *address, const void
     }
     now.waiting &= ~bit(me);
     restart_countdown();
+    if (guide)
+        guide->access(me, access, address, code);
 }
 
 static void wait_for_others(void) {
@@ -276,6 +281,8 @@ void scheduler_begin_call(enum contend_progress progress) {
 }
 
 void scheduler_end_call(void) {
+    if (guide)
+        guide->end_call(now.current);
     threads[now.current].progress = CONTEND_BLOCKING;
     now.paced_calls += now.current == 1;
     now.waiting &= ~bit(now.current);
@@ -297,6 +304,10 @@ static void thread_main(void) {
         else
             fiber_switch(&threads[me].fiber, &home);
     }
+}
+
+void scheduler_guide(const struct guide *new_guide) {
+    guide = new_guide;
 }
 
 void scheduler_run(struct run *new_run) {

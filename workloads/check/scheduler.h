@@ -25,6 +25,15 @@ struct priorities {
     unsigned changes[MAX_PRIORITY_CHANGES]; /* which choices, counted from 1 */
 };
 
+/* Chooses the threads as a run goes on, in place of a schedule's switches. */
+struct guide {
+    unsigned (*choose)(unsigned candidates, unsigned usual); /* a bit for each candidate */
+    /* The thread has been chosen, and this is what it does next. */
+    void (*access)(unsigned thread, enum access access, const volatile void *address,
+                   const void *code);
+    void (*end_call)(unsigned thread);
+};
+
 /* Where a thread stopped running in the middle of its work. */
 struct pause {
     enum pause_kind {
@@ -60,6 +69,8 @@ struct run {
 
 /* Takes over the probe's hooks for steps, and the signals of a crash. */
 void scheduler_open(struct probe *probe);
+/* For the runs that follow; NULL for none. */
+void scheduler_guide(const struct guide *guide);
 void scheduler_run(struct run *run);
 
 /* The rest is for the threads of a run. */

@@ -1,5 +1,5 @@
-/* The work that a check has done. It lives in memory shared with the parent process, which takes a
- * count that stands still for a hang. */
+/* The work that a check has done. It lives in memory shared with the parent process, which takes it
+ * for a hang if both executions and calls stand still. */
 #ifndef CONTEND_CHECK_TALLY_H
 #define CONTEND_CHECK_TALLY_H
 
@@ -8,6 +8,7 @@
 
 struct tally {
     _Atomic uint64_t executions;
+    _Atomic uint64_t calls; /* that have ended on real threads */
     uint64_t scenarios;
     uint64_t undecided; /* histories whose search grew too large */
     uint64_t work;      /* roughly in steps: the measure of a quick check's budgets */

@@ -38,7 +38,7 @@ def token_of(failure):
 def test_a_pool_that_keeps_its_promise_passes(fault):
     result = check(plugin(fault))
     assert result.returncode == 0, result.stdout
-    assert result.stdout.count("  passed  ") == 4
+    assert result.stdout.count("  passed  ") == 5
 
 
 @pytest.mark.parametrize("fault", DIAGNOSES)

@@ -259,6 +259,7 @@ const struct model map_model = {
     .letters = MAP_LETTERS,
     .aimed_scenario = map_aimed_scenario,
     .random_scenario = map_random_scenario,
+    .related_call = map_related_call,
     .closing_script = closing_script,
     .max_items = max_items,
     .progress = progress,

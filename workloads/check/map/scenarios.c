@@ -295,3 +295,33 @@ void map_random_scenario(const struct contend_plugin *plugin, enum scenario_kind
             scenario_add(scenario, thread, draw_call(&drawing, draw_operation(&drawing)));
     fit_keys(plugin, scenario);
 }
+
+/* A key that the scenario has, or one beside it, or one in another part of a trie. */
+static uint64_t draw_key_near(const struct contend_plugin *plugin, const GArray *keys, uint64_t key,
+                              struct random *random) {
+    if (keys->len > 0 && random_below(random, 2)) {
+        unsigned rank = map_keys_rank(keys, key) + (unsigned)random_below(random, 5);
+        rank =
+            random_below(random, 4) ? MAX(rank, 2) - 2 : (unsigned)random_below(random, keys->len);
+        key = g_array_index(keys, uint64_t, MIN(rank, keys->len - 1));
+    }
+    unsigned dice = (unsigned)random_below(random, 16);
+    if (dice == 0 && !(plugin->traits & CONTEND_BOUNDED))
+        return key ^ UINT64_C(1) << 6 * (1 + random_below(random, 3));
+    return dice <= 2 ? key + 1 : dice <= 4 && key > 0 ? key - 1 : key;
+}
+
+struct call map_related_call(const struct contend_plugin *plugin, const struct scenario *scenario,
+                             struct call near, bool updates, struct random *random) {
+    g_autoptr(GArray) keys = map_scenario_keys(scenario, true);
+    struct call call = {0};
+    do
+        call.operation = (unsigned)random_below(random, CONTEND_MAP_OPERATIONS);
+    while (!map_has(plugin->operations, call.operation) ||
+           map_is_update(call.operation) != updates ||
+           (call.operation == CONTEND_CLEAR && (keys->len > MAX_KEYS || random_below(random, 4))));
+    uint64_t key = near.arguments[map_key_count(near.operation) == 2 && random_below(random, 2)];
+    for (unsigned argument = 0; argument < map_key_count(call.operation); argument++)
+        call.arguments[argument] = draw_key_near(plugin, keys, key, random);
+    return call;
+}

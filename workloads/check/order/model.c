@@ -255,6 +255,7 @@ const struct model order_model = {
     .letters = ORDER_LETTERS,
     .aimed_scenario = order_aimed_scenario,
     .random_scenario = order_random_scenario,
+    .related_call = order_related_call,
     .closing_script = closing_script,
     .max_items = max_items,
     .progress = progress,

@@ -33,5 +33,7 @@ bool order_aimed_scenario(const struct contend_plugin *plugin, size_t index,
                           struct scenario *scenario);
 void order_random_scenario(const struct contend_plugin *plugin, enum scenario_kind kind,
                            struct random *random, struct scenario *scenario);
+struct call order_related_call(const struct contend_plugin *plugin, const struct scenario *scenario,
+                               struct call near, bool updates, struct random *random);
 
 #endif

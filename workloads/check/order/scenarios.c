@@ -159,3 +159,38 @@ void order_random_scenario(const struct contend_plugin *plugin, enum scenario_ki
     }
     fit_to(plugin, scenario);
 }
+
+static uint64_t highest_item(const struct scenario *scenario) {
+    uint64_t highest = ORDER_INITIAL_ITEMS;
+    for (unsigned thread = 0; thread <= MAIN_THREAD; thread++) {
+        for (unsigned index = 0; index < scenario->scripts[thread].count; index++) {
+            struct call call = scenario->scripts[thread].calls[index];
+            highest =
+                MAX(highest, call.arguments[1] + (call.operation == CONTEND_ORDER_INSERT_BATCH));
+        }
+    }
+    return highest;
+}
+
+/* One of the two that `near` names, or one numbered about then, or any. */
+static uint64_t draw_item_near(struct call near, uint64_t highest, struct random *random) {
+    uint64_t item = near.arguments[near.arguments[1] && random_below(random, 2)];
+    unsigned dice = (unsigned)random_below(random, 4);
+    if (dice == 0)
+        return random_below(random, highest + 1);
+    return dice == 1 ? MIN(MAX(item + random_below(random, 5), 2) - 2, highest) : item;
+}
+
+struct call order_related_call(const struct contend_plugin *plugin, const struct scenario *scenario,
+                               struct call near, bool updates, struct random *random) {
+    uint64_t highest = highest_item(scenario);
+    uint64_t item = draw_item_near(near, highest, random);
+    if (updates && random_below(random, 4) == 0)
+        return (struct call){CONTEND_ORDER_DELETE, {item}};
+    unsigned batch = updates ? CONTEND_ORDER_INSERT_BATCH : CONTEND_ORDER_ORDER_BATCH;
+    struct call call = {updates ? CONTEND_ORDER_INSERT : CONTEND_ORDER_ORDER,
+                        {item, updates ? highest + 1 : draw_item_near(near, highest, random)}};
+    if (random_below(random, 8) == 0 && order_model.progress(plugin, batch))
+        call.operation = batch;
+    return call;
+}

@@ -178,6 +178,7 @@ const struct model pool_model = {
     .letters = POOL_LETTERS,
     .aimed_scenario = pool_aimed_scenario,
     .random_scenario = pool_random_scenario,
+    .related_call = pool_related_call,
     .closing_script = closing_script,
     .max_items = max_items,
     .progress = progress,

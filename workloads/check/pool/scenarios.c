@@ -98,3 +98,20 @@ void pool_random_scenario(const struct contend_plugin *plugin, enum scenario_kin
                     most_calls - (unsigned)random_below(random, most_calls / 2 + 1), &last_element);
     fit_to(plugin, scenario);
 }
+
+/* Both of a pool's operations change it, so here an update is what may leave more in it. */
+struct call pool_related_call(const struct contend_plugin *plugin, const struct scenario *scenario,
+                              struct call near, bool updates, struct random *random) {
+    (void)plugin;
+    if (near.operation == POOL_LEAVE && random_below(random, 2))
+        return (struct call){.operation = POOL_JOIN};
+    if (random_below(random, 16) == 0)
+        return (struct call){.operation = random_below(random, 2) ? POOL_LEAVE : POOL_JOIN};
+    if (!updates)
+        return (struct call){.operation = CONTEND_POOL_REMOVE};
+    uint64_t last_element = 0;
+    for (unsigned thread = 0; thread <= MAIN_THREAD; thread++)
+        for (unsigned index = 0; index < scenario->scripts[thread].count; index++)
+            last_element = MAX(last_element, scenario->scripts[thread].calls[index].arguments[0]);
+    return draw_add(random, &last_element);
+}

@@ -1,0 +1,49 @@
+/* A scenario and its schedule in one list, in which any part can change while the rest keeps its
+ * meaning. A schedule cannot do that, since one more call renumbers all later steps. */
+#ifndef CONTEND_CHECK_ITINERARY_H
+#define CONTEND_CHECK_ITINERARY_H
+
+#include "workloads/check/execution.h"
+
+#define MAX_LEGS 256
+#define MAX_STOPS 2048
+
+/* One thread runs, for some steps or to the end of a call. If it has to wait, the next leg begins.
+ * The calls of MAIN_THREAD are the set-up, wherever they stand. */
+struct leg {
+    unsigned thread;
+    unsigned steps;   /* into the thread's next call; 0 to make all that is left of `call` */
+    struct call call; /* only if `steps` is 0 */
+};
+
+struct itinerary {
+    uint64_t seed;
+    bool plain_steps, reuse_addresses, late_attach; /* as in a schedule */
+    unsigned count;
+    struct leg legs[MAX_LEGS];
+};
+
+/* The places where an execution's legs could have been cut short. */
+struct stops {
+    unsigned count;
+    struct stop {
+        unsigned leg, steps;
+        uint32_t site; /* of the access that would have been next */
+        bool after_store;
+    } stops[MAX_STOPS];
+};
+
+/* Of the part that is in use. */
+size_t itinerary_bytes(const struct itinerary *itinerary);
+/* Does nothing if the itinerary is full. */
+void itinerary_insert(struct itinerary *itinerary, unsigned place, struct leg leg);
+struct leg itinerary_remove(struct itinerary *itinerary, unsigned place);
+/* The scenario's calls in a random order, none interrupted. */
+void itinerary_from_scenario(struct itinerary *itinerary, const struct scenario *scenario,
+                             struct random *random);
+void itinerary_to_scenario(const struct itinerary *itinerary, struct scenario *scenario);
+
+/* Executes the loaded scenario, which must be the itinerary's, and gathers its coverage. */
+const struct execution *itinerary_follow(const struct itinerary *itinerary, struct stops *stops);
+
+#endif
