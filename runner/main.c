@@ -26,7 +26,7 @@ static enum exit_status redraw(const struct options *options, struct error *erro
 static enum exit_status act_on_structures(const struct options *options, struct error *error) {
     struct catalog catalog;
     enum exit_status status = EXIT_BAD_INPUT;
-    if (catalog_open(&catalog, options->plugins, error)) {
+    if (catalog_open(&catalog, options->plugins, &options->additions, error)) {
         if (options->action == ACTION_EXPERIMENT)
             status = experiment_command(options, &catalog, error);
         else if (options->action == ACTION_CHECK)

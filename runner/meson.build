@@ -8,6 +8,12 @@ foreach source : ['workloads/experiments', 'plots', 'results/published', 'result
   run_command('ln', '-sfn', folder, data_folder / source.split('/')[-1], check: true)
   install_subdir(folder, install_dir: 'share/contend')
 endforeach
+# What a user's source is built with. The shim in check/ is installed by its own folder.
+foreach name, source : {'structures': 'structures', 'check': 'workloads/instrumented'}
+  run_command('ln', '-sfn', meson.project_source_root() / source, data_folder / name, check: true)
+endforeach
+install_subdir('../structures/support', install_dir: 'share/contend/structures')
+install_data('../structures/peers/boundary.hpp', install_dir: 'share/contend/structures/peers')
 
 flags = ['-O' + get_option('optimization')] + get_option('c_args')
 if get_option('b_sanitize') != 'none'
@@ -55,6 +61,7 @@ runner_library = declare_dependency(
     'runner', runner_sources,
     c_args: [
       '-DPLUGIN_FOLDER="@0@"'.format(get_option('libdir') / 'contend'),
+      '-DHEADER_FOLDER="@0@"'.format(get_option('includedir')),
       '-DPEER_PACKAGES=' + peer_packages,
     ],
     link_with: build_facts, dependencies: runner_dependencies,

@@ -11,18 +11,14 @@
 #define DEFAULT_SECONDS_PER_PLUGIN 30
 
 struct check_request {
-    const struct loaded_plugin *const *plugins;
-    size_t plugin_count;
-    bool quick;
-    uint64_t seed;
-    double seconds;      /* --duration, for all plugins together; 0 for the default */
-    const char *replay;  /* --replay, or NULL */
-    const char *program; /* as the user called it, for the command that replays a failure */
+    const struct options *options;
+    const GPtrArray *plugins; /* of struct loaded_plugin */
 };
 
 enum standing {
-    ALL_PASSED,
-    PARTLY_CHECKED,
+    FULLY_SEARCHED,
+    PARTLY_SEARCHED,
+    NO_SCHEDULES,
     NOTHING_TO_CHECK,
     FAILED,
     STANDINGS,
@@ -31,9 +27,45 @@ enum standing {
 };
 
 static void print_word(const char *word) {
-    static const char *const plain = G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "/._-+,:";
+    static const char *const plain = G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "/._-+,:=";
     g_autofree char *quoted = g_shell_quote(word);
     printf(" %s", word[strspn(word, plain)] ? quoted : word);
+}
+
+static void print_flags(const char *option, const GPtrArray *flags) {
+    for (unsigned i = 0; i < flags->len; i++) {
+        const char *flag = flags->pdata[i];
+        /* The option's value is split once more. */
+        g_autofree char *value =
+            strpbrk(flag, " \t\n\"'\\#") ? g_shell_quote(flag) : g_strdup(flag);
+        g_autofree char *word = g_strconcat(option, "=", value, NULL);
+        print_word(word);
+    }
+}
+
+/* Steps are counted in one build, so this names all that went into it. */
+static void print_command(const struct options *options, const struct loaded_plugin *plugin) {
+    const char *start = " env";
+    for (enum language language = 0; plugin->source.file && language < LANGUAGES; language++) {
+        const char *variable = compiler_variable(language), *value = g_getenv(variable);
+        if (!value || !*value)
+            continue;
+        g_autofree char *word = g_strconcat(variable, "=", value, NULL);
+        fputs(start, stdout);
+        print_word(word);
+        start = "";
+    }
+    print_word(options->arguments[0]);
+    printf(" --check");
+    print_word(plugin_file(plugin));
+    if (!plugin->source.file)
+        return;
+    print_flags("--cflags", options->additions.cflags);
+    print_flags("--ldflags", options->additions.ldflags);
+    for (unsigned i = 0; i < options->additions.sources->len; i++) {
+        printf(" --source");
+        print_word(options->additions.sources->pdata[i]);
+    }
 }
 
 static void print_failure(const struct check_request *request, const struct loaded_plugin *plugin,
@@ -45,9 +77,7 @@ static void print_failure(const struct check_request *request, const struct load
         printf("Real threads cannot be replayed exactly. Try the same calls again with:\n ");
     else
         printf("Run the same checks again with:\n ");
-    print_word(request->program);
-    printf(" --check");
-    print_word(plugin->path);
+    print_command(request->options, plugin);
     if (*finding->token) {
         printf(" --replay");
         print_word(finding->token);
@@ -68,9 +98,9 @@ static enum standing run_checks(const struct check_request *request,
                                 struct error *error) {
     static const char *const outcomes[] = {"FAILED", "passed", "not possible", "not needed"};
     static struct finding finding;
-    enum standing standing = ALL_PASSED;
-    int last = request->replay ? CHECK_REPLAY : CHECKS - 1;
-    for (int check = request->replay ? CHECK_REPLAY : 0; check <= last; check++) {
+    bool got_schedules = false, got_all = true;
+    int last = request->options->replay ? CHECK_REPLAY : CHECKS - 1;
+    for (int check = request->options->replay ? CHECK_REPLAY : 0; check <= last; check++) {
         if (!isolated_check(check, subject, &finding, error))
             return CANNOT_RUN;
         if (finding.outcome == OUTCOME_INTERRUPTED)
@@ -83,13 +113,12 @@ static enum standing run_checks(const struct check_request *request,
         if (finding.tally.undecided > 0)
             printf("%38sexcept for %" PRIu64 " histories that were too tangled to judge\n", "",
                    finding.tally.undecided);
-        if (finding.outcome == OUTCOME_NOT_POSSIBLE)
-            standing = PARTLY_CHECKED;
+        got_schedules |= check <= CHECK_STEERED && finding.outcome == OUTCOME_PASSED;
+        got_all &= finding.outcome != OUTCOME_NOT_POSSIBLE;
     }
-    if (subject->model->can_inspect(subject->plugin))
-        return standing;
-    print_line("invariants", outcomes[OUTCOME_NOT_POSSIBLE], "the plugin has no inspect hook");
-    return PARTLY_CHECKED;
+    if (!subject->model->can_inspect(subject->plugin))
+        print_line("invariants", outcomes[OUTCOME_NOT_DECLARED], "the plugin has no inspect hook");
+    return got_all ? FULLY_SEARCHED : got_schedules ? PARTLY_SEARCHED : NO_SCHEDULES;
 }
 
 static enum standing check_plugin(const struct check_request *request,
@@ -97,15 +126,15 @@ static enum standing check_plugin(const struct check_request *request,
     struct subject subject = {
         .model = check_model(plugin->descriptor),
         .plugin = plugin->descriptor,
-        .seed = request->seed,
-        .seconds = request->quick ? 0 : DEFAULT_SECONDS_PER_PLUGIN,
-        .token = request->replay,
+        .seed = request->options->seed,
+        .seconds = request->options->quick ? 0 : DEFAULT_SECONDS_PER_PLUGIN,
+        .token = request->options->replay,
     };
-    if (request->seconds > 0)
-        subject.seconds = request->seconds / (double)request->plugin_count;
+    if (request->options->duration > 0)
+        subject.seconds = request->options->duration / (double)request->plugins->len;
     if (dlsym(plugin->module, PROBE_SYMBOL)) {
         error_set(error, "%s is a checking build: name the ordinary plugin beside it",
-                  plugin->path);
+                  plugin_file(plugin));
         return CANNOT_RUN;
     }
     if (!subject.model || plugin->descriptor->traits & CONTEND_STORES_NOTHING) {
@@ -119,30 +148,34 @@ static enum standing check_plugin(const struct check_request *request,
     if (path && !checking_build_load(path, plugin, &build, error))
         return CANNOT_RUN;
     subject.build = path ? &build : NULL;
-    if (request->replay && !check_can_replay(&subject, error))
+    subject.from_source = plugin->source.file != NULL;
+    if (request->options->replay && !check_can_replay(&subject, error))
         return CANNOT_RUN;
     printf("%s\n", plugin->descriptor->name);
     return run_checks(request, plugin, &subject, error);
 }
 
 static enum exit_status check_all(const struct check_request *request, struct error *error) {
-    if (request->replay && request->plugin_count != 1) {
+    if (request->options->replay && request->plugins->len != 1) {
         error_set(error, "--replay needs --check to name one structure");
         return EXIT_BAD_INPUT;
     }
     unsigned counts[STANDINGS] = {0};
-    for (size_t index = 0; index < request->plugin_count; index++) {
-        enum standing standing = check_plugin(request, request->plugins[index], error);
+    for (size_t index = 0; index < request->plugins->len; index++) {
+        enum standing standing = check_plugin(request, request->plugins->pdata[index], error);
         if (standing > STANDINGS)
             return standing == INTERRUPTED ? EXIT_INTERRUPTED : EXIT_BAD_INPUT;
         counts[standing]++;
     }
-    if (!request->replay)
-        printf("Seed %" PRIu64 ": %u passed, %u passed only the checks possible, %u skipped, "
-               "%u failed.\n",
-               request->seed, counts[ALL_PASSED], counts[PARTLY_CHECKED], counts[NOTHING_TO_CHECK],
-               counts[FAILED]);
-    return counts[FAILED] ? EXIT_FAILED : EXIT_ALL_WELL;
+    bool too_little =
+        request->options->strict && counts[PARTLY_SEARCHED] + counts[NO_SCHEDULES] > 0;
+    if (!request->options->replay)
+        printf("Seed %" PRIu64 ": %u fully searched, %u partly searched, %u got no schedules, "
+               "%u skipped, %u failed.%s\n",
+               request->options->seed, counts[FULLY_SEARCHED], counts[PARTLY_SEARCHED],
+               counts[NO_SCHEDULES], counts[NOTHING_TO_CHECK], counts[FAILED],
+               too_little ? " With --strict, less than the full search is a failure." : "");
+    return counts[FAILED] || too_little ? EXIT_FAILED : EXIT_ALL_WELL;
 }
 
 static bool choose(const struct catalog *catalog, const char *subject, GPtrArray *chosen,
@@ -154,8 +187,9 @@ static bool choose(const struct catalog *catalog, const char *subject, GPtrArray
         return true;
     }
     struct loaded_plugin file;
-    if (strchr(subject, '/') || g_str_has_suffix(subject, ".so")) {
-        if (!plugin_load(subject, &file, error))
+    if (strchr(subject, '/') || g_str_has_suffix(subject, ".so") ||
+        language_of(subject) != LANGUAGE_NONE) {
+        if (!catalog_load_file(catalog, subject, &file, error))
             return false;
         g_ptr_array_add(chosen, g_memdup2(&file, sizeof file));
         return true;
@@ -176,12 +210,5 @@ enum exit_status check_command(const struct options *options, const struct catal
     for (unsigned i = 0; i < options->subjects->len; i++)
         if (!choose(catalog, options->subjects->pdata[i], chosen, error))
             return EXIT_BAD_INPUT;
-    struct check_request request = {.plugins = (const struct loaded_plugin *const *)chosen->pdata,
-                                    .plugin_count = chosen->len,
-                                    .quick = options->quick,
-                                    .seed = options->seed,
-                                    .seconds = options->duration,
-                                    .replay = options->replay,
-                                    .program = options->arguments[0]};
-    return check_all(&request, error);
+    return check_all(&(struct check_request){options, chosen}, error);
 }

@@ -40,9 +40,16 @@ static struct loaded_plugin *look_up(const GPtrArray *plugins, const char *name)
     return NULL;
 }
 
+bool catalog_load_file(const struct catalog *catalog, const char *path,
+                       struct loaded_plugin *plugin, struct error *error) {
+    return language_of(path) == LANGUAGE_NONE
+               ? plugin_load(path, plugin, error)
+               : source_plugin_load(catalog->workshop, path, plugin, error);
+}
+
 static struct loaded_plugin *load(struct catalog *catalog, const char *path, struct error *error) {
     struct loaded_plugin loaded;
-    if (!plugin_load(path, &loaded, error))
+    if (!catalog_load_file(catalog, path, &loaded, error))
         return NULL;
     struct loaded_plugin *plugin = look_up(catalog->plugins, loaded.descriptor->name);
     if (!plugin) {
@@ -50,15 +57,18 @@ static struct loaded_plugin *load(struct catalog *catalog, const char *path, str
         g_ptr_array_add(catalog->plugins, plugin);
     } else if (strcmp(plugin->path, loaded.path) != 0) {
         error_set(error, "%s calls itself '%s', and so does %s; give it another name", path,
-                  loaded.descriptor->name, *plugin->path ? plugin->path : "a part of the runner");
+                  loaded.descriptor->name,
+                  *plugin->path ? plugin_file(plugin) : "a part of the runner");
         return NULL;
     }
     return plugin;
 }
 
-bool catalog_open(struct catalog *catalog, const GPtrArray *added_paths, struct error *error) {
+bool catalog_open(struct catalog *catalog, const GPtrArray *added_paths,
+                  const struct build_additions *additions, struct error *error) {
     *catalog = (struct catalog){g_ptr_array_new_with_free_func(g_free), g_ptr_array_new(),
-                                g_ptr_array_new_with_free_func(g_free)};
+                                g_ptr_array_new_with_free_func(g_free), g_new0(struct workshop, 1)};
+    catalog->workshop->additions = additions;
     g_autofree char *folder = resource_plugin_folder();
     g_auto(GStrv) names = list_stems(folder, ".so");
     if (!names[0])
@@ -87,6 +97,8 @@ void catalog_close(struct catalog *catalog) {
     g_ptr_array_unref(catalog->plugins);
     g_ptr_array_unref(catalog->added);
     g_ptr_array_unref(catalog->twins);
+    workshop_close(catalog->workshop);
+    g_free(catalog->workshop);
 }
 
 bool catalog_lacks_peer(const struct catalog *catalog, const char *name, struct error *why) {

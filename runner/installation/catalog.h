@@ -2,7 +2,7 @@
 #ifndef CONTEND_RUNNER_INSTALLATION_CATALOG_H
 #define CONTEND_RUNNER_INSTALLATION_CATALOG_H
 
-#include "workloads/plugin/loader.h"
+#include "runner/installation/source_plugin.h"
 
 #include <glib.h>
 
@@ -11,11 +11,17 @@ struct catalog {
     GPtrArray *plugins; /* the built-in ones in order of name, then the user's */
     GPtrArray *added;   /* the user's */
     GPtrArray *twins;   /* those that have been asked for */
+    struct workshop *workshop;
 };
 
 /* `added_paths` are the user's plugins. Call catalog_close whether or not this succeeds. */
-bool catalog_open(struct catalog *catalog, const GPtrArray *added_paths, struct error *error);
+bool catalog_open(struct catalog *catalog, const GPtrArray *added_paths,
+                  const struct build_additions *additions, struct error *error);
 void catalog_close(struct catalog *catalog);
+
+/* Loads a module, or builds and loads a source, without adding it to the catalog. */
+bool catalog_load_file(const struct catalog *catalog, const char *path,
+                       struct loaded_plugin *plugin, struct error *error);
 
 /* By name, in any letter case. NAME-twin is the structure NAME, entered a second time. */
 const struct loaded_plugin *catalog_find(const struct catalog *catalog, const char *name,

@@ -1,1 +1,3 @@
-runner_sources += files('catalog.c', 'resources.c')
+runner_sources += files(
+  'build_cache.c', 'build_flags.c', 'catalog.c', 'compiler.c', 'resources.c', 'source_plugin.c',
+)

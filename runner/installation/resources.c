@@ -15,6 +15,13 @@ char *resource_plugin_folder(void) {
                                    root);
 }
 
+char *resource_header_folder(void) {
+    g_autofree char *root = root_folder();
+    g_autofree char *built = resource_data_file("structures", "include");
+    return g_canonicalize_filename(g_file_test(built, G_FILE_TEST_IS_DIR) ? built : HEADER_FOLDER,
+                                   root);
+}
+
 char *resource_data_folder(const char *name) {
     g_autofree char *root = root_folder();
     return g_build_filename(root, "share", "contend", name, NULL);

@@ -6,7 +6,9 @@
 
 /* Each path is to be released with g_free. */
 char *resource_plugin_folder(void);
-/* `name` is "experiments", "plots", "published" or "reference". */
+/* The one that holds contend/plugin.h. */
+char *resource_header_folder(void);
+/* `name` is "experiments", "plots", "published", "reference", "structures" or "check". */
 char *resource_data_folder(const char *name);
 char *resource_data_file(const char *folder, const char *file);
 

@@ -14,17 +14,18 @@ _contend_offer() {
     done < <(compgen -W "$1" -- "$item")
 }
 
-# _contend_offer_paths [ENDING]: completes a folder, or a file with that ending.
+# _contend_offer_paths [ENDING...]: completes a folder, or a file with such an ending.
 _contend_offer_paths() {
+    local ending
     compopt -o filenames 2>/dev/null
     mapfile -t -O "${#COMPREPLY[@]}" COMPREPLY < <(
         compgen -d -- "$current"
-        [[ -z ${1-} ]] || compgen -f -X "!*$1" -- "$current"
+        for ending; do compgen -f -X "!*$ending" -- "$current"; done
     )
 }
 
 _contend_runner() {
-    local runner=${1/#\~/$HOME} current=$2 previous=$3
+    local runner=${1/#\~/$HOME} current=$2 previous=$3 sources=(.c .cpp .cc .cxx)
     COMPREPLY=()
     case $previous in
     --experiment)
@@ -33,7 +34,7 @@ _contend_runner() {
         ;;
     --check)
         _contend_offer "all $(_contend_listed "$runner" Structures)"
-        _contend_offer_paths .so
+        _contend_offer_paths .so "${sources[@]}"
         ;;
     --structures) _contend_offer "$(_contend_listed "$runner" Structures)" ;;
     --set)
@@ -41,7 +42,8 @@ _contend_runner() {
         compopt -o nospace 2>/dev/null
         ;;
     --pin) _contend_offer "cores compact scatter none" ;;
-    --plugin) _contend_offer_paths .so ;;
+    --plugin) _contend_offer_paths .so "${sources[@]}" ;;
+    --source) _contend_offer_paths "${sources[@]}" ;;
     --output) _contend_offer_paths ;;
     *)
         if [[ $current != -* && " ${COMP_WORDS[*]} " =~ \ --(report|compare|redraw)\  ]]; then

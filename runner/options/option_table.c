@@ -1,12 +1,14 @@
 #include "runner/options/option_table.h"
 
 #define WITH(action) (1U << ACTION_##action)
+#define WITH_PLUGINS (WITH(EXPERIMENT) | WITH(CHECK) | WITH(LIST))
 #define FIELD(name) .offset = offsetof(struct options, name)
 
 const struct option option_table[MOST_OPTIONS] = {
     {"--experiment", "NAME|FILE.ini|all", "run experiments; commas separate several", ACT,
      .action = ACTION_EXPERIMENT},
-    {"--check", "NAME|FILE.so|all", "check that structures keep their guarantees", ACT,
+    {"--check", "NAME|FILE|all",
+     "check that structures, or your .c, .cpp or .so, keep their guarantees", ACT,
      .action = ACTION_CHECK},
     {"--report", "DIR...", "judge the papers' claims and write report.html; merges shards", ACT,
      .action = ACTION_REPORT},
@@ -23,8 +25,14 @@ const struct option option_table[MOST_OPTIONS] = {
      FIELD(quick)},
     {"--seed", "N", "seed all random choices (default 1)", SEED,
      .goes_with = WITH(EXPERIMENT) | WITH(CHECK)},
-    {"--plugin", "FILE.so", "add a structure of your own; may be repeated", PLUGIN,
-     .goes_with = WITH(EXPERIMENT) | WITH(CHECK) | WITH(LIST)},
+    {"--plugin", "FILE", "add your own structure (.c, .cpp or .so); may be repeated", FILES,
+     WITH_PLUGINS, FIELD(plugins)},
+    {"--cflags", "FLAGS", "compile your .c or .cpp file with these too; may be repeated", WORDS,
+     WITH_PLUGINS, FIELD(additions.cflags)},
+    {"--ldflags", "FLAGS", "link it with these, such as -lcds; may be repeated", WORDS,
+     WITH_PLUGINS, FIELD(additions.ldflags)},
+    {"--source", "FILE", "build this .c or .cpp file into it too; may be repeated", FILES,
+     WITH_PLUGINS, FIELD(additions.sources)},
     {"--structures", "A,B", "measure these structures instead", OVERRIDE,
      .goes_with = WITH(EXPERIMENT)},
     {"--threads", "1,2,4", "use these numbers of threads instead", OVERRIDE,
@@ -53,6 +61,8 @@ const struct option option_table[MOST_OPTIONS] = {
      FIELD(no_plots)},
     {"--duration", "TIME", "check for about this long, such as 10min", SECONDS, WITH(CHECK),
      FIELD(duration)},
+    {"--strict", NULL, "fail if a structure could not be fully searched", FLAG, WITH(CHECK),
+     FIELD(strict)},
     {"--replay", "TOKEN", "replay the failure that printed this token", TEXT, WITH(CHECK),
      FIELD(replay)},
 };

@@ -13,7 +13,8 @@ enum effect {
     SECONDS,
     OVERRIDE,
     SET,
-    PLUGIN,
+    FILES,
+    WORDS,
     SEED,
     SHARD,
     PIN

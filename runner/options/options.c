@@ -47,6 +47,36 @@ static bool parse_shard(struct options *options, const char *text, struct error 
     return true;
 }
 
+/* As a shell would split them. An empty value adds none, since pkg-config may have printed it. */
+static bool add_words(GPtrArray *words, const char *text, struct error *error) {
+    g_auto(GStrv) split = NULL;
+    g_autoptr(GError) cause = NULL;
+    if (!g_shell_parse_argv(text, NULL, &split, &cause))
+        return cause->code == G_SHELL_ERROR_EMPTY_STRING ||
+               failure(error, "'%s' has a quotation mark that is never closed", text);
+    for (char **word = split; *word; word++)
+        g_ptr_array_add(words, g_strdup(*word));
+    return true;
+}
+
+static bool names_a_source(const GPtrArray *names) {
+    for (unsigned i = 0; i < names->len; i++)
+        if (language_of(names->pdata[i]) != LANGUAGE_NONE)
+            return true;
+    return false;
+}
+
+static bool additions_have_a_use(const struct options *options, struct error *error) {
+    const struct build_additions *added = &options->additions;
+    const char *option = added->cflags->len    ? "--cflags"
+                         : added->ldflags->len ? "--ldflags"
+                         : added->sources->len ? "--source"
+                                               : NULL;
+    return !option || options->action == ACTION_HELP || names_a_source(options->plugins) ||
+           (options->action == ACTION_CHECK && names_a_source(options->subjects)) ||
+           failure(error, "%s needs --check or --plugin to name a .c or .cpp file", option);
+}
+
 static bool takes_folders(enum runner_action action) {
     return action == ACTION_REPORT || action == ACTION_COMPARE || action == ACTION_REDRAW;
 }
@@ -81,8 +111,11 @@ static bool apply(struct options *options, const struct option *option, const ch
     case TEXT:
         *(const char **)field = value;
         break;
-    case PLUGIN:
-        g_ptr_array_add(options->plugins, (char *)value);
+    case FILES:
+        g_ptr_array_add(*(GPtrArray **)field, (char *)value);
+        break;
+    case WORDS:
+        valid = add_words(*(GPtrArray **)field, value, error);
         break;
     case SECONDS:
         valid = parse_seconds(value, field, error);
@@ -114,7 +147,7 @@ static const struct option *take_option(char ***next, const char **value, struct
         *value = *(*next)++;
     if (!option->argument && *value)
         error_set(error, "%s takes no value", option->name);
-    else if (option->argument && (!*value || !**value))
+    else if (option->argument && (!*value || (!**value && option->effect != WORDS)))
         error_set(error, "%s needs a value: %s", option->name, option->argument);
     else if (*value && !g_utf8_validate(*value, -1, NULL))
         error_set(error, "the value of %s is not UTF-8 text", option->name);
@@ -124,11 +157,14 @@ static const struct option *take_option(char ***next, const char **value, struct
 }
 
 bool options_parse(char **arguments, struct options *options, struct error *error) {
-    *options = (struct options){.arguments = arguments,
-                                .subjects = g_ptr_array_new(),
-                                .plugins = g_ptr_array_new(),
-                                .overrides = ini_section_new("experiment", "", "the command line"),
-                                .seed = 1};
+    *options =
+        (struct options){.arguments = arguments,
+                         .subjects = g_ptr_array_new(),
+                         .plugins = g_ptr_array_new(),
+                         .additions = {g_ptr_array_new_with_free_func(g_free),
+                                       g_ptr_array_new_with_free_func(g_free), g_ptr_array_new()},
+                         .overrides = ini_section_new("experiment", "", "the command line"),
+                         .seed = 1};
     bool given[MOST_OPTIONS] = {false};
     for (char **next = arguments + 1; *next;) {
         if (**next != '-') {
@@ -158,12 +194,15 @@ bool options_parse(char **arguments, struct options *options, struct error *erro
         return failure(error, "--resume needs --output with the folder of the run to go on with");
     if (options->action == ACTION_COMPARE && options->subjects->len < 2)
         return failure(error, "--compare needs two folders or more; 'reference' names our own run");
-    return true;
+    return additions_have_a_use(options, error);
 }
 
 void options_release(struct options *options) {
     g_ptr_array_unref(options->subjects);
     g_ptr_array_unref(options->plugins);
+    g_ptr_array_unref(options->additions.cflags);
+    g_ptr_array_unref(options->additions.ldflags);
+    g_ptr_array_unref(options->additions.sources);
     ini_section_free(options->overrides);
 }
 

@@ -2,6 +2,7 @@
 #ifndef CONTEND_RUNNER_OPTIONS_OPTIONS_H
 #define CONTEND_RUNNER_OPTIONS_OPTIONS_H
 
+#include "runner/installation/source_plugin.h"
 #include "runner/text/ini_file.h"
 #include "workloads/driver/placement.h"
 
@@ -26,13 +27,14 @@ struct options {
     enum runner_action action;
     GPtrArray *subjects; /* the action's experiments, structures or folders */
     GPtrArray *plugins;
-    struct ini_section *overrides; /* of [experiment] keys */
+    struct build_additions additions; /* its flags are copies */
+    struct ini_section *overrides;    /* of [experiment] keys */
     const char *machine, *output, *replay;
     uint64_t seed;
     double timeout, duration, budget; /* 0 if not given */
     enum pin_policy pin;
     unsigned shard, shards; /* from 1; both 0 for the whole plan */
-    bool quick, dry_run, no_plots, resume;
+    bool quick, dry_run, no_plots, resume, strict;
 };
 
 /* Call options_release whether or not this succeeds. */

@@ -7,6 +7,7 @@
 #include "runner/store/measuring_keys.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 /* Enough of a checksum to tell a rebuilt plugin, or a changed key or input file. */
 #define CHECKSUM_DIGITS 12
@@ -18,6 +19,19 @@ static json_t *checksum_of(const char *path) {
     g_autoptr(GBytes) bytes = g_mapped_file_get_bytes(file);
     g_autofree char *checksum = g_compute_checksum_for_bytes(G_CHECKSUM_SHA256, bytes);
     return json_stringn(checksum, CHECKSUM_DIGITS);
+}
+
+/* One that the runner built has a compiler and flags of its own. */
+static json_t *describe_plugin(const struct loaded_plugin *plugin) {
+    const struct plugin_source *source = &plugin->source;
+    if (!source->file)
+        return checksum_of(plugin->path);
+    g_autoptr(GString) flags = g_string_new(source->flags);
+    g_autofree char *home = g_strconcat(g_get_home_dir(), "/", NULL);
+    if (strlen(home) > strlen("//"))
+        g_string_replace(flags, home, "~/", 0);
+    return json_pack("{s:s, s:s, s:s#}", "compiler", source->compiler, "flags", flags->str, "code",
+                     source->checksum, CHECKSUM_DIGITS);
 }
 
 /* Under the name that the experiment's copy has for it already. */
@@ -38,7 +52,7 @@ static json_t *describe_experiment(const struct experiment *experiment,
         for (unsigned j = 0; sweep->experiment == experiment && j < sweep->structures->len; j++) {
             const struct loaded_plugin *plugin = sweep->structures->pdata[j];
             if (!json_object_get(plugins, plugin->descriptor->name))
-                json_object_set_new(plugins, plugin->descriptor->name, checksum_of(plugin->path));
+                json_object_set_new(plugins, plugin->descriptor->name, describe_plugin(plugin));
         }
     }
     if (json_object_size(inputs) == 0)

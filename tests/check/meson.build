@@ -29,6 +29,11 @@ test(
   env: {'RUNNER': runner.full_path(), 'FAULTY_PLUGINS': meson.current_build_dir()},
   depends: faulty_plugins + [runner, plugins['null']], suite: 'check', timeout: 600, priority: 5,
 )
+test(
+  'check-sources', python,
+  args: pytest_arguments + files('test_sources.py'), env: {'RUNNER': runner.full_path()},
+  depends: [runner, plugins['null']], suite: 'check', timeout: 600, priority: 5,
+)
 test('check-judge', executable('judge', 'judge.c', dependencies: [cmocka, checker]), suite: 'check')
 test(
   'structure-table',

@@ -77,19 +77,22 @@ def test_race_needs_two_preemptions_and_is_gone_once_mended():
 
 
 def test_sound_map_passes_every_check_alike_each_time():
-    first, second = (check(faulty("sound")) for _ in range(2))
-    assert first.returncode == 0
-    assert len(re.findall(r"  passed  ", first.stdout)) == 6
-    assert "1 passed, 0 passed only" in first.stdout
+    first, second = check(faulty("sound")), check(faulty("sound"), "--strict")
+    assert first.returncode == second.returncode == 0
+    assert len(re.findall(r"  passed  ", first.stdout)) == 7
+    assert "1 fully searched, 0 partly searched, 0 got no schedules" in first.stdout
     assert first.stdout.split("real threads")[0] == second.stdout.split("real threads")[0]
 
 
 def test_plain_plugin_is_told_what_was_not_possible(tmp_path):
     result = check(shutil.copy(faulty("sound"), tmp_path))
     assert result.returncode == 0
-    assert result.stdout.count("not possible") == 5
+    assert result.stdout.count("not possible") == 6
     assert re.search(r"real threads +passed", result.stdout)
-    assert "0 passed, 1 passed only the checks possible" in result.stdout
+    assert "0 fully searched, 0 partly searched, 1 got no schedules" in result.stdout
+    strict = check(tmp_path / "sound.so", "--strict")
+    assert strict.returncode == 1
+    assert "--strict" in strict.stdout.splitlines()[-1]
 
 
 @pytest.mark.parametrize("fault, diagnosis", [("stale_read", "wrong answer"), ("crash", "crash")])
@@ -103,9 +106,9 @@ def test_real_threads_catch_a_plain_plugin(tmp_path, fault, diagnosis):
 
 
 def test_null_is_skipped_and_not_passed():
-    result = check("null")
+    result = check("null", "--strict")
     assert result.returncode == 0
-    assert "0 passed, 0 passed only the checks possible, 1 skipped" in result.stdout
+    assert "0 fully searched, 0 partly searched, 0 got no schedules, 1 skipped" in result.stdout
 
 
 @pytest.mark.parametrize("token", [

@@ -70,7 +70,8 @@ void code_place_describe(const char *module, uintptr_t offset, bool functions, G
         const char *function = lines[2 * level], *line = lines[2 * level + 1];
         const char *joint = text->len > before ? " in " : "";
         bool has_function = functions && *function != '?';
-        int length = strchr(line, '?') ? 0 : (int)strcspn(line, " ");
+        const char *remark = strstr(line, " (discriminator");
+        int length = strchr(line, '?') ? 0 : (int)(remark ? (size_t)(remark - line) : strlen(line));
         if (has_function && length)
             g_string_append_printf(text, "%s%s (%.*s)", joint, function, length, line);
         else if (has_function || length)

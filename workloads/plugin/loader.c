@@ -83,19 +83,41 @@ static const char *find_fault_of_file(const char *path) {
     return is_cut ? "the file is cut short" : NULL;
 }
 
-bool plugin_load(const char *path, struct loaded_plugin *plugin, struct error *error) {
+static bool refuse_unloadable(const char *name, const struct loaded_plugin *plugin,
+                              struct error *error) {
+    const char *cause = dlerror(), *symbol = strstr(cause, "undefined symbol");
+    if (plugin->source.file && symbol)
+        return failure(error,
+                       "%s is not a usable plugin: %s; name its source with --source, or its "
+                       "library with --ldflags",
+                       name, symbol);
+    return failure(error, "%s is not a usable plugin: %s", name, cause);
+}
+
+bool plugin_load_built(const char *path, const struct plugin_source *source,
+                       struct loaded_plugin *plugin, struct error *error) {
+    const char *name = source->file ? source->file : path;
+    plugin->source = *source;
     /* Also keeps dlopen from searching the library path for a name without a slash. */
     if (!realpath(path, plugin->path))
         return failure(error, "cannot open the plugin %s: %s", path, strerror(errno));
     const char *fault = find_fault_of_file(plugin->path);
     if (fault)
-        return failure(error, "%s is not a usable plugin: %s", path, fault);
+        return failure(error, "%s is not a usable plugin: %s", name, fault);
     plugin->module = dlopen(plugin->path, RTLD_NOW | RTLD_LOCAL);
     if (!plugin->module)
-        return failure(error, "%s is not a usable plugin: %s", path, dlerror());
+        return refuse_unloadable(name, plugin, error);
     plugin->descriptor = dlsym(plugin->module, "contend_plugin");
     return verify(plugin->descriptor, error) ||
-           failure_within(error, "%s is not a usable plugin", path);
+           failure_within(error, "%s is not a usable plugin", name);
+}
+
+bool plugin_load(const char *path, struct loaded_plugin *plugin, struct error *error) {
+    return plugin_load_built(path, &(struct plugin_source){0}, plugin, error);
+}
+
+const char *plugin_file(const struct loaded_plugin *plugin) {
+    return plugin->source.file ? plugin->source.file : plugin->path;
 }
 
 const struct contend_counter *plugin_counter(const struct contend_plugin *plugin,

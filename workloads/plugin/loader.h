@@ -7,13 +7,26 @@
 #include <contend/plugin.h>
 #include <limits.h>
 
+/* How the runner built a plugin. The strings last until the process ends. */
+struct plugin_source {
+    const char *file; /* as the user named it; NULL for a plugin that came as a module */
+    const char *compiler, *flags;
+    const char *checksum; /* of the code, whatever folder it was built in */
+};
+
 struct loaded_plugin {
     const struct contend_plugin *descriptor;
     void *module;        /* from dlopen; stays open until the process ends */
     char path[PATH_MAX]; /* absolute; empty for a workload's baseline, which has no module */
+    struct plugin_source source;
 };
 
 bool plugin_load(const char *path, struct loaded_plugin *plugin, struct error *error);
+/* The same for a module that was built from a source, which errors then name. */
+bool plugin_load_built(const char *path, const struct plugin_source *source,
+                       struct loaded_plugin *plugin, struct error *error);
+/* The file that the user knows it by. */
+const char *plugin_file(const struct loaded_plugin *plugin);
 
 /* NULL if the plugin has no such counter. */
 const struct contend_counter *plugin_counter(const struct contend_plugin *plugin, const char *name);

@@ -1,0 +1,94 @@
+#include "runner/installation/build_flags.h"
+
+#include "runner/installation/build_facts.h"
+#include "runner/installation/resources.h"
+
+#include <string.h>
+
+#define CPP_17 201703
+#define UNINSTRUMENTED "-fno-sanitize=all -fno-lto"
+
+void flags_add(GPtrArray *flags, const char *words) {
+    g_auto(GStrv) split = g_strsplit(words, " ", -1);
+    for (char **word = split; *word; word++)
+        g_ptr_array_add(flags, g_strdup(*word));
+}
+
+static bool is_clang(const struct compiler *compiler) {
+    return compiler_macro(compiler, "__clang__");
+}
+
+/* One list of flags serves sources in both languages, so each takes only its own standard. */
+static void add_given(GPtrArray *flags, const GPtrArray *given, enum language language) {
+    for (unsigned i = 0; given && i < given->len; i++) {
+        const char *flag = given->pdata[i];
+        if (!g_str_has_prefix(flag, "-std=") ||
+            language == (strstr(flag, "++") ? LANGUAGE_CPP : LANGUAGE_C))
+            g_ptr_array_add(flags, g_strdup(flag));
+    }
+}
+
+/* What tunes our structures, such as -march=native, tunes their rival too. */
+static void add_tuning(GPtrArray *flags) {
+    g_auto(GStrv) ours = g_strsplit(build_flags, " ", -1);
+    for (char **flag = ours; *flag; flag++)
+        if (g_regex_match_simple("^-m(arch|cpu|tune)=", *flag, 0, 0))
+            g_ptr_array_add(flags, g_strdup(*flag));
+}
+
+static void add_instrumentation(GPtrArray *flags, const struct compiler *compiler) {
+    flags_add(flags, UNINSTRUMENTED " -fsanitize=thread -U_FORTIFY_SOURCE");
+    /* Old code synchronises through volatile, which would otherwise look like a data race. */
+    if (is_clang(compiler))
+        flags_add(flags, "-mllvm -tsan-distinguish-volatile=1");
+    else if (compiler_macro(compiler, "__GNUC__") >= 11)
+        flags_add(flags, "--param=tsan-distinguish-volatile=1");
+    /* The shim can stand in for __tls_get_addr, but not for a descriptor. */
+    bool has_dialects = !is_clang(compiler) || compiler_macro(compiler, "__clang_major__") >= 19;
+    if (has_dialects && compiler_macro(compiler, "__x86_64__"))
+        flags_add(flags, "-mtls-dialect=gnu");
+    else if (!is_clang(compiler) && compiler_macro(compiler, "__aarch64__"))
+        flags_add(flags, "-mtls-dialect=trad");
+}
+
+void flags_add_for_compiling(GPtrArray *flags, const struct compiler *compiler,
+                             enum language language, enum build_kind kind, const GPtrArray *given) {
+    flags_add(flags, kind == BUILD_TIMED ? "-O3 -DNDEBUG" : "-O2");
+    flags_add(flags, "-g -fPIC -pthread");
+    if (kind == BUILD_TIMED)
+        add_tuning(flags);
+    /* Or else the two builds, once loaded, would share C++'s inline variables. */
+    if (kind != BUILD_SHIM)
+        flags_add(flags, "-fvisibility=hidden");
+    if (language == LANGUAGE_CPP && !is_clang(compiler))
+        flags_add(flags, "-fno-gnu-unique");
+    if (language == LANGUAGE_CPP && compiler_macro(compiler, "__cplusplus") < CPP_17)
+        flags_add(flags, "-std=gnu++17");
+    if (language == LANGUAGE_C)
+        flags_add(flags, "-D_GNU_SOURCE=");
+    add_given(flags, given, language);
+    /* The timed build has shown the warnings. */
+    if (kind != BUILD_TIMED)
+        flags_add(flags, "-w");
+    if (kind == BUILD_CHECKING)
+        add_instrumentation(flags, compiler);
+    if (kind == BUILD_SHIM)
+        flags_add(flags, UNINSTRUMENTED);
+}
+
+void flags_add_for_linking(GPtrArray *flags, const struct compiler *compiler, enum build_kind kind,
+                           const GPtrArray *given) {
+    flags_add(flags, "-shared -pthread");
+    if (is_clang(compiler))
+        flags_add(flags, "-Qunused-arguments");
+    add_given(flags, given, LANGUAGE_NONE);
+    if (kind != BUILD_TIMED)
+        flags_add(flags, UNINSTRUMENTED);
+}
+
+void flags_add_own_folders(GPtrArray *flags) {
+    g_autofree char *headers = resource_header_folder();
+    g_autofree char *structures = resource_data_folder("structures");
+    g_ptr_array_add(flags, g_strconcat("-I", headers, NULL));
+    g_ptr_array_add(flags, g_strconcat("-I", structures, NULL));
+}

@@ -1,0 +1,28 @@
+/* From a user's C or C++ file to a loaded plugin, with its checking build beside it. */
+#ifndef CONTEND_RUNNER_INSTALLATION_SOURCE_PLUGIN_H
+#define CONTEND_RUNNER_INSTALLATION_SOURCE_PLUGIN_H
+
+#include "runner/installation/build_cache.h"
+#include "runner/installation/compiler.h"
+#include "workloads/plugin/loader.h"
+
+/* What the user adds to each such file, as strings. */
+struct build_additions {
+    GPtrArray *cflags, *ldflags, *sources;
+};
+
+/* Starts as zeros but for `additions`, and touches nothing until it is used. */
+struct workshop {
+    const struct build_additions *additions;
+    struct compiler compilers[LANGUAGES];
+    struct build_cache cache;
+};
+
+/* A failure of the checking build alone is none: the compiler has said why, and the plugin then has
+ * no such build. */
+bool source_plugin_load(struct workshop *workshop, const char *file, struct loaded_plugin *plugin,
+                        struct error *error);
+/* Not while a trial may still have to open one of its plugins. */
+void workshop_close(struct workshop *workshop);
+
+#endif
