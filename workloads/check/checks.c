@@ -19,6 +19,7 @@
 #define QUICK_EXHAUSTION MAX(1200 / SLOWDOWN, 300)
 #define LONG_EXHAUSTION 20000
 #define QUICK_SINGLE_PREEMPTIONS (4000 / SLOWDOWN)
+#define QUICK_WEAK_EXECUTIONS (600 / SLOWDOWN)
 #define PRIORITY_EXECUTIONS 48
 #define MAX_PREEMPTIONS 3
 /* The first aimed scenarios are also searched with plain steps, and with addresses reused. */
@@ -151,12 +152,20 @@ static bool report(struct job *job, const struct execution *found) {
 /* Searches the loaded scenario, and counts it under each bound that the search completes. */
 static bool survives_exhaustion(struct job *job, const struct schedule *base, unsigned preemptions,
                                 uint64_t executions) {
-    struct exhaustion limits = {preemptions, executions, 0};
+    struct exhaustion limits = {preemptions, executions, 0, 0};
     if (report(job, search_exhaustively(base, &limits)))
         return false;
     for (int bound = 0; bound <= limits.completed; bound++)
         job->exhausted[bound]++;
     return true;
+}
+
+static bool survives_weak_memory(struct job *job, uint64_t executions) {
+    return !job->subject->build->has_memory_model ||
+           (!report(job, search_exhaustively(&(struct schedule){0},
+                                             &(struct exhaustion){1, executions, 0, 1})) &&
+            !report(job, search_exhaustively(&(struct schedule){0},
+                                             &(struct exhaustion){0, executions / 2, 0, 2})));
 }
 
 static bool survives_aimed_scenarios(struct job *job) {
@@ -166,8 +175,11 @@ static bool survives_aimed_scenarios(struct job *job) {
         if (!survives_exhaustion(job, &base, 1, QUICK_SINGLE_PREEMPTIONS))
             return false;
         if (base.plain_steps &&
-            report(job, search_exhaustively(&(struct schedule){.reuse_addresses = 1},
-                                            &(struct exhaustion){1, QUICK_SINGLE_PREEMPTIONS, 0})))
+            report(job,
+                   search_exhaustively(&(struct schedule){.reuse_addresses = 1},
+                                       &(struct exhaustion){1, QUICK_SINGLE_PREEMPTIONS, 0, 0})))
+            return false;
+        if (!survives_weak_memory(job, QUICK_WEAK_EXECUTIONS))
             return false;
     }
     job->quick_work += job->finding->tally.work / 2;
@@ -370,7 +382,7 @@ static const char *obstacle_to_schedules(const struct subject *subject) {
     if (!subject->build)
         return subject->from_source ? "the checking build failed, as the compiler says above"
                                     : "the plugin has no checking build: name its source instead";
-    return subject->build->has_thread_locals ? "it uses thread-local storage" : NULL;
+    return subject->build->obstacle;
 }
 
 bool check_can_replay(const struct subject *subject, struct error *error) {

@@ -1,13 +1,16 @@
 /* The set-up is the same under every schedule, so it runs once. Later executions start from a copy
- * of the heap and of the module's globals. */
+ * of the heap and of the module's statics. */
 #include "workloads/check/execution.h"
 
 #include "workloads/check/conflicts.h"
+#include "workloads/check/memory.h"
 #include "workloads/instrumented/heap.h"
+#include "workloads/instrumented/statics.h"
 
-#include <string.h>
+#include <dlfcn.h>
 
 _Static_assert(MAIN_THREAD == MAIN_LANE, "each thread allocates from the lane of its number");
+_Static_assert(MAIN_THREAD + 1 == PROBE_THREADS, "each thread has storage of its own");
 
 /* What an execution and a judged event cost beyond their steps, in steps. */
 #define WORK_OF_AN_EXECUTION 50
@@ -29,23 +32,27 @@ static struct world {
     void *handles[MAX_THREADS + 1];
     struct event *calling[MAX_THREADS + 1];
     unsigned allocations;
-    bool inspecting; /* inspect has no way to say that memory ran out, so it always gets some */
+    unsigned acting_as; /* the main thread attaches and detaches with each other's storage */
+    bool inspecting;    /* inspect has no way to say that memory ran out, so it always gets some */
     uint64_t *clock;
 } world;
 
 static struct run solo;
-static void *first_globals;
 static struct {
     bool valid;
     struct world world;
     size_t events;
     uint64_t time;
     unsigned reuse_addresses, late_attach;
-    void *globals;
 } saved;
 
-static bool is_global(const volatile void *address) {
-    return (uintptr_t)address - (uintptr_t)build->globals < build->global_bytes;
+static unsigned identity(void) {
+    unsigned thread = scheduler_thread();
+    return thread == MAIN_THREAD ? world.acting_as : thread;
+}
+
+static char *thread_locals(void) {
+    return statics_thread_locals(identity());
 }
 
 static _Noreturn void unsupported(const char *reason) {
@@ -55,7 +62,8 @@ static _Noreturn void unsupported(const char *reason) {
 /* Reads the address first, so that a wild pointer is reported as the crash that it is. */
 static _Noreturn void refuse_foreign_memory(const volatile void *address) {
     (void)*(const volatile char *)address;
-    unsupported("it uses memory that it did not get from malloc");
+    unsupported("it uses memory that another library allocated; link that library into the "
+                "checking build, as with -static-libstdc++");
 }
 
 static void step(enum access access, const volatile void *address, const void *code) {
@@ -69,11 +77,23 @@ static void step(enum access access, const volatile void *address, const void *c
         contended =
             thread != MAIN_THREAD &&
             conflicts_note(offset, thread, access != ACCESS_LOAD && access != ACCESS_PLAIN_READ);
-    else if (is_global(address) || scheduler_is_on_stack(address))
-        contended = !plain || is_global(address);
+    else if (statics_hold(address) || scheduler_is_on_stack(address))
+        contended = !plain || statics_hold(address);
     else if (!plain && address)
         refuse_foreign_memory(address);
     scheduler_step(access, address, code, contended);
+}
+
+/* Other libraries reuse their memory without the checker's knowledge, so it is left out. */
+static void touch_plainly(const void *address, size_t bytes, bool writes, const void *code) {
+    if ((uintptr_t)address - build->probe->heap < HEAP_BYTES || statics_hold(address) ||
+        scheduler_is_on_stack(address))
+        memory_touch(address, bytes, writes ? TOUCH_WRITE : TOUCH_READ, code);
+}
+
+static void touch_block(const void *block, size_t bytes, enum touch touch, const void *code) {
+    if (build->has_memory_model && scheduler_thread() != MAIN_THREAD)
+        memory_touch(block, bytes, touch, code);
 }
 
 static void bad_access(uintptr_t address, const void *code) {
@@ -96,7 +116,9 @@ static void *allocate(size_t bytes, size_t alignment, const void *code) {
     }
     void *block = heap_allocate(thread, bytes, alignment, schedule->reuse_addresses, code);
     if (!block)
-        unsupported("it needs more memory than the checker's heap has");
+        unsupported(
+            "it needs more memory than the checker's heap has; make its tables start smaller");
+    touch_block(block, bytes, TOUCH_ALLOCATE, code);
     tally->work += bytes / 64;
     return block;
 }
@@ -104,7 +126,7 @@ static void *allocate(size_t bytes, size_t alignment, const void *code) {
 static size_t size_of(void *block, const void *code) {
     if (heap_is_live_block(block))
         return heap_size_of(block);
-    if ((uintptr_t)block - build->probe->heap >= HEAP_BYTES && !is_global(block))
+    if ((uintptr_t)block - build->probe->heap >= HEAP_BYTES && !statics_hold(block))
         refuse_foreign_memory(block);
     struct fault fault = heap_explain((uintptr_t)block);
     fault.reason = fault.kind == FAULT_USE_AFTER_FREE ? "the block was freed before"
@@ -120,6 +142,7 @@ static void release(void *block, const void *code) {
     size_t bytes = size_of(block, code);
     for (size_t byte = 0; thread != MAIN_THREAD && byte < bytes; byte += GRANULE)
         conflicts_note((uintptr_t)block + byte - build->probe->heap, thread, true);
+    touch_block(block, bytes, TOUCH_FREE, code);
     heap_release(block, code);
 }
 
@@ -131,24 +154,38 @@ static void *expect_memory(void *result) {
 }
 
 static void attach(unsigned thread) {
+    world.acting_as = thread;
     world.handles[thread] = expect_memory(model->attach(plugin, world.instance));
     if (!world.handles[thread])
         world.handles[thread] = model->attach(plugin, world.instance);
     if (!world.handles[thread])
         scheduler_fail((struct fault){FAULT_WRONG_ANSWER,
                                       .reason = "attach still fails when memory has returned"});
+    world.acting_as = MAIN_THREAD;
 }
 
+static void end_thread(void) {
+    if (build->has_memory_model)
+        build->probe->end_thread();
+}
+
+/* All but the main thread end with that. */
 static void detach(unsigned thread) {
+    world.acting_as = thread;
     if (world.handles[thread])
         model->detach(plugin, world.handles[thread]);
     world.handles[thread] = NULL;
+    if (thread != MAIN_THREAD)
+        end_thread();
+    world.acting_as = MAIN_THREAD;
 }
 
 static void perform(unsigned thread, struct event *event) {
     world.calling[thread] = event;
     event->begin = ++*world.clock;
+    memory_begin_call(event);
     model->perform(plugin, world.handles[thread], event);
+    memory_end_call(event);
     event->end = ++*world.clock;
     world.calling[thread] = NULL;
     scheduler_end_call();
@@ -174,8 +211,10 @@ static void disturb(unsigned thread, const struct script *script) {
 static void set_up(void *context, unsigned me) {
     (void)context;
     world.instance = expect_memory(model->create(plugin, scenario));
-    if (!world.instance)
+    if (!world.instance) {
+        end_thread();
         return;
+    }
     attach(me);
     play(me, &scenario->scripts[me]);
     for (unsigned thread = 0; thread < scenario->thread_count && !schedule->late_attach; thread++)
@@ -210,6 +249,7 @@ static void read_back(void *context, unsigned me) {
     play(me, &closing);
     detach(me);
     model->destroy(plugin, world.instance);
+    end_thread();
 }
 
 static bool run_phase(struct run *run, void (*body)(void *, unsigned), unsigned threads) {
@@ -226,11 +266,37 @@ static bool run_phase(struct run *run, void (*body)(void *, unsigned), unsigned 
     return run->fault.kind == FAULT_NONE;
 }
 
-/* The probe is one of the globals, and must keep what it holds now. */
-static void restore_globals(const void *copy) {
-    struct probe probe = *build->probe;
-    memcpy(build->globals, copy, build->global_bytes);
-    *build->probe = probe;
+static bool run_threads(void) {
+    struct probe *probe = build->probe;
+    if (build->has_memory_model) {
+        memory_open(execution.run.pauses != NULL);
+        probe->plain = touch_plainly;
+        probe->atomic = memory_atomic;
+    }
+    bool ended = run_phase(&execution.run, work, (1U << scenario->thread_count) - 1);
+    if (build->has_memory_model) {
+        memory_close();
+        probe->plain = NULL;
+        probe->atomic = NULL;
+        execution.history.by_happens_before = memory_was_stale();
+    }
+    return ended;
+}
+
+static struct fault find_leak(void) {
+    statics_keep_reachable();
+    return heap_find_leak();
+}
+
+static struct fault find_race(void) {
+    const struct race *race = races_found();
+    struct fault fault = {race ? FAULT_DATA_RACE : FAULT_NONE, .race = race};
+    for (size_t index = saved.events; race && index < execution.history.count; index++) {
+        const struct event *event = &execution.history.events[index];
+        if (event->thread == race->later.thread && event->begin == memory_racing_call())
+            fault.event = event;
+    }
+    return fault;
 }
 
 static bool reach_start(void) {
@@ -239,17 +305,17 @@ static bool reach_start(void) {
     if (saved.valid && !fails_early && saved.reuse_addresses == schedule->reuse_addresses &&
         saved.late_attach == schedule->late_attach) {
         heap_restore();
-        restore_globals(saved.globals);
+        statics_restore();
         world = saved.world;
         solo.clock = saved.time;
         execution.history.count = saved.events;
         return true;
     }
     heap_empty();
-    restore_globals(first_globals);
+    statics_reset();
     g_hash_table_remove_all(legal_histories);
     solo.clock = 0;
-    world = (struct world){.clock = &solo.clock};
+    world = (struct world){.acting_as = MAIN_THREAD, .clock = &solo.clock};
     execution.history.count = 0;
     bool succeeded = run_phase(&solo, set_up, 1U << MAIN_THREAD);
     saved.valid = succeeded && !memory_was_denied();
@@ -258,7 +324,7 @@ static bool reach_start(void) {
     saved.time = solo.clock;
     saved.reuse_addresses = schedule->reuse_addresses;
     saved.late_attach = schedule->late_attach;
-    memcpy(saved.globals, build->globals, build->global_bytes);
+    statics_save();
     heap_save();
     return succeeded;
 }
@@ -279,7 +345,8 @@ const struct execution *execute(const struct schedule *new_schedule,
     schedule = new_schedule;
     solo.pauses = execution.run.pauses = pauses;
     execution.run.priorities = priorities;
-    execution.run.steps = execution.run.choice_count = 0;
+    execution.run.steps = execution.run.choice_count = execution.run.weak_choice_count = 0;
+    execution.history.by_happens_before = false;
     execution.run.taken = *schedule;
     tally->executions++;
     tally->work += WORK_OF_AN_EXECUTION;
@@ -288,13 +355,15 @@ const struct execution *execute(const struct schedule *new_schedule,
     if (model->rewind_to_set_up)
         model->rewind_to_set_up();
     if (ended && world.instance) {
-        ended = run_phase(&execution.run, work, (1U << scenario->thread_count) - 1) &&
-                run_phase(&solo, read_back, 1U << MAIN_THREAD);
+        ended = run_threads() && run_phase(&solo, read_back, 1U << MAIN_THREAD);
         if (ended && !schedule->pace)
             judge();
+        /* The execution goes on after a race, since a fault that comes of it tells more. */
+        if (execution.fault.kind == FAULT_NONE)
+            execution.fault = find_race();
     }
     if (ended && execution.fault.kind == FAULT_NONE)
-        execution.fault = heap_find_leak();
+        execution.fault = find_leak();
     execution.allocations = world.allocations;
     return &execution;
 }
@@ -307,6 +376,28 @@ void execution_load(const struct scenario *new_scenario) {
     conflicts_forget();
 }
 
+void execution_remarks(GString *text) {
+    if (!memory_volatile_site())
+        return;
+    g_string_append(text, "it synchronises through volatile, as at ");
+    checking_build_locate(build, memory_volatile_site(), text);
+    g_string_append(text, ". C11 calls that a data race. It was checked as acquire loads and "
+                          "release stores, which ARM does not give it; use atomics");
+}
+
+static void terminate(void) {
+    scheduler_fail((struct fault){FAULT_CRASH, .code = scheduler_last_code(),
+                                  .reason = "std::terminate: an exception was not caught"});
+}
+
+/* The C++ library's own handler would print in every such execution. */
+static void catch_termination(void) {
+    void *(*set_terminate)(void (*handler)(void));
+    *(void **)&set_terminate = dlsym(build->plugin.module, "_ZSt13set_terminatePFvvE");
+    if (set_terminate)
+        set_terminate(terminate);
+}
+
 bool execution_open(const struct model *new_model, const struct checking_build *new_build,
                     struct tally *new_tally) {
     model = new_model;
@@ -314,8 +405,8 @@ bool execution_open(const struct model *new_model, const struct checking_build *
     plugin = build->plugin.descriptor;
     tally = new_tally;
     legal_histories = g_hash_table_new(NULL, NULL);
-    first_globals = g_memdup2(build->globals, build->global_bytes);
-    saved.globals = g_malloc(build->global_bytes);
+    statics_open(build);
+    catch_termination();
 
     struct probe *probe = build->probe;
     probe->step = step;
@@ -324,6 +415,11 @@ bool execution_open(const struct model *new_model, const struct checking_build *
     probe->release = release;
     probe->bad_access = bad_access;
     probe->unsupported = unsupported;
+    probe->thread = identity;
+    if (build->has_memory_model) {
+        probe->thread_locals = thread_locals;
+        probe->thread_locals_module = build->thread_locals.module;
+    }
     scheduler_open(probe);
     return heap_open(probe);
 }

@@ -17,6 +17,8 @@ struct execution {
 
 bool execution_open(const struct model *model, const struct checking_build *build,
                     struct tally *tally);
+/* Appends what the author should be told once, from all executions so far; often nothing. */
+void execution_remarks(GString *text);
 /* Call it whenever the scenario changes. The scenario must outlive its executions. */
 void execution_load(const struct scenario *scenario);
 /* The result lasts until the next call. The last two arguments may be NULL: see struct run. */

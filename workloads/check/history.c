@@ -36,17 +36,42 @@ struct event *history_add(struct history *history, unsigned thread, unsigned pos
     return event;
 }
 
-uint64_t history_hash(const struct history *history, size_t first) {
+bool history_precedes(const struct history *history, const struct event *earlier,
+                      const struct event *later) {
+    return earlier->end < later->begin &&
+           (!history->by_happens_before || earlier->thread == later->thread ||
+            earlier->thread == MAIN_THREAD || later->thread == MAIN_THREAD ||
+            earlier->last_time <= later->follows[earlier->thread]);
+}
+
+bool history_overlap(const struct history *history, const struct event *one,
+                     const struct event *other) {
+    return one != other && !history_precedes(history, one, other) &&
+           !history_precedes(history, other, one);
+}
+
+static uint64_t hash_place(const struct history *history, size_t first, const struct event *event) {
+    if (!history->by_happens_before)
+        return event->begin << 20 ^ event->end;
     uint64_t hash = 0;
+    for (const struct event *other = history->events + first; other < event; other++)
+        if (history_precedes(history, other, event))
+            hash += random_hash(other->tag);
+    return hash;
+}
+
+uint64_t history_hash(const struct history *history, size_t first) {
+    uint64_t sum = history->by_happens_before;
     for (size_t index = first; index < history->count; index++) {
         const struct event *event = &history->events[index];
-        hash = random_hash(hash + (event->tag << 40 ^ event->begin << 20 ^ event->end));
+        uint64_t hash = random_hash(event->tag << 40 ^ hash_place(history, first, event));
         hash = random_hash(hash + (uint64_t)event->result * 2 + event->denied_memory);
         hash = random_hash(random_hash(hash + event->outputs[0]) + event->outputs[1]);
         for (size_t item = 0; item < event->item_count; item++)
             hash = random_hash(hash + event->items[item]);
+        sum += hash;
     }
-    return hash;
+    return sum;
 }
 
 void event_add_item(void *event, uint64_t item) {

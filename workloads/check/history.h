@@ -11,7 +11,9 @@ struct event {
     unsigned thread;
     uint64_t tag;        /* unique in the history and never 0: the value to store, if any */
     uint64_t begin, end; /* on a logical clock; `end` is 0 until the call returns */
-    bool denied_memory;  /* an allocation was made to fail during the call */
+    /* In the times of clock.h: what happens before the call, and its own last atomic access. */
+    int32_t follows[MAX_THREADS], last_time;
+    bool denied_memory; /* an allocation was made to fail during the call */
     int result;
     uint64_t outputs[2];
     /* Room for a longer answer, such as a scan's. */
@@ -24,7 +26,15 @@ struct history {
     size_t count;
     uint64_t *items;
     size_t items_per_event;
+    /* A load was stale, which real time does not bind. So a call comes before another only if it
+     * happens before it. */
+    bool by_happens_before;
 };
+
+bool history_precedes(const struct history *history, const struct event *earlier,
+                      const struct event *later);
+bool history_overlap(const struct history *history, const struct event *one,
+                     const struct event *other);
 
 /* Empties the history, which may be all zeros, and makes room for the scenario and its ending. */
 void history_prepare(struct history *history, const struct scenario *scenario, size_t max_items);

@@ -73,6 +73,34 @@ static bool try_all(struct search *search, char *state, uint64_t placed) {
     return false;
 }
 
+/* Whether no unplaced action must come before the one at `index`. */
+static bool is_ready(const struct search *search, size_t index) {
+    const struct action *action = search->actions[index];
+    for (size_t other = search->next[search->count]; other != index; other = search->next[other])
+        if (search->actions[other]->end < action->begin &&
+            search->model->precedes(search->model->context, search->actions[other], action))
+            return false;
+    return true;
+}
+
+static bool try_all_ready(struct search *search, char *state, uint64_t placed) {
+    const size_t *next = search->next;
+    size_t ring = search->count;
+    for (size_t previous = ring; next[previous] != ring; previous = next[previous]) {
+        const struct action *action = search->actions[next[previous]];
+        if (!action->updates && is_ready(search, next[previous]) &&
+            search->model->apply(search->model->context, action, state))
+            return place(search, previous, state, placed);
+    }
+    const struct action *first = search->actions[next[ring]];
+    if (!search->stuck || first->end > search->stuck->end)
+        search->stuck = first;
+    for (size_t previous = ring; next[previous] != ring; previous = next[previous])
+        if (is_ready(search, next[previous]) && try_update(search, previous, state, placed))
+            return true;
+    return false;
+}
+
 static bool extend(struct search *search, char *state, uint64_t placed) {
     if (search->next[search->count] == search->count)
         return true;
@@ -80,7 +108,7 @@ static bool extend(struct search *search, char *state, uint64_t placed) {
         (search->dead_ends &&
          g_hash_table_contains(search->dead_ends, position_hash(search, state, placed))))
         return false;
-    if (try_all(search, state, placed))
+    if ((search->model->precedes ? try_all_ready : try_all)(search, state, placed))
         return true;
     if (!search->dead_ends)
         search->dead_ends = g_hash_table_new(NULL, NULL);

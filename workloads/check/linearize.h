@@ -26,6 +26,9 @@ struct sequential_model {
      * action only reads. */
     bool (*apply)(const void *context, const struct action *action, void *state);
     const void *context;
+    /* If not NULL, an action that ended before another began must come first only if this says so.
+     * It must be transitive. */
+    bool (*precedes)(const void *context, const struct action *earlier, const struct action *later);
 };
 
 /* `actions` are sorted by `begin`. If they are illegal, `stuck` is the one that no order got past.

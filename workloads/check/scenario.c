@@ -97,6 +97,21 @@ static void write_script(GString *token, const char *letters, const struct scrip
     }
 }
 
+/* Both kinds, in the order of their steps. */
+static void write_departures(GString *token, const struct schedule *schedule) {
+    const struct thread_switch *next = schedule->switches, *end = next + schedule->switch_count;
+    for (unsigned index = 0; index <= schedule->weak_count; index++) {
+        const struct weak_step *weak =
+            index < schedule->weak_count ? &schedule->weak_steps[index] : NULL;
+        for (; next < end && (!weak || next->step <= weak->step); next++)
+            g_string_append_printf(token, ",%u%c", next->step, 'A' + next->thread);
+        if (weak && weak->age == SPURIOUS)
+            g_string_append_printf(token, ",%uspurious", weak->step);
+        else if (weak)
+            g_string_append_printf(token, ",%uold%u", weak->step, weak->age);
+    }
+}
+
 void token_write(GString *token, const char *letters, const struct scenario *scenario,
                  const struct schedule *schedule) {
     write_script(token, letters, &scenario->scripts[MAIN_THREAD]);
@@ -110,9 +125,17 @@ void token_write(GString *token, const char *letters, const struct scenario *sce
         if (value)
             g_string_append_printf(token, "%s%u", settings[index].name, value);
     }
-    for (unsigned index = 0; index < schedule->switch_count; index++)
-        g_string_append_printf(token, ",%u%c", schedule->switches[index].step,
-                               'A' + schedule->switches[index].thread);
+    write_departures(token, schedule);
+}
+
+static bool take_weak_step(const char **text, unsigned step, struct schedule *schedule) {
+    uint64_t age = SPURIOUS;
+    if (schedule->weak_count == MAX_WEAK_STEPS ||
+        !(take(text, "spurious") ||
+          (take(text, "old") && take_number(text, MAX_AGE, &age) && age > 0)))
+        return false;
+    schedule->weak_steps[schedule->weak_count++] = (struct weak_step){step, (unsigned)age};
+    return true;
 }
 
 bool token_read(const char *token, const char *letters, struct scenario *scenario,
@@ -131,10 +154,15 @@ bool token_read(const char *token, const char *letters, struct scenario *scenari
         G_STRUCT_MEMBER(unsigned, schedule, settings[index].offset) = (unsigned)number;
     }
     while (take(&text, ",")) {
-        if (schedule->switch_count == MAX_SWITCHES || !take_number(&text, UINT_MAX, &number))
+        if (!take_number(&text, UINT_MAX, &number))
             return false;
+        if (g_ascii_islower(*text)) {
+            if (!take_weak_step(&text, (unsigned)number, schedule))
+                return false;
+            continue;
+        }
         unsigned thread = (unsigned)(*text++ - 'A');
-        if (thread >= scenario->thread_count)
+        if (thread >= scenario->thread_count || schedule->switch_count == MAX_SWITCHES)
             return false;
         schedule->switches[schedule->switch_count++] =
             (struct thread_switch){(unsigned)number, thread};

@@ -12,6 +12,11 @@
 #define MAIN_THREAD MAX_THREADS
 #define MAX_CALLS 900
 #define MAX_SWITCHES 128
+#define MAX_WEAK_STEPS 16
+/* A load reads at most this many stores before the latest. */
+#define MAX_AGE 3
+/* In place of an age: a weak compare-and-swap fails though it finds what it expects. */
+#define SPURIOUS 0
 
 struct call {
     unsigned operation;
@@ -44,6 +49,13 @@ struct schedule {
         unsigned step;
         unsigned thread;
     } switches[MAX_SWITCHES];
+    /* Left alone, memory is sequentially consistent. These are the departures from that, each made
+     * by the thread that goes on at its step. */
+    unsigned weak_count;
+    struct weak_step {
+        unsigned step;
+        unsigned age;
+    } weak_steps[MAX_WEAK_STEPS];
 };
 
 void scenario_clear(struct scenario *scenario);

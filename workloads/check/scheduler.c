@@ -7,6 +7,7 @@
 #include "workloads/check/scheduler.h"
 
 #include "workloads/instrumented/fiber.h"
+#include "workloads/instrumented/statics.h"
 #include "workloads/random/random.h"
 
 #include <signal.h>
@@ -71,11 +72,20 @@ static unsigned bit(unsigned thread) {
     return 1U << thread;
 }
 
-static void note_pause(enum pause_kind kind, unsigned thread) {
+static void add_pause(enum pause_kind kind, unsigned thread, struct stale_read stale) {
     if (!run->pauses)
         return;
-    struct pause pause = {kind, thread, ++run->clock, threads[thread].access, threads[thread].code};
+    struct pause pause = {kind, thread, ++run->clock, threads[thread].access, threads[thread].code,
+                          stale};
     g_array_append_val(run->pauses, pause);
+}
+
+static void note_pause(enum pause_kind kind, unsigned thread) {
+    add_pause(kind, thread, (struct stale_read){0});
+}
+
+void scheduler_note_weak_step(enum pause_kind kind, struct stale_read stale) {
+    add_pause(kind, now.current, stale);
 }
 
 void scheduler_fail(struct fault fault) {
@@ -103,6 +113,12 @@ static void give_up(unsigned eligible) {
     scheduler_fail((struct fault){.kind = kind});
 }
 
+static unsigned one_of(unsigned bits, uint64_t dice) {
+    for (int skips = (int)(dice >> 8 & 0xffff) % __builtin_popcount(bits); skips > 0; skips--)
+        bits &= bits - 1;
+    return (unsigned)__builtin_ctz(bits);
+}
+
 /* Bursts of all lengths, so that no rhythm of the scheduler's own keeps a thread from finishing. */
 static unsigned choose_fairly(unsigned eligible) {
     if (++now.stall.cost > PATIENCE)
@@ -113,9 +129,7 @@ static unsigned choose_fairly(unsigned eligible) {
     }
     uint64_t dice = random_hash(run->steps);
     now.stall.burst = (unsigned)(dice >> 32) % (1U << dice % 8);
-    for (int skips = (int)(dice >> 8 & 0xffff) % __builtin_popcount(eligible); skips > 0; skips--)
-        eligible &= eligible - 1;
-    return (unsigned)__builtin_ctz(eligible);
+    return one_of(eligible, dice);
 }
 
 static unsigned usual_choice(unsigned candidates) {
@@ -206,7 +220,37 @@ static unsigned choose(bool matters) {
                                : choose_among(eligible & ~now.waiting, matters);
 }
 
+static unsigned age_as_planned(unsigned ages) {
+    const struct priorities *priorities = run->priorities;
+    if (priorities) {
+        if (!priorities->weak_odds || run->taken.weak_count >= priorities->weak_budget)
+            return NO_AGE;
+        uint64_t dice = random_hash(priorities->dice + run->steps);
+        return (dice >> 32) % priorities->weak_odds == 0 ? one_of(ages, dice) : NO_AGE;
+    }
+    for (unsigned index = 0; index < run->schedule->weak_count; index++) {
+        struct weak_step listed = run->schedule->weak_steps[index];
+        if (listed.step == run->steps && ages & bit(listed.age))
+            return listed.age;
+    }
+    return NO_AGE;
+}
+
+/* Under fair scheduling all loads are fresh, as a waiting thread's must be in the end. */
+unsigned scheduler_choose_age(unsigned ages, const void *code, const void *store_code) {
+    if (now.stall.fair || run->taken.weak_count == MAX_WEAK_STEPS)
+        return NO_AGE;
+    if (run->weak_choice_count++ < MAX_CHOICES)
+        run->weak_choices[run->weak_choice_count - 1] =
+            (struct weak_choice){run->steps, (uint8_t)ages, code, store_code};
+    unsigned age = age_as_planned(ages);
+    if (age != NO_AGE)
+        run->taken.weak_steps[run->taken.weak_count++] = (struct weak_step){run->steps, age};
+    return age;
+}
+
 static void switch_to(unsigned next, struct fiber *from) {
+    statics_switch_library_state(now.current, next);
     threads[now.current].last_ran = run->steps;
     now.current = next;
     fiber_switch(from, &threads[next].fiber);
@@ -314,9 +358,10 @@ void scheduler_run(struct run *new_run) {
     run = new_run;
     run->fault = (struct fault){.kind = FAULT_NONE};
     run->steps = 0;
-    run->choice_count = 0;
+    run->choice_count = run->weak_choice_count = 0;
     memcpy(&run->taken, run->schedule, offsetof(struct schedule, switch_count));
-    run->taken.switch_count = 0;
+    run->taken.switch_count = run->taken.weak_count = 0;
+    statics_clear_library_state();
     now = (struct state){.current = MAIN_THREAD, .unfinished = run->threads};
     for (unsigned number = 0; number <= MAIN_THREAD; number++) {
         struct thread *thread = &threads[number];
@@ -339,6 +384,10 @@ void scheduler_run(struct run *new_run) {
 
 unsigned scheduler_thread(void) {
     return now.current;
+}
+
+const void *scheduler_last_code(void) {
+    return threads[now.current].code;
 }
 
 bool scheduler_has_ended(unsigned thread) {
@@ -368,7 +417,6 @@ void scheduler_open(struct probe *new_probe) {
     probe = new_probe;
     probe->observe = observe;
     probe->wait = wait_for_others;
-    probe->thread = scheduler_thread;
     sigaltstack(&(stack_t){.ss_sp = signal_stack, .ss_size = sizeof signal_stack}, NULL);
     struct sigaction action = {.sa_handler = on_crash, .sa_flags = SA_ONSTACK | SA_NODEFER};
     for (size_t index = 0; index < G_N_ELEMENTS(crashes); index++)

@@ -2,57 +2,107 @@
 
 #include "workloads/check/conflicts.h"
 
+#define MAX_RANDOM_WEAK_STEPS 4
+
 static const struct execution *faulty(const struct execution *execution) {
     return execution->fault.kind == FAULT_NONE ? NULL : execution;
 }
 
-/* Runs the schedule, then each one that adds a later switch to it. */
-static const struct execution *branch(struct schedule *schedule, unsigned preemptions,
-                                      uint64_t *executions_left, bool *cut_short) {
-    if (*executions_left == 0 || schedule->switch_count == MAX_SWITCHES) {
-        *cut_short = true;
+struct pass {
+    struct schedule schedule;
+    uint64_t executions_left;
+    bool cut_short;
+};
+
+static const struct execution *branch(struct pass *pass, unsigned preemptions, unsigned weak_steps);
+
+static const struct execution *add_switches(struct pass *pass, const struct choice *choices,
+                                            unsigned count, unsigned preemptions,
+                                            unsigned weak_steps) {
+    struct schedule *schedule = &pass->schedule;
+    const struct execution *found = NULL;
+    for (const struct choice *choice = choices; choice < choices + count; choice++) {
+        for (unsigned thread = 0; thread < MAX_THREADS && !found; thread++) {
+            if (!(choice->others >> thread & 1) || choice->preempts > preemptions)
+                continue;
+            schedule->switches[schedule->switch_count++] =
+                (struct thread_switch){choice->step, thread};
+            found = branch(pass, preemptions - choice->preempts, weak_steps);
+            schedule->switch_count--;
+        }
+    }
+    return found;
+}
+
+static const struct execution *add_weak_steps(struct pass *pass, const struct weak_choice *choices,
+                                              unsigned count, unsigned preemptions,
+                                              unsigned weak_steps) {
+    struct schedule *schedule = &pass->schedule;
+    const struct execution *found = NULL;
+    for (const struct weak_choice *choice = choices; choice < choices + count; choice++) {
+        for (unsigned age = 0; age <= MAX_AGE && !found; age++) {
+            if (!(choice->ages >> age & 1))
+                continue;
+            schedule->weak_steps[schedule->weak_count++] = (struct weak_step){choice->step, age};
+            found = branch(pass, preemptions, weak_steps - 1);
+            schedule->weak_count--;
+        }
+    }
+    return found;
+}
+
+/* Runs the schedule, then each one that adds a later departure to it. */
+static const struct execution *branch(struct pass *pass, unsigned preemptions,
+                                      unsigned weak_steps) {
+    const struct schedule *schedule = &pass->schedule;
+    if (pass->executions_left == 0 || schedule->switch_count == MAX_SWITCHES) {
+        pass->cut_short = true;
         return NULL;
     }
-    --*executions_left;
+    pass->executions_left--;
     const struct execution *execution = execute(schedule, NULL, NULL);
     if (faulty(execution))
         return execution;
-    *cut_short |= execution->run.choice_count > MAX_CHOICES;
-    unsigned count = MIN(execution->run.choice_count, MAX_CHOICES);
-    struct choice *choices = g_memdup2(execution->run.choices, count * sizeof *choices);
-    unsigned depth = schedule->switch_count;
+    const struct run *run = &execution->run;
+    unsigned count = run->choice_count, weak_count = weak_steps ? run->weak_choice_count : 0;
+    pass->cut_short |= count > MAX_CHOICES || weak_count > MAX_CHOICES;
+    count = MIN(count, MAX_CHOICES);
+    weak_count = MIN(weak_count, MAX_CHOICES);
 
-    const struct execution *found = NULL;
-    for (unsigned index = 0; index < count && !found; index++) {
-        struct choice choice = choices[index];
-        if ((depth > 0 && choice.step <= schedule->switches[depth - 1].step) ||
-            choice.preempts > preemptions)
-            continue;
-        for (unsigned thread = 0; thread < MAX_THREADS && !found; thread++) {
-            if (!(choice.others >> thread & 1))
-                continue;
-            schedule->switches[depth] = (struct thread_switch){choice.step, thread};
-            schedule->switch_count = depth + 1;
-            found = branch(schedule, preemptions - choice.preempts, executions_left, cut_short);
-        }
-    }
+    unsigned last_switch =
+        schedule->switch_count ? schedule->switches[schedule->switch_count - 1].step : 0;
+    unsigned last_weak =
+        schedule->weak_count ? schedule->weak_steps[schedule->weak_count - 1].step : 0;
+    const struct choice *first = run->choices;
+    for (; count > 0 && first->step <= MAX(last_switch, last_weak); count--)
+        first++;
+    const struct weak_choice *first_weak = run->weak_choices;
+    for (; weak_count > 0 && (first_weak->step < last_switch || first_weak->step <= last_weak);
+         weak_count--)
+        first_weak++;
+
+    struct choice *choices = g_memdup2(first, count * sizeof *first);
+    struct weak_choice *weak_choices = g_memdup2(first_weak, weak_count * sizeof *first_weak);
+    const struct execution *found =
+        add_weak_steps(pass, weak_choices, weak_count, preemptions, weak_steps);
+    if (!found)
+        found = add_switches(pass, choices, count, preemptions, weak_steps);
     g_free(choices);
+    g_free(weak_choices);
     return found;
 }
 
 const struct execution *search_exhaustively(const struct schedule *base,
                                             struct exhaustion *limits) {
-    static struct schedule schedule;
-    uint64_t executions_left = limits->max_executions;
+    static struct pass pass;
+    pass = (struct pass){*base, limits->max_executions, false};
+    pass.schedule.switch_count = pass.schedule.weak_count = 0;
     limits->completed = -1;
     while (limits->completed < (int)limits->max_preemptions) {
         size_t known = conflicts_discovered();
-        bool cut_short = false;
-        schedule = *base;
-        schedule.switch_count = 0;
         const struct execution *found =
-            branch(&schedule, (unsigned)(limits->completed + 1), &executions_left, &cut_short);
-        if (found || cut_short)
+            branch(&pass, (unsigned)(limits->completed + 1), limits->max_weak_steps);
+        if (found || pass.cut_short)
             return found;
         /* A new conflict means that the pass left out preemptions that matter, so it runs again. */
         limits->completed += conflicts_discovered() == known;
@@ -62,7 +112,7 @@ const struct execution *search_exhaustively(const struct schedule *base,
 
 const struct execution *search_by_priorities(const struct schedule *base, struct random *random,
                                              unsigned executions) {
-    unsigned length = 1;
+    unsigned length = 1, weak_length = 0;
     for (unsigned round = 0; round < executions; round++) {
         struct priorities priorities = {0};
         for (unsigned thread = 0; thread < MAX_THREADS; thread++)
@@ -70,10 +120,16 @@ const struct execution *search_by_priorities(const struct schedule *base, struct
         unsigned changes = 1 + (unsigned)random_below(random, MAX_PRIORITY_CHANGES);
         for (unsigned change = 0; change < changes; change++)
             priorities.changes[change] = 1 + (unsigned)random_below(random, length);
+        if (round % 2 && weak_length) {
+            priorities.weak_budget = 1 + (unsigned)random_below(random, MAX_RANDOM_WEAK_STEPS);
+            priorities.weak_odds = 1 + weak_length / (priorities.weak_budget + 1);
+            priorities.dice = random_below(random, UINT32_MAX);
+        }
         const struct execution *execution = execute(base, &priorities, NULL);
         if (faulty(execution))
             return execution;
         length = MAX(execution->run.choice_count, 1);
+        weak_length = MAX(execution->run.weak_choice_count, weak_length);
     }
     return NULL;
 }
@@ -82,6 +138,7 @@ const struct execution *search_suspensions(const struct schedule *base, unsigned
     static struct schedule schedule;
     schedule = *base;
     schedule.switch_count = 1;
+    schedule.weak_count = 0;
     for (unsigned first = 0; first < thread_count; first++) {
         schedule.switches[0] = (struct thread_switch){1, first};
         schedule.suspend_step = 0;

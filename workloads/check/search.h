@@ -9,10 +9,12 @@ struct exhaustion {
     unsigned max_preemptions;
     uint64_t max_executions;
     int completed; /* out: all schedules with up to this many preemptions ran; may be -1 */
+    unsigned max_weak_steps; /* stale loads and spurious failures, in each of those schedules */
 };
 
 /* Musuvathi and Qadeer's iterative context bounding: all schedules, fewest preemptions first. */
 const struct execution *search_exhaustively(const struct schedule *base, struct exhaustion *limits);
+/* Every other execution also takes a few weak steps. */
 const struct execution *search_by_priorities(const struct schedule *base, struct random *random,
                                              unsigned executions);
 /* Lets each thread go first in turn, and suspends it at each of its steps. */

@@ -17,6 +17,12 @@ static bool shows(const struct execution *execution, enum fault_kind kind,
     return true;
 }
 
+static struct exhaustion limits_for(const struct schedule *schedule) {
+    return (struct exhaustion){.max_preemptions = 2,
+                               .max_executions = EXHAUSTIVE_EXECUTIONS,
+                               .max_weak_steps = MIN(schedule->weak_count, 2)};
+}
+
 /* Removing a call renumbers the steps, so the old schedule is only the first guess. */
 static bool find_again(const struct scenario *scenario, struct schedule *schedule,
                        enum fault_kind kind) {
@@ -29,10 +35,10 @@ static bool find_again(const struct scenario *scenario, struct schedule *schedul
         return shows(search_suspensions(schedule, scenario->thread_count), kind, schedule);
     if (schedule->failing_allocation && shows(search_failing_allocations(schedule), kind, schedule))
         return true;
-    struct exhaustion limits = {2, EXHAUSTIVE_EXECUTIONS, 0};
+    struct exhaustion limits = limits_for(schedule);
     struct random random = random_seeded(scenario->seed);
     return shows(search_exhaustively(schedule, &limits), kind, schedule) ||
-           (schedule->switch_count > 2 &&
+           (schedule->switch_count + schedule->weak_count > 2 &&
             shows(search_by_priorities(schedule, &random, PRIORITY_EXECUTIONS), kind, schedule));
 }
 
@@ -88,10 +94,18 @@ static void drop_settings(const struct scenario *scenario, struct schedule *sche
     }
 }
 
-static void drop_switches(struct schedule *schedule, enum fault_kind kind) {
-    struct exhaustion limits = {2, EXHAUSTIVE_EXECUTIONS, 0};
-    if (schedule->switch_count > 2)
+static void drop_departures(struct schedule *schedule, enum fault_kind kind) {
+    struct exhaustion limits = limits_for(schedule);
+    if (schedule->switch_count > 2 || schedule->weak_count > 0)
         shows(search_exhaustively(schedule, &limits), kind, schedule);
+    for (unsigned index = schedule->weak_count; index-- > 0;) {
+        struct schedule stronger = *schedule;
+        if (index >= stronger.weak_count)
+            continue;
+        memmove(stronger.weak_steps + index, stronger.weak_steps + index + 1,
+                (--stronger.weak_count - index) * sizeof *stronger.weak_steps);
+        shows(execute(&stronger, NULL, NULL), kind, schedule);
+    }
     for (unsigned index = schedule->switch_count; index-- > 0;) {
         struct schedule shorter = *schedule;
         if (index >= shorter.switch_count)
@@ -108,5 +122,5 @@ void shrink(struct scenario *scenario, struct schedule *schedule, enum fault_kin
         drop_settings(scenario, schedule, kind);
     while (drop_calls(scenario, schedule, kind, &attempts));
     execution_load(scenario);
-    drop_switches(schedule, kind);
+    drop_departures(schedule, kind);
 }

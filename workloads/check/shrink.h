@@ -4,7 +4,8 @@
 
 #include "workloads/check/execution.h"
 
-/* Drops calls, settings and switches for as long as some schedule shows the same kind of fault. */
+/* Drops calls, settings and departures for as long as some schedule shows the same kind of fault.
+ */
 void shrink(struct scenario *scenario, struct schedule *schedule, enum fault_kind kind);
 
 #endif

@@ -23,6 +23,8 @@ static const struct {
     [FAULT_USE_AFTER_FREE] = {"use after free", "a thread touches a block that has been freed"},
     [FAULT_OUT_OF_BOUNDS] = {"access out of bounds", "a thread touches the heap outside any block"},
     [FAULT_BAD_FREE] = {"bad free", NULL},
+    [FAULT_DATA_RACE] = {"data race", "two threads touch the same byte, and neither access "
+                                      "happens before the other"},
     [FAULT_LEAK] = {"leak", "a block is still allocated after destroy"},
     [FAULT_CRASH] = {"crash", NULL},
     [FAULT_DEADLOCK] = {"deadlock", "every thread waits, and none changes memory any more"},
@@ -48,6 +50,58 @@ static void write_place(const struct timeline *timeline, const char *label, cons
     g_string_append_c(text, '\n');
 }
 
+/* As "thread A's release store at map.c:12". */
+static void write_site(const struct timeline *timeline, struct atomic_site site, bool with_thread,
+                       GString *text) {
+    static const char *const orders[] = {"relaxed", "consume", "acquire",
+                                         "release", "acq_rel", "seq_cst"};
+    static const char *const kinds[] = {[ATOMIC_LOAD] = "load",
+                                        [ATOMIC_STORE] = "store",
+                                        [ATOMIC_MODIFY] = "read-modify-write",
+                                        [ATOMIC_COMPARE_STRONG] = "compare-and-swap",
+                                        [ATOMIC_COMPARE_WEAK] = "weak compare-and-swap",
+                                        [ATOMIC_LOCK] = "lock",
+                                        [ATOMIC_UNLOCK] = "unlock",
+                                        [ATOMIC_VOLATILE_LOAD] = "volatile load",
+                                        [ATOMIC_VOLATILE_STORE] = "volatile store"};
+    if (with_thread)
+        g_string_append_printf(text, "thread %c's ", 'A' + site.thread);
+    if (site.kind < ATOMIC_LOCK)
+        g_string_append_printf(text, "%s ", orders[site.order]);
+    g_string_append_printf(text, "%s at ", kinds[site.kind]);
+    checking_build_locate(timeline->build, site.code, text);
+}
+
+static void write_racer(const struct timeline *timeline, const char *lead, struct racer racer,
+                        GString *text) {
+    static const char *const verbs[] = {[TOUCH_READ] = "reads",
+                                        [TOUCH_WRITE] = "writes",
+                                        [TOUCH_LOAD] = "loads atomically",
+                                        [TOUCH_STORE] = "stores atomically",
+                                        [TOUCH_ALLOCATE] = "allocates the block",
+                                        [TOUCH_FREE] = "frees the block"};
+    g_autofree char *label =
+        g_strdup_printf("%sthread %c %s at", lead, 'A' + racer.thread, verbs[racer.touch]);
+    write_place(timeline, label, racer.code, text);
+}
+
+static void write_race(const struct timeline *timeline, const struct race *race, GString *text) {
+    write_racer(timeline, "", race->earlier, text);
+    write_racer(timeline, "then ", race->later, text);
+    if (race->link_count == 0)
+        g_string_append_printf(text,
+                               "  in between, thread %c reads no atomic or lock that thread %c has "
+                               "stored to since\n",
+                               'A' + race->later.thread, 'A' + race->earlier.thread);
+    else
+        g_string_append(text, "  in between, these would have to be a release and an acquire:\n");
+    for (const struct link *link = race->links; link < race->links + race->link_count; link++) {
+        write_site(timeline, link->store, true, g_string_append(text, "    "));
+        write_site(timeline, link->load, true, g_string_append(text, "\n      is read by "));
+        g_string_append_c(text, '\n');
+    }
+}
+
 static void write_headline(const struct timeline *timeline, GString *text) {
     const struct fault *fault = &timeline->fault;
     g_string_append(text, fault_name(fault->kind));
@@ -60,6 +114,11 @@ static void write_headline(const struct timeline *timeline, GString *text) {
     write_place(timeline, fault->kind == FAULT_CRASH ? "at or after" : "at", fault->code, text);
     write_place(timeline, "the block was allocated at", fault->allocated_at, text);
     write_place(timeline, "and freed at", fault->freed_at, text);
+    if (fault->race)
+        write_race(timeline, fault->race, text);
+    if (fault->kind == FAULT_WRONG_ANSWER && timeline->history->by_happens_before)
+        g_string_append(text, "  a load is stale, so the calls are held to happens-before and not "
+                              "to real time\n");
 }
 
 static void write_ending(const struct timeline *timeline, const struct event *event,
@@ -121,10 +180,34 @@ static void add_event(const struct timeline *timeline, const struct event *event
     write_ending(timeline, event, text);
 }
 
+static void add_weak_step(const struct timeline *timeline, const struct pause *pause,
+                          GArray *rows) {
+    const struct stale_read *stale = &pause->stale;
+    GString *text = add_row(rows, pause->time, pause->thread);
+    write_site(timeline, stale->load, false, g_string_append(text, "  [the "));
+    if (pause->kind == PAUSE_SPURIOUS) {
+        g_string_append(text, " fails spuriously]");
+        return;
+    }
+    g_string_append(text, " is stale:");
+    text = g_string_append(add_row(rows, pause->time, pause->thread), "   it reads ");
+    if (stale->store.code)
+        write_site(timeline, stale->store, true, text);
+    else
+        g_string_append(text, "the initial value");
+    text = g_string_append(add_row(rows, pause->time, pause->thread), "   and misses ");
+    write_site(timeline, stale->missed, true, text);
+    g_string_append_c(text, ']');
+}
+
 static void add_pause(const struct timeline *timeline, const struct pause *pause, GArray *rows) {
     static const char *const kinds[] = {"preempted", "waits", "suspended", "stuck"};
     static const char *const accesses[] = {"a yield",   "a load", "a store", "a lock",
                                            "an unlock", "a read", "a write"};
+    if (pause->kind >= PAUSE_STALE) {
+        add_weak_step(timeline, pause, rows);
+        return;
+    }
     GString *text = add_row(rows, pause->time, pause->thread % MAIN_THREAD);
     g_string_append_printf(text, "  [%s%s", pause->thread == MAIN_THREAD ? "main thread " : "",
                            kinds[pause->kind]);

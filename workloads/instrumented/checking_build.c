@@ -1,12 +1,12 @@
 #include "workloads/instrumented/checking_build.h"
 
+#include "workloads/instrumented/linkage.h"
 #include "workloads/plugin/crash_site.h"
 
 #include <dlfcn.h>
 #include <link.h>
 #include <string.h>
 
-/* How many levels of inlined calls a location names. */
 char *checking_build_find(const struct loaded_plugin *plugin) {
     /* Beside the plugin; where ours are installed; where ours are built. */
     static const char *const places[] = {".", "check", "../workloads/check"};
@@ -37,13 +37,23 @@ static int read_segments(struct dl_phdr_info *module, size_t bytes, void *contex
         }
         if (segment->p_type == PT_GNU_RELRO)
             read_only_end = segment->p_vaddr + segment->p_memsz;
-        build->has_thread_locals |= segment->p_type == PT_TLS;
+        if (segment->p_type == PT_TLS)
+            build->thread_locals = (struct thread_locals){
+                (const char *)(module->dlpi_addr + segment->p_vaddr), segment->p_filesz,
+                segment->p_memsz, segment->p_align, module->dlpi_tls_modid};
     }
+    build->has_thread_locals = build->thread_locals.bytes > 0;
     start = MAX(start, read_only_end);
     build->base = module->dlpi_addr;
     build->globals = (char *)(build->base + start);
     build->global_bytes = end - start;
     return 1;
+}
+
+static const char *find_obstacle(const struct checking_build *build) {
+    if (build->has_thread_locals && !build->has_memory_model)
+        return "it uses thread-local storage; link it again with this version's shim.c";
+    return linkage_obstacle(&build->plugin, build->globals, build->global_bytes);
 }
 
 bool checking_build_load(const char *path, const struct loaded_plugin *plugin,
@@ -53,15 +63,18 @@ bool checking_build_load(const char *path, const struct loaded_plugin *plugin,
         return false;
     path = build->plugin.path;
     build->probe = dlsym(build->plugin.module, PROBE_SYMBOL);
-    if (!build->probe || build->probe->version != PROBE_VERSION)
+    if (!build->probe || build->probe->version < 1 || build->probe->version > PROBE_VERSION)
         return failure(error, "%s was not linked with this version's shim.c", path);
     if (!build->probe->instrumented)
         return failure(error, "%s was not compiled with -fsanitize=thread", path);
     if (strcmp(build->plugin.descriptor->name, plugin->descriptor->name) != 0)
         return failure(error, "%s is a build of '%s', not of '%s'", path,
                        build->plugin.descriptor->name, plugin->descriptor->name);
-    return dl_iterate_phdr(read_segments, build) ||
-           failure(error, "cannot find the segments of %s", path);
+    if (!dl_iterate_phdr(read_segments, build))
+        return failure(error, "cannot find the segments of %s", path);
+    build->has_memory_model = build->probe->version >= 2;
+    build->obstacle = find_obstacle(build);
+    return true;
 }
 
 void checking_build_locate(const struct checking_build *build, const void *code, GString *text) {

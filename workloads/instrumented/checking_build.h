@@ -15,6 +15,15 @@ struct checking_build {
     char *globals;
     size_t global_bytes;
     bool has_thread_locals;
+    /* What each thread's copy of them starts as: `image_bytes` of the image, and then zeros. */
+    struct thread_locals {
+        const char *image;
+        size_t image_bytes, bytes, alignment;
+        size_t module;
+    } thread_locals;
+    /* False with the shim of release 0.1.0, which tells of no memory orders or plain accesses. */
+    bool has_memory_model;
+    const char *obstacle; /* why it cannot run under schedules, and the remedy; or NULL */
 };
 
 /* Where the plugin's checking build is, to be released with g_free; or NULL if it has none. */

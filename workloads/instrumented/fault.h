@@ -9,6 +9,7 @@ enum fault_kind {
     FAULT_USE_AFTER_FREE,
     FAULT_OUT_OF_BOUNDS,
     FAULT_BAD_FREE,
+    FAULT_DATA_RACE,
     FAULT_LEAK,
     FAULT_CRASH,
     FAULT_DEADLOCK,
@@ -26,6 +27,7 @@ struct fault {
     const void *allocated_at;
     const void *freed_at;
     const struct event *event; /* the call to blame, or NULL */
+    const struct race *race;   /* of FAULT_DATA_RACE */
 };
 
 #endif

@@ -9,6 +9,8 @@
 #define LEAST_ALIGNMENT 16
 /* Fills new blocks, so that reading one before writing it goes wrong, and always alike. */
 #define GARBAGE 0xa5
+/* Some structures keep a tag in the bits of a pointer above these. */
+#define ADDRESS_BITS (((uintptr_t)1 << 48) - 1)
 
 /* Precedes each block, and doubles as the forbidden gap between two blocks. */
 struct header {
@@ -138,10 +140,38 @@ void heap_release(void *block, const void *code) {
     usage.live_blocks--;
 }
 
-static struct fault blame_block(enum fault_kind kind, const uint8_t *granule) {
+static void *block_around(const uint8_t *granule) {
     while (granule[-1] != GRANULE_UNUSED)
         granule--;
-    const struct header *header = header_of(heap + (granule - shadow) * GRANULE);
+    return heap + (granule - shadow) * GRANULE;
+}
+
+/* Pushes the live blocks that the words point into, and takes them off the heap's books. */
+static void gather_pointees(const char *start, size_t bytes, GPtrArray *blocks) {
+    for (size_t byte = -(uintptr_t)start % sizeof(uintptr_t); byte + sizeof(uintptr_t) <= bytes;
+         byte += sizeof(uintptr_t)) {
+        uintptr_t word;
+        memcpy(&word, start + byte, sizeof word);
+        uintptr_t offset = (word & ADDRESS_BITS) - (uintptr_t)heap;
+        if (offset >= HEAP_BYTES || shadow[offset / GRANULE] != GRANULE_LIVE)
+            continue;
+        void *block = block_around(shadow + offset / GRANULE);
+        heap_release(block, NULL);
+        g_ptr_array_add(blocks, block);
+    }
+}
+
+void heap_keep_reachable(const void *start, size_t bytes) {
+    if (usage.live_blocks == 0)
+        return;
+    g_autoptr(GPtrArray) blocks = g_ptr_array_new();
+    gather_pointees(start, bytes, blocks);
+    for (unsigned index = 0; index < blocks->len; index++)
+        gather_pointees(blocks->pdata[index], heap_size_of(blocks->pdata[index]), blocks);
+}
+
+static struct fault blame_block(enum fault_kind kind, const uint8_t *granule) {
+    const struct header *header = header_of(block_around(granule));
     return (struct fault){kind, .allocated_at = header->allocated_at, .freed_at = header->freed_at};
 }
 

@@ -28,7 +28,10 @@ void heap_release(void *block, const void *code);
 
 /* What is wrong with touching an address that is not live. */
 struct fault heap_explain(uintptr_t address);
-/* FAULT_LEAK if any block is live. */
+/* Excuses the blocks that can be reached from these bytes from being leaks, until the next restore.
+ */
+void heap_keep_reachable(const void *start, size_t bytes);
+/* FAULT_LEAK if any other block is live. */
 struct fault heap_find_leak(void);
 
 #endif

@@ -1,6 +1,6 @@
 instrumented = declare_dependency(
   link_with: static_library(
-    'instrumented', 'checking_build.c', 'fiber.c', 'heap.c',
+    'instrumented', 'checking_build.c', 'fiber.c', 'heap.c', 'linkage.c', 'statics.c',
     c_args: fiber_flags, dependencies: [plugin_host, glib],
   ),
   dependencies: [plugin_host, glib],
@@ -10,6 +10,12 @@ instrumented = declare_dependency(
 # the rest of the project is built with.
 uninstrumented = ['-fno-sanitize=all', '-fno-lto']
 checking_flags = uninstrumented + ['-fsanitize=thread', '-g', '-U_FORTIFY_SOURCE']
+# Without one of these, an access to a volatile looks like any other.
+if cc.get_id() == 'clang'
+  checking_flags += ['-mllvm', '-tsan-distinguish-volatile=1']
+else
+  checking_flags += cc.get_supported_arguments('--param=tsan-distinguish-volatile=1')
+endif
 checking_runtime = declare_dependency(
   compile_args: checking_flags,
   link_args: uninstrumented,
@@ -21,4 +27,8 @@ checking_runtime = declare_dependency(
   ),
 )
 
-install_data('shim.c', 'probe.h', install_dir: get_option('datadir') / 'contend' / 'check')
+install_data(
+  'probe.h', 'shim.c', 'shim_accesses.h', 'shim_allocator.h', 'shim_base.h', 'shim_locks.h',
+  'shim_system.h', 'shim_thread_locals.h',
+  install_dir: get_option('datadir') / 'contend' / 'check',
+)

@@ -10,7 +10,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define PROBE_VERSION 1
+/* Later versions only append to struct probe, so a build with an earlier shim still runs. */
+#define PROBE_VERSION 2
 #define PROBE_SYMBOL "contend_probe"
 
 /* The heap has one byte of shadow for each granule of this many bytes. */
@@ -31,6 +32,43 @@ enum access {
     ACCESS_PLAIN_READ,
     ACCESS_PLAIN_WRITE
 };
+
+/* In the compilers' numbering. */
+enum order {
+    ORDER_RELAXED,
+    ORDER_CONSUME,
+    ORDER_ACQUIRE,
+    ORDER_RELEASE,
+    ORDER_ACQUIRE_RELEASE,
+    ORDER_SEQUENTIAL
+};
+
+/* Anything that can order one thread's accesses with another's. */
+struct atomic_access {
+    enum atomic_kind {
+        ATOMIC_LOAD,
+        ATOMIC_STORE,
+        ATOMIC_MODIFY,
+        ATOMIC_COMPARE_STRONG,
+        ATOMIC_COMPARE_WEAK,
+        ATOMIC_LOCK,
+        ATOMIC_UNLOCK,
+        ATOMIC_VOLATILE_LOAD,
+        ATOMIC_VOLATILE_STORE,
+        ATOMIC_FENCE,
+        ATOMIC_MEMBARRIER
+    } kind;
+    enum order order;
+    const void *code;
+    const void *address;
+    unsigned bytes;
+    /* Of a compare-and-swap. */
+    enum order failure_order;
+    const void *expected;
+};
+
+/* Threads with storage of their own are numbered below this. */
+#define PROBE_THREADS 5
 
 /* `code` is always an address in the structure's code, for a report to name the source line. */
 struct probe {
@@ -54,6 +92,24 @@ struct probe {
     /* These two do not return. */
     void (*bad_access)(uintptr_t address, const void *code);
     void (*unsupported)(const char *reason);
+
+    /* Version 2. Without these hooks, memory is sequentially consistent. */
+
+    void (*plain)(const void *address, size_t bytes, bool writes, const void *code);
+    /* Comes after the step, and before memory changes. Returns NULL if the access is to write, and
+     * otherwise where the value that it reads is. */
+    const void *(*atomic)(const struct atomic_access *access);
+    /* The running thread's copy of the thread-local variables of the module of that number. */
+    char *(*thread_locals)(void);
+    size_t thread_locals_module;
+
+    /* The shim sets the rest. What the module's constructors allocate is in the early heap. */
+    char *early_heap;
+    size_t early_bytes;
+    /* Runs the destructors of the running thread's storage. */
+    void (*end_thread)(void);
 };
+
+#define PROBE_BYTES(version) ((version) == 1 ? offsetof(struct probe, plain) : sizeof(struct probe))
 
 #endif

@@ -4,7 +4,7 @@
  * constraints, each of which must take effect at one moment within the call. A linearizable call
  * makes one constraint about all the cells it depends on; a per-key call makes one for each cell.
  * Cells that no constraint ties together are then searched apart, which is valid because
- * linearizability is local.
+ * linearizability is local. Under happens-before it is not: two threads may each insert a key and miss the other's. So the cells that threads contend for are then searched together.
  */
 #include "workloads/check/map/model.h"
 
@@ -95,6 +95,13 @@ static bool apply(const void *context, const struct action *action, void *state)
     return true;
 }
 
+static bool precedes(const void *context, const struct action *earlier,
+                     const struct action *later) {
+    return history_precedes(((const struct trial *)context)->history,
+                            ((const struct constraint *)earlier)->event,
+                            ((const struct constraint *)later)->event);
+}
+
 static struct constraint constraint_of(const struct event *event, enum constraint_kind kind,
                                        unsigned first, unsigned last) {
     return (struct constraint){.action = {event->begin, event->end, kind == CONSTRAINT_MOVE},
@@ -174,7 +181,7 @@ static bool key_of_value(const struct history *history, uint64_t value, uint64_t
     for (size_t index = 0; origin && index < history->count; index++) {
         const struct event *event = &history->events[index];
         if (event->call.operation == CONTEND_REPLACE_KEY && event->result == CONTEND_YES &&
-            event->call.arguments[0] == *key && event->end > origin->begin)
+            event->call.arguments[0] == *key && !history_precedes(history, event, origin))
             return false;
     }
     return true;
@@ -230,7 +237,7 @@ static const char *translate_move(struct trial *trial, const struct event *event
 static bool overlaps_any(const struct history *history, const struct event *event, bool updates) {
     for (size_t index = 0; event->thread != MAIN_THREAD && index < history->count; index++) {
         const struct event *other = &history->events[index];
-        if (other != event && other->begin < event->end && event->begin < other->end &&
+        if (history_overlap(history, event, other) &&
             (!updates || map_is_update(other->call.operation)))
             return true;
     }
@@ -334,32 +341,63 @@ static void mark_relevant(const struct trial *trial, const struct constraint *bl
         relevant[reading - trial->history->events] = true;
 }
 
+/* Searches constraints about the cells from `first` to `last`, which it sorts. */
+static enum verdict search(struct trial *trial, const struct action **actions, size_t count,
+                           unsigned first, unsigned last, struct fault *fault, bool *relevant) {
+    qsort(actions, count, sizeof *actions, by_begin);
+    trial->first_cell = first;
+    struct sequential_model model = {(last - first + 1) * sizeof(uint32_t), apply, trial,
+                                     trial->history->by_happens_before ? precedes : NULL};
+    const struct action *stuck;
+    enum verdict verdict = linearize(&model, actions, count, &stuck);
+    if (verdict != VERDICT_ILLEGAL)
+        return verdict;
+    const struct constraint *blamed = (const struct constraint *)stuck;
+    *fault = (struct fault){FAULT_WRONG_ANSWER, broken_promise(trial, blamed->event),
+                            .event = blamed->event};
+    if (relevant)
+        mark_relevant(trial, blamed, relevant);
+    return verdict;
+}
+
+/* Only such a part can force an order on the calls of two threads. */
+static bool is_contended(const struct action **actions, size_t count) {
+    unsigned threads = 0;
+    bool updated = false;
+    for (size_t index = 0; index < count; index++) {
+        unsigned thread = ((const struct constraint *)actions[index])->event->thread;
+        threads |= (unsigned)(thread != MAIN_THREAD) << thread;
+        updated |= thread != MAIN_THREAD && actions[index]->updates;
+    }
+    return updated && threads & (threads - 1);
+}
+
 static enum verdict search_parts(struct trial *trial, struct fault *fault, bool *relevant) {
-    size_t count = trial->constraints->len;
+    size_t count = trial->constraints->len, joined = 0;
     const struct action **actions = g_new(const struct action *, count + 1);
     for (size_t index = 0; index < count; index++)
         actions[index] = &g_array_index(trial->constraints, struct constraint, index).action;
     qsort(actions, count, sizeof *actions, by_first_cell);
 
     enum verdict verdict = VERDICT_LEGAL;
+    unsigned first_joined = 0, last_joined = 0;
     for (size_t start = 0, end = 0; start < count && verdict != VERDICT_ILLEGAL; start = end) {
-        unsigned last = trial->first_cell = ((const struct constraint *)actions[start])->first;
+        unsigned first = ((const struct constraint *)actions[start])->first, last = first;
         for (; end < count && ((const struct constraint *)actions[end])->first <= last; end++)
             last = MAX(last, ((const struct constraint *)actions[end])->last);
-        qsort(actions + start, end - start, sizeof *actions, by_begin);
-        struct sequential_model model = {(last - trial->first_cell + 1) * sizeof(uint32_t), apply,
-                                         trial};
-        const struct action *stuck;
-        enum verdict part = linearize(&model, actions + start, end - start, &stuck);
-        if (part != VERDICT_LEGAL)
-            verdict = part;
-        if (part != VERDICT_ILLEGAL)
+        if (trial->history->by_happens_before && is_contended(actions + start, end - start)) {
+            first_joined = joined ? first_joined : first;
+            last_joined = last;
+            for (size_t index = start; index < end; index++)
+                actions[joined++] = actions[index];
             continue;
-        const struct constraint *blamed = (const struct constraint *)stuck;
-        *fault = (struct fault){FAULT_WRONG_ANSWER, broken_promise(trial, blamed->event),
-                                .event = blamed->event};
-        if (relevant)
-            mark_relevant(trial, blamed, relevant);
+        }
+        enum verdict part = search(trial, actions + start, end - start, first, last, fault, relevant);
+        verdict = part == VERDICT_LEGAL ? verdict : part;
+    }
+    if (joined && verdict != VERDICT_ILLEGAL) {
+        enum verdict part = search(trial, actions, joined, first_joined, last_joined, fault, relevant);
+        verdict = part == VERDICT_LEGAL ? verdict : part;
     }
     g_free(actions);
     return verdict;

@@ -74,6 +74,12 @@ static bool apply(const void *context, const struct action *action, void *state)
     return true;
 }
 
+static bool precedes(const void *history, const struct action *earlier,
+                     const struct action *later) {
+    const struct event *first = ((const struct constraint *)earlier)->event;
+    return !first || history_precedes(history, first, ((const struct constraint *)later)->event);
+}
+
 static int by_begin(const void *left, const void *right) {
     uint64_t one = ((const struct constraint *)left)->action.begin;
     uint64_t other = ((const struct constraint *)right)->action.begin;
@@ -152,10 +158,10 @@ static enum verdict search(const struct history *history, const struct constrain
     for (size_t index = 0; index < count; index++)
         actions[index] = &constraints[index].action;
 
-    struct sequential_model model = {.state_bytes =
-                                         sizeof(struct sequence) +
-                                         longest_list(constraints, count) * sizeof(uint16_t),
-                                     .apply = apply};
+    size_t longest =
+        history->by_happens_before ? ORDER_INITIAL_ITEMS + count : longest_list(constraints, count);
+    struct sequential_model model = {sizeof(struct sequence) + longest * sizeof(uint16_t), apply,
+                                     history, history->by_happens_before ? precedes : NULL};
     const struct action *stuck;
     enum verdict verdict = linearize(&model, actions, count, &stuck);
     g_free(actions);

@@ -1,5 +1,6 @@
 #include "workloads/check/order/model.h"
 
+#include "workloads/check/memory.h"
 #include "workloads/plugin/loader.h"
 #include "workloads/plugin/order_interface.h"
 
@@ -17,6 +18,7 @@ static struct {
     _Atomic contend_item name;
     atomic_bool taken; /* by an insert that has begun */
     bool from_set_up;
+    struct clock parcel; /* goes with the name, under schedules */
 } items[ORDER_NUMBERS];
 static size_t numbers_in_use;
 static uint64_t redos;
@@ -134,6 +136,13 @@ static contend_item name_of(uint64_t number) {
                                    : CONTEND_HEAD;
 }
 
+static contend_item receive_name(uint64_t number, struct event *event) {
+    contend_item name = name_of(number);
+    if (name && !items[number].from_set_up)
+        memory_take_over(&items[number].parcel, event);
+    return name;
+}
+
 unsigned order_single_calls(const struct event *event, struct event singles[2]) {
     const uint64_t *numbers = event->call.arguments;
     singles[0] = singles[1] = *event;
@@ -167,8 +176,10 @@ static void insert(const struct contend_order *list, void *handle, const struct 
         results[0] = list->insert(handle, after, names);
     for (unsigned i = 0; i <= batch; i++) {
         items[number + i].from_set_up = event->thread == MAIN_THREAD;
-        if (results[i] == CONTEND_YES)
-            atomic_store_explicit(&items[number + i].name, names[i], memory_order_release);
+        if (results[i] != CONTEND_YES)
+            continue;
+        memory_hand_over(&items[number + i].parcel);
+        atomic_store_explicit(&items[number + i].name, names[i], memory_order_release);
     }
 }
 
@@ -176,8 +187,8 @@ static void insert(const struct contend_order *list, void *handle, const struct 
 static void perform(const struct contend_plugin *plugin, void *handle, struct event *event) {
     const struct contend_order *list = table(plugin);
     unsigned operation = event->call.operation;
-    contend_item first = name_of(event->call.arguments[0]);
-    contend_item second = name_of(event->call.arguments[1]);
+    contend_item first = receive_name(event->call.arguments[0], event);
+    contend_item second = receive_name(event->call.arguments[1], event);
     enum contend_result results[2] = {ORDER_NOT_MADE, ORDER_NOT_MADE};
     if (is_insert(operation))
         insert(list, handle, event, results);

@@ -3,12 +3,15 @@
  * An element is surely in the pool from the end of its add to the beginning of its remove: that is
  * its stay. Copies of one element cannot be told apart, so the n-th add to end is paired with the
  * n-th remove to begin, which holds the pool to no more than their counts prove. "Empty" is wrong
- * if stays cover the whole call: one stay for a per-key remove, a chain for a linearizable one. */
+ * if stays cover the whole call: one stay for a per-key remove, a chain for a linearizable one.
+ *
+ * Under happens-before there is no one line of time for stays, so "empty" is judged by counting. */
 #include "workloads/check/pool/model.h"
 
 #include <stdlib.h>
 
 #define NEVER UINT64_MAX
+#define THROUGHOUT "it said empty, though an element was in the pool throughout"
 
 /* One element going in or coming out. */
 struct move {
@@ -148,7 +151,7 @@ static bool lists_the_stays(struct ledger *ledger, const struct stay *stays,
 static bool is_overlapped(const struct history *history, const struct event *event) {
     for (const struct event *other = history->events; other < history->events + history->count;
          other++)
-        if (other != event && other->begin < event->end && event->begin < other->end)
+        if (history_overlap(history, event, other))
             return true;
     return event->outputs[POOL_MEMBERS_CHANGE];
 }
@@ -164,14 +167,86 @@ static struct stay *find_longest(const struct ledger *ledger, const struct stay 
     return longest;
 }
 
+/* How many copies of the element went in before the call, less those that may have come out. */
+static int surely_present(const struct ledger *ledger, uint64_t element,
+                          const struct event *event) {
+    int copies = 0;
+    for (size_t index = 0; index < ledger->adds->len; index++)
+        copies += move_at(ledger->adds, index)->element == element &&
+                  history_precedes(ledger->history, move_at(ledger->adds, index)->event, event);
+    for (size_t index = 0; index < ledger->removes->len; index++)
+        copies -= move_at(ledger->removes, index)->element == element &&
+                  !history_precedes(ledger->history, event, move_at(ledger->removes, index)->event);
+    return copies;
+}
+
+static bool misses_no_element(struct ledger *ledger, const struct event *event) {
+    for (size_t index = 0; index < ledger->adds->len; index++) {
+        uint64_t element = move_at(ledger->adds, index)->element;
+        if (surely_present(ledger, element, event) > 0)
+            return convict_over(ledger, element, event, THROUGHOUT);
+    }
+    return true;
+}
+
+/* A change in the number of elements; a change of 0 claims that there are none. */
+struct change {
+    struct action action;
+    const struct event *event;
+    int by;
+};
+
+static bool apply_change(const void *history, const struct action *action, void *state) {
+    (void)history;
+    int *size = state, by = ((const struct change *)action)->by;
+    return by ? (*size += by) >= 0 : *size == 0;
+}
+
+static bool change_precedes(const void *history, const struct action *earlier,
+                            const struct action *later) {
+    return history_precedes(history, ((const struct change *)earlier)->event,
+                            ((const struct change *)later)->event);
+}
+
+static bool sizes_have_an_order(struct ledger *ledger) {
+    const struct history *history = ledger->history;
+    size_t count = 0, most = history->count + ledger->removes->len;
+    struct change *changes = g_new(struct change, most);
+    const struct action **actions = g_new(const struct action *, most);
+    for (const struct event *event = history->events; event < history->events + history->count;
+         event++) {
+        struct action update = {event->begin, event->end, true};
+        for (size_t item = 0; event->call.operation == POOL_DRAIN && item < event->item_count;
+             item++)
+            changes[count++] = (struct change){update, event, -1};
+        if (event->result == CONTEND_NO)
+            changes[count++] = (struct change){{event->begin, event->end, false}, event, 0};
+        else if (event->result == CONTEND_YES && event->call.operation < CONTEND_POOL_OPERATIONS)
+            changes[count++] = (struct change){update, event, removes(event) ? -1 : 1};
+    }
+    for (size_t index = 0; index < count; index++)
+        actions[index] = &changes[index].action;
+    const struct action *stuck;
+    bool ordered =
+        linearize(&(struct sequential_model){sizeof(int), apply_change, history, change_precedes},
+                  actions, count, &stuck) != VERDICT_ILLEGAL ||
+        convict(ledger, ((const struct change *)stuck)->event,
+                "no order of the calls explains the answer");
+    g_free(changes);
+    g_free(actions);
+    return ordered;
+}
+
 static bool may_say_empty(struct ledger *ledger, const struct stay *longest,
                           enum contend_guarantee guarantee, const struct event *event) {
+    /* Attaching and detaching are not always calls of the history, so any may overlap. */
+    if (ledger->history->by_happens_before && event->thread != MAIN_THREAD)
+        return guarantee == CONTEND_AT_REST || misses_no_element(ledger, event);
     if (guarantee == CONTEND_AT_REST && is_overlapped(ledger->history, event))
         return true;
     const struct stay *first = &longest[event->begin];
     if (first->until > event->end)
-        return convict_over(ledger, first->element, event,
-                            "it said empty, though an element was in the pool throughout");
+        return convict_over(ledger, first->element, event, THROUGHOUT);
     if (guarantee != CONTEND_LINEARIZABLE)
         return true;
     uint64_t covered = event->begin;
@@ -197,7 +272,8 @@ static bool stays_explain_the_rest(struct ledger *ledger, enum contend_guarantee
     }
     g_free(stays);
     g_free(longest);
-    return explained;
+    return explained && (!ledger->history->by_happens_before || guarantee != CONTEND_LINEARIZABLE ||
+                         sizes_have_an_order(ledger));
 }
 
 enum verdict pool_judge(const struct contend_plugin *plugin, const struct history *history,

@@ -1,0 +1,11 @@
+/* Ways of compiling or linking a checking build that would hide state from the checker. */
+#ifndef CONTEND_WORKLOADS_INSTRUMENTED_LINKAGE_H
+#define CONTEND_WORKLOADS_INSTRUMENTED_LINKAGE_H
+
+#include "workloads/plugin/loader.h"
+
+/* What is wrong and how to mend it, or NULL. `globals` are the module's writable bytes. */
+const char *linkage_obstacle(const struct loaded_plugin *module, const char *globals,
+                             size_t global_bytes);
+
+#endif
