@@ -21,7 +21,7 @@ DIAGNOSES = {
     "overstated_successor": "wrong answer in successor",
     "two_preemptions": "wrong answer in get",
     "miscount": "broken invariant in inspect(): the count differs from the entries",
-    "premature_free": "use after free in get",
+    "premature_free": "frees the block at",
     "double_free": "the block was freed before",
     "leak": "leak: ",
     "overflow": "access out of bounds in insert",
