@@ -43,20 +43,20 @@ struct turn_size turn_size_for(const struct trial_request *request, uint64_t byt
     return (struct turn_size){seconds, fmin(REFILLS_IN_WARM_UP * refill, LONGEST_WARM_UP)};
 }
 
-/* That of the slowest thread, or the sum of their shares of common work. */
+/* The share of all calls that is done. The slowest thread's would not do: under an unfair lock it
+ * stands still while the others do their whole part. */
 static double team_progress(uint64_t threads) {
-    double least = 1, sum = 0;
+    double of_own_work = 0, of_common_work = 0;
     bool is_shared = false;
     board.all_have_ended = true;
     for (uint64_t thread = 0; thread < threads; thread++) {
         const struct stint *stint = board.stints[thread];
         board.all_have_ended &= stint->has_ended;
         is_shared |= stint->shares_work;
-        sum += stint->progress;
-        if (!stint->has_ended)
-            least = fmin(least, stint->progress);
+        of_common_work += stint->progress;
+        of_own_work += stint->has_ended ? 1 : stint->progress;
     }
-    return is_shared ? fmin(sum, 1) : least;
+    return is_shared ? fmin(of_common_work, 1) : of_own_work / (double)threads;
 }
 
 /* Trials go in the order of the middles of their next turns, so that a fast one with few turns and
