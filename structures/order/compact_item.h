@@ -30,8 +30,11 @@ static inline bool is_dead(uint32_t state) {
     return state_generation(state) & 1;
 }
 
+/* This load and try_change are sequentially consistent. With less, two threads could each delete an
+ * item and then find the other's live. */
 static inline bool is_live(struct item *item, contend_item name) {
-    return state_generation(observe(item->state)) == generation_of(name);
+    return state_generation(atomic_load_explicit(&item->state, memory_order_seq_cst)) ==
+           generation_of(name);
 }
 
 static inline uint32_t state_room(uint32_t state) {
@@ -60,7 +63,7 @@ static inline uint32_t measure_room(const struct handle *handle, struct item *it
 static inline bool try_change(struct item *item, uint32_t state, uint32_t addend) {
     return !(state & LOCKED) &&
            atomic_compare_exchange_strong_explicit(&item->state, &state, state + addend,
-                                                   memory_order_acq_rel, memory_order_relaxed);
+                                                   memory_order_seq_cst, memory_order_relaxed);
 }
 
 /* Waits until the item is unlocked, and adds to its state; or finds that it is deleted. */

@@ -83,6 +83,20 @@ static inline uint32_t node_settled(struct node *node) {
     return LOCK_IS_REAL ? observe(node->settled) : 0;
 }
 
+/* A deletion, and a look for one without the lock, are sequentially consistent. With less, two
+ * threads could each delete an item and then find the other's live, even on x86. */
+static inline uint32_t node_version(struct node *node) {
+    return atomic_load_explicit(&node->version, memory_order_seq_cst);
+}
+
+static inline void node_end_generation(struct node *node) {
+    uint32_t version = observe(node->version) + GENERATION_STEP;
+    if (LOCK_IS_REAL)
+        atomic_store_explicit(&node->version, version, memory_order_seq_cst);
+    else
+        publish(node->version, version);
+}
+
 /* For the holder of the node's lock, or of a node that is in no list. */
 static inline uint32_t held_generation(struct node *node) {
     return observe(node->version) - node_settled(node);
@@ -93,7 +107,7 @@ static inline uint32_t node_generation(struct node *node) {
     uint32_t settled, version;
     do {
         settled = node_settled(node);
-        version = observe(node->version);
+        version = node_version(node);
     } while (node_settled(node) != settled);
     return LOCK_IS_REAL ? (version - settled) / GENERATION_STEP * GENERATION_STEP : version;
 }

@@ -166,7 +166,7 @@ static enum contend_result remove_item(void *attached, contend_item item) {
     if (item == CONTEND_HEAD ||
         !neighbourhood_lock(handle->items, index_of(item), generation_of(item), &around))
         return CONTEND_DELETED;
-    publish(around.node->version, observe(around.node->version) + GENERATION_STEP);
+    node_end_generation(around.node);
     uint32_t group = group_of(observe(around.node->label));
     if (group_of(observe(around.before->label)) != group &&
         group_of(observe(around.after->label)) != group)
@@ -246,7 +246,7 @@ static enum contend_result order(void *attached, contend_item first, contend_ite
     if (first == second) {
         struct node *node = node_at(handle->items, index_of(first));
         uint32_t settled = node_settled(node);
-        if (observe(node->version) - settled == generation_of(first))
+        if (node_version(node) - settled == generation_of(first))
             return CONTEND_NO;
         return LOCK_IS_REAL ? order_disturbed(handle, first, first) : CONTEND_DELETED;
     }
@@ -267,8 +267,8 @@ static enum contend_result order(void *attached, contend_item first, contend_ite
         if (LOCK_IS_REAL)
             balance -= observe(group->version);
     }
-    balance -= observe(left->version);
-    if (__builtin_expect(balance == observe(right->version), 1))
+    balance -= node_version(left);
+    if (__builtin_expect(balance == node_version(right), 1))
         return left_label < right_label;
     return LOCK_IS_REAL ? order_disturbed(handle, first, second) : CONTEND_DELETED;
 }
