@@ -45,11 +45,12 @@ void plan_keep_shard(struct plan *plan, unsigned shard, unsigned shards) {
         const struct point *point = trials[i].contestant->point;
         seconds[bundles_root(&bundles, point->number)] += point_guess_seconds(point);
     }
-    g_autofree unsigned *homes = deal(seconds, plan->points->len, shards);
+    unsigned *homes = deal(seconds, plan->points->len, shards);
     unsigned kept = 0;
     for (unsigned i = 0; i < plan->trials->len; i++)
         if (homes[bundles_root(&bundles, trials[i].contestant->point->number)] + 1 == shard)
             trials[kept++] = trials[i];
+    g_free(homes);
     g_array_set_size(plan->trials, kept);
     bundles_clear(&bundles);
 }

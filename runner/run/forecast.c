@@ -5,16 +5,17 @@
 char *run_forecast(struct run *run) {
     const GArray *trials = run->plan.trials;
     /* Only the first round of each contestant is arranged; its later ones are alike. */
-    g_autofree bool *is_known = g_new0(bool, run->plan.contestant_count + 1);
-    g_autofree bool *is_skipped = g_new0(bool, run->plan.contestant_count + 1);
+    bool *is_known = g_new0(bool, run->plan.contestant_count + 1);
+    bool *is_skipped = g_new0(bool, run->plan.contestant_count + 1);
     uint64_t peak_bytes = 0;
     double seconds = 0;
-    for (unsigned first = 0, count; first < trials->len; first += count) {
+    bool whole = true;
+    for (unsigned first = 0, count; whole && first < trials->len; first += count) {
         const struct planned_trial *round = &g_array_index(trials, struct planned_trial, first);
         count = trials_in_round(trials, first);
         if (!is_known[round->contestant->number]) {
             struct heats heats;
-            bool whole = heats_arrange(&heats, run, round, count);
+            whole = heats_arrange(&heats, run, round, count);
             for (unsigned i = 0; i < heats.entrants->len; i++) {
                 const struct entrant *entrant = &g_array_index(heats.entrants, struct entrant, i);
                 g_autofree char *name = planned_trial_describe(&entrant->trial);
@@ -26,13 +27,15 @@ char *run_forecast(struct run *run) {
             }
             peak_bytes = MAX(peak_bytes, heats.peak_bytes);
             heats_clear(&heats);
-            if (!whole)
-                return NULL;
         }
         for (unsigned i = 0; i < count; i++)
             if (!is_skipped[round[i].contestant->number])
                 seconds += point_guess_seconds(round[i].contestant->point);
     }
+    g_free(is_known);
+    g_free(is_skipped);
+    if (!whole)
+        return NULL;
     g_autofree char *time = progress_name_time(MAX(seconds, 1));
     double megabytes = (double)peak_bytes / 1e6;
     return megabytes < 1000

@@ -28,6 +28,6 @@ char *contestant_place(const struct sweep *sweep, const struct contestant *conte
 bool sweep_lacks(const struct sweep *sweep, const struct planned_trial *trial,
                  const struct finished_trials *finished);
 /* Keeps those of struct planned_trial that some sweep lacks. */
-void trials_keep_lacking(GArray *trials, const struct finished_trials *finished);
+void trials_keep_lacking(GArray *all, const struct finished_trials *finished);
 
 #endif

@@ -48,7 +48,8 @@ def prefix(tmp_path_factory):
 def user(prefix, tmp_path):
     [description] = prefix.rglob("contend.pc")
     env = os.environ | dict(PATH=f"{prefix}/bin:{os.environ['PATH']}",
-                            PKG_CONFIG_PATH=str(description.parent))
+                            PKG_CONFIG_PATH=str(description.parent),
+                            XDG_CACHE_HOME=str(tmp_path / "cache"))
     shutil.copytree(prefix / "share/contend/examples", tmp_path, dirs_exist_ok=True)
     return lambda command: shell(command, tmp_path, env)
 
@@ -61,15 +62,15 @@ def commands_in(path):
 def test_the_runner_does_its_job(user, tmp_path):
     user("runner --experiment skiplist-table1 --quick --output run")
     page = (tmp_path / "run" / "report.html").read_text()
-    assert "<img" in page and "4 to 5%" in page and "<th>published</th>" in page
+    assert "<img" in page and "within 5% of the coarse" in page and "<th>published</th>" in page
     assert "skiplist-table1, by ops_per_second" in user("runner --compare reference run")
     user("runner --check kary-4 --quick")
 
 
 def test_the_skeleton_is_built_checked_and_measured(user, tmp_path):
     commands = commands_in(tmp_path / "skeleton.c")
-    assert len(commands) == 3
-    user("\n".join(commands))
+    assert len(commands) == 2
+    assert "1 fully searched" in user("\n".join(commands))
     [results] = tmp_path.glob("results/*/dcveb-fig4.csv")
     with results.open(newline="") as file:
         rows = [row for row in csv.DictReader(file) if row["structure"] == "skeleton"]
@@ -77,14 +78,17 @@ def test_the_skeleton_is_built_checked_and_measured(user, tmp_path):
     assert "skeleton" in results.with_suffix(".svg").read_text()
 
 
-def test_the_skeleton_gets_a_checking_build_as_the_manual_says(user, prefix, tmp_path):
-    manual = (prefix / "share/doc/contend/docs/checking.md").read_text()
-    recipe = manual.split("with Contend [installed]")[1].split("```")[1].removeprefix("sh")
-    user(commands_in(tmp_path / "skeleton.c")[0])
-    plain = user("runner --check skeleton.so --quick")
+def test_the_skeleton_is_built_by_hand_as_the_manual_says(user, prefix):
+    manual = (prefix / "share/doc/contend/docs/plugins.md").read_text()
+    recipe = manual.split("With Contend [installed]")[1].split("```")[1].removeprefix("sh")
     user(recipe.replace("mine", "skeleton"))
-    assert "not possible" in plain
-    assert "not possible" not in user("runner --check skeleton.so --quick")
+    user("runner --check skeleton.so --quick --strict")
+
+
+def test_a_source_finds_the_epochs_the_locks_and_the_boundary(user, tmp_path):
+    shutil.copy(SOURCE / "tests/check/faulty_map.c", tmp_path)
+    (tmp_path / "more.cpp").write_text("#include <peers/boundary.hpp>\n")
+    user("runner --check faulty_map.c --source more.cpp --duration 1s --strict")
 
 
 def test_a_program_uses_the_library(user, tmp_path):
@@ -107,5 +111,6 @@ def test_the_manual_page_and_the_completion_know_every_option(user, prefix):
     assert complete("runner", "--structures", "null,flat") == ["null,flat-array"]
     assert complete("runner", "--set", "pref") == ["prefill="]
     assert complete("runner", "--compare", "ref") == ["reference"]
+    assert complete("runner", "--check", "skel") == ["skeleton.c"]
     assert complete("runner", "--seed", "") == []
     assert "SHARDS DIR" in user("contend-slurm --help")

@@ -77,13 +77,16 @@ static void destroy(void *map) {
 static void *create(const struct contend_map_options *options) {
     if (has_fault("no-map"))
         return NULL;
-    if (getenv("TRACE"))
-        open_trace(getenv("TRACE"));
+    const char *trace_path = getenv("TRACE");
+    if (trace_path)
+        open_trace(trace_path);
     struct puppet *puppet = malloc(sizeof *puppet);
     uint64_t range = options->key_range;
     *puppet = (struct puppet){PTHREAD_MUTEX_INITIALIZER, range, calloc(range, sizeof(bool)),
                               calloc(range, sizeof(uint64_t)),
                               .removes_of_key = calloc(range, sizeof(uint64_t))};
+    /* Not NULL, which a sanitizer would report before it could crash. */
+    puppet->nowhere = (void *)(uintptr_t)64;
     return puppet;
 }
 

@@ -30,7 +30,7 @@ static void row_release(struct row *row) {
 static void row_split(struct row *row, const char *line, char separator) {
     g_free(row->text);
     row->text = g_strdup(line);
-    row->separator = separator ? separator : separator_of(line);
+    row->separator = (char)(separator ? separator : separator_of(line));
     fields_split(&row->cells, row->text, row->separator);
 }
 

@@ -33,7 +33,7 @@ static bool split_numbers(struct edge_list *list, char *line, struct error *erro
     if (comment && comment > line && g_ascii_isspace(comment[-1]) && !strchr(line, '"'))
         *comment = '\0';
     char separator = separator_of(line);
-    fields_split(fields, line, separator == '\t' ? BLANKS : separator);
+    fields_split(fields, line, (char)(separator == '\t' ? BLANKS : separator));
     bool has_shifted = has_gap && fields->count < list->last_cells;
     list->last_cells = fields->count;
     return !has_shifted || failure(error, "an edge needs two vertex ids, but a column is empty");

@@ -111,7 +111,7 @@ static bool apply_exponent(const char *text, const char *fraction, const char *m
         return false;
     size_t exponent = (size_t)g_ascii_strtoull(digits, NULL, 10);
     for (size_t place = 0; place < MAX(exponent, given); place++) {
-        char digit = place < given ? fraction[place] : '0';
+        char digit = (char)(place < given ? fraction[place] : '0');
         if (place < exponent ? !append_digit(id, digit) : digit != '0')
             return false;
     }

@@ -40,11 +40,13 @@ struct k_order *k_order_new(const struct contend_order *operations, const struct
     uint32_t count = graph->vertices + order->marker_count;
     contend_item *items = calloc(count, sizeof *items);
     struct decomposition start = {0};
-    if (order->markers && order->vertices && items &&
-        adjacency_init(&order->adjacency, graph, edges) && decompose(&order->adjacency, &start))
+    bool ready = order->markers && order->vertices && items &&
+                 adjacency_init(&order->adjacency, graph, edges) &&
+                 decompose(&order->adjacency, &start);
+    if (ready)
         order->list = operations->create(
             &(struct contend_order_options){.initial_items = count, .items = items});
-    if (order->list) {
+    if (ready && order->list) {
         lay_out(order, &start, items);
     } else {
         k_order_free(order);

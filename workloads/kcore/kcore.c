@@ -237,24 +237,24 @@ static bool measure(const struct trial_request *request, const struct contend_pl
     size_t threads = request->settings.threads, edges = graph->edge_count;
     size_t held_out =
         MIN(cores_settings(&request->settings)->inserted_edges, MAX(edges / HELD_OUT_SHARE, 1));
-    g_autofree struct span *spans = g_new0(struct span, threads);
-    g_autofree struct worker_counts *counts = g_new0(struct worker_counts, threads);
     struct job job = {
         .order = k_order_new(plugin->operations, graph, edges - held_out),
         .algorithm =
             plugin->traits & CONTEND_SEQUENTIAL ? SEQUENTIAL_ALGORITHM : PARALLEL_ALGORITHM,
         .batch = {.edges = graph->edges + edges - held_out, .count = held_out},
-        .spans = spans,
-        .counts = counts,
     };
     if (!job.order)
         return failure(&report->note, "there is no memory for the list");
+    job.spans = g_new0(struct span, threads);
+    job.counts = g_new0(struct worker_counts, threads);
     bool valid = team_run(request, work, &job, report) && k_order_verify(job.order, &report->note);
     *result = (struct measurement){
         .counts = {[VERTICES] = graph->vertices, [EDGES] = edges, [INSERTED_EDGES] = held_out}};
     if (valid)
         gather(&job, threads, result);
     k_order_free(job.order);
+    g_free(job.spans);
+    g_free(job.counts);
     return valid;
 }
 

@@ -22,8 +22,8 @@ struct alias alias_new(const double *weights, size_t count, size_t scale) {
 
     /* How many columns an outcome has still to fill. Light ones stack up from the front of
      * `waiting`, and heavy ones from the back. */
-    g_autofree double *shares = g_new(double, width);
-    g_autofree size_t *waiting = g_new(size_t, width);
+    double *shares = g_new(double, width);
+    size_t *waiting = g_new(size_t, width);
     size_t light = 0, heavy = width;
     for (size_t i = 0; i < width; i++) {
         shares[i] = i < count ? weights[i] / total * (double)width : 0;
@@ -37,5 +37,7 @@ struct alias alias_new(const double *weights, size_t count, size_t scale) {
         if (shares[giver] < 1)
             waiting[light++] = waiting[heavy++];
     }
+    g_free(shares);
+    g_free(waiting);
     return (struct alias){(width - 1) * ALIAS_PARTS, parts};
 }

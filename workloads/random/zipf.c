@@ -82,8 +82,8 @@ struct zipf *zipf_new(uint64_t size, double skew, uint64_t seed) {
         cut_buckets(zipf, size, classes, seed);
     size_t count = zipf->count;
     zipf->wedges = g_new(struct wedge, count);
-    g_autofree double *floors = g_new0(double, count + 1);
-    g_autofree double *triangles = g_new(double, count);
+    double *floors = g_new0(double, count + 1);
+    double *triangles = g_new(double, count);
     uint64_t end = size;
     for (size_t i = 0; i < count; end -= zipf->buckets[i++].count) {
         uint64_t steps = zipf->buckets[i].count - 1;
@@ -97,6 +97,8 @@ struct zipf *zipf_new(uint64_t size, double skew, uint64_t seed) {
     zipf->by_floor = alias_new(floors, count + 1, BUCKET_WORDS);
     if (floors[count] > 0)
         zipf->by_triangle = alias_new(triangles, count, 1);
+    g_free(floors);
+    g_free(triangles);
     return zipf;
 }
 
