@@ -98,7 +98,7 @@ static enum standing run_checks(const struct check_request *request,
                                 struct error *error) {
     static const char *const outcomes[] = {"FAILED", "passed", "not possible", "not needed"};
     static struct finding finding;
-    bool got_schedules = false, got_all = true;
+    bool got_schedules = false, got_all = true, failed = false;
     int last = request->options->replay ? CHECK_REPLAY : CHECKS - 1;
     for (int check = request->options->replay ? CHECK_REPLAY : 0; check <= last; check++) {
         if (!isolated_check(check, subject, &finding, error))
@@ -108,16 +108,25 @@ static enum standing run_checks(const struct check_request *request,
         print_line(check_name(check), outcomes[finding.outcome], finding.summary);
         if (finding.outcome == OUTCOME_FAILED) {
             print_failure(request, plugin, subject, &finding);
-            return FAILED;
+            /* Much code does not provide for a failed allocation, and the other checks do not
+             * depend on it. */
+            failed = check == CHECK_ALLOCATION && finding.fails_an_allocation;
+            if (!failed)
+                return FAILED;
+            continue;
         }
+        if (*finding.story)
+            printf("    Note: %s\n", finding.story);
         if (finding.tally.undecided > 0)
             printf("%38sexcept for %" PRIu64 " histories that were too tangled to judge\n", "",
                    finding.tally.undecided);
-        got_schedules |= check <= CHECK_STEERED && finding.outcome == OUTCOME_PASSED;
+        got_schedules |= check != CHECK_REAL_THREADS && finding.outcome == OUTCOME_PASSED;
         got_all &= finding.outcome != OUTCOME_NOT_POSSIBLE;
     }
     if (!subject->model->can_inspect(subject->plugin))
         print_line("invariants", outcomes[OUTCOME_NOT_DECLARED], "the plugin has no inspect hook");
+    if (failed)
+        return FAILED;
     return got_all ? FULLY_SEARCHED : got_schedules ? PARTLY_SEARCHED : NO_SCHEDULES;
 }
 
@@ -167,14 +176,15 @@ static enum exit_status check_all(const struct check_request *request, struct er
             return standing == INTERRUPTED ? EXIT_INTERRUPTED : EXIT_BAD_INPUT;
         counts[standing]++;
     }
-    bool too_little =
-        request->options->strict && counts[PARTLY_SEARCHED] + counts[NO_SCHEDULES] > 0;
+    unsigned cut_short = counts[PARTLY_SEARCHED] + counts[NO_SCHEDULES];
+    bool too_little = request->options->strict && cut_short > 0;
     if (!request->options->replay)
-        printf("Seed %" PRIu64 ": %u fully searched, %u partly searched, %u got no schedules, "
-               "%u skipped, %u failed.%s\n",
-               request->options->seed, counts[FULLY_SEARCHED], counts[PARTLY_SEARCHED],
-               counts[NO_SCHEDULES], counts[NOTHING_TO_CHECK], counts[FAILED],
-               too_little ? " With --strict, less than the full search is a failure." : "");
+        printf("Seed %" PRIu64 ": %u passed, %u passed only the checks possible, %u skipped, %u "
+               "failed. Of those that passed, %u fully searched, %u partly searched, %u got no "
+               "schedules%s.\n",
+               request->options->seed, counts[FULLY_SEARCHED], cut_short, counts[NOTHING_TO_CHECK],
+               counts[FAILED], counts[FULLY_SEARCHED], counts[PARTLY_SEARCHED],
+               counts[NO_SCHEDULES], too_little ? ", which --strict makes a failure" : "");
     return counts[FAILED] || too_little ? EXIT_FAILED : EXIT_ALL_WELL;
 }
 

@@ -54,7 +54,8 @@ static void add_instrumentation(GPtrArray *flags, const struct compiler *compile
 void flags_add_for_compiling(GPtrArray *flags, const struct compiler *compiler,
                              enum language language, enum build_kind kind, const GPtrArray *given) {
     flags_add(flags, kind == BUILD_TIMED ? "-O3 -DNDEBUG" : "-O2");
-    flags_add(flags, "-g -fPIC -pthread");
+    /* With DWARF 5, addr2line 2.40 names the wrong file for code from a header. */
+    flags_add(flags, "-gdwarf-4 -fPIC -pthread");
     if (kind == BUILD_TIMED)
         add_tuning(flags);
     /* Or else the two builds, once loaded, would share C++'s inline variables. */

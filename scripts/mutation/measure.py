@@ -33,13 +33,20 @@ def part_of(text: str) -> slice:
     return slice(int(found[1]) - 1, None, int(found[2]))
 
 
+def pattern_of(text: str) -> re.Pattern[str]:
+    try:
+        return re.compile(text)
+    except re.error as cause:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a regular expression: {cause}") from None
+
+
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("--build", type=Path, default=ROOT / "build", metavar="DIR",
         help="a finished Meson build (default: build)")
     add("--results", type=Path, metavar="FILE", help="default: mutation.csv in the build")
-    add("--match", type=re.compile, default="", metavar="REGEX",
+    add("--match", type=pattern_of, default="", metavar="REGEX",
         help="only the faults with such a name, as in 'kary/|:swap-'")
     add("--sample", type=int, metavar="N", help="only N of them, drawn by the seed")
     add("--slice", type=part_of, default=slice(None), metavar="I/N", help="only part I of N")
@@ -53,8 +60,10 @@ def parse_options() -> argparse.Namespace:
 def choose(mutants: list[Mutant], options: argparse.Namespace) -> list[Mutant]:
     chosen = [mutant for mutant in mutants if options.match.search(mutant.name)]
     if options.sample is not None:
-        chosen = random.Random(options.seed).sample(chosen, max(0, min(options.sample, len(chosen))))
-    return chosen[options.slice]
+        random.Random(options.seed).shuffle(chosen)
+        chosen = chosen[:max(0, options.sample)]
+    part: slice = options.slice
+    return chosen[part]
 
 
 def read_rows(path: Path) -> list[dict[str, str]]:

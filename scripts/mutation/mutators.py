@@ -11,7 +11,8 @@ LEFT_ALONE = re.compile(r"inspect|^check_|_fault$|census|destroy|dispose|^epoch_
 LOCKING = re.compile(r"\b\w*(lock_acquire|_lock|lock_counting|lock_predecessors)\w*\(")
 UNLOCKING = re.compile(r"\w*(lock_release|unlock)\w*\(")
 ATOMIC = re.compile(r"\batomic_(\w+?)(?:_explicit)?\(")
-GONE = re.compile("MARKED|detached|unlinked")
+ARITHMETIC = {"bit", "group_of", "generation_of", "state_generation", "__builtin_expect"}
+GONE = re.compile("MARKED|detached|is_unlinked")
 CALL = re.compile(r"\b([a-z_]\w*)\(")
 
 # The start and end of some text, and what takes its place.
@@ -167,8 +168,7 @@ def drop_validation(body: str, vocabulary: Vocabulary) -> Iterator[Edit]:
         for start, end, neutral in terms_of(body, *condition):
             term = one_line(body[start:end])
             called = set(CALL.findall(term))
-            if called - vocabulary.readers - {"bit", "group_of", "generation_of", "state_generation",
-                                              "__builtin_expect"}:
+            if called - vocabulary.readers - ARITHMETIC:
                 continue
             if term.startswith("__builtin_expect("):
                 term = term[term.index("(") + 1:term.rindex(",")]
@@ -196,7 +196,8 @@ def swap_stores(body: str, vocabulary: Vocabulary) -> Iterator[Edit]:
 
 
 MUTATORS: dict[str, Callable[[str, Vocabulary], Iterator[Edit]]] = {
-    "order": weaken_order, "split": split_atomic, "validation": drop_validation, "swap": swap_stores}
+    "order": weaken_order, "split": split_atomic, "validation": drop_validation,
+    "swap": swap_stores}
 
 
 def mutants_of(file: str, source: str, vocabulary: Vocabulary) -> Iterator[Mutant]:

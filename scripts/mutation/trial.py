@@ -9,11 +9,9 @@ from pathlib import Path
 
 from mutators import Mutant
 
-# A fault in a shared file goes into the first of these whose code it changes, or else into another.
-PREFERRED = ["kary-4", "dcveb", "skiplist-lockfree", "dictionary", "om-spin", "om-compact",
-             "pool-tree"]
-# Other structures compile these too, but do not depend on them.
-USED_BY = {"order/groups.h:note_change": "om-compact"}
+# A fault in a shared file is caught if it is in any structure whose code it changes. These are left
+# out, since they differ from another by a constant or a search, and would only take time.
+ALIKE = re.compile(r"kary-(?!4$)|skiplist-lazy-(functions|height)$|pool-(tree4|random|linear)$")
 
 
 class Trouble(Exception):
@@ -45,10 +43,10 @@ class Bench:
         shutil.copytree(root / "structures", self.copy)
         names = re.findall(r"^workloads/check/([^/]+)\.check\.so:",
                            run(["ninja", "-t", "targets", "all"], build), re.M)
-        self.names = [name for name in PREFERRED if name in names]
-        self.names += [name for name in names if name not in PREFERRED]
+        self.names = [name for name in names if not ALIKE.match(name)]
         self.recipes: dict[str, list[list[str]]] = {}
         self.includes: dict[str, str] = {}
+        self.cleared: set[str] = set()
         self.sound: dict[tuple[str, str], bytes] = {}
 
     def recipe(self, name: str) -> list[list[str]]:
@@ -110,9 +108,19 @@ class Bench:
             raise Trouble(f"{name} could not be checked:\n{done.stdout}{done.stderr}")
         return Outcome(name, "survived", seconds=seconds)
 
+    def clear(self, name: str, seed: int) -> None:
+        """A false alarm would count as a catch of every fault."""
+        if name not in self.cleared:
+            run([str(self.build / "runner" / "runner"), "--check", name, "--quick", "--strict",
+                 "--seed", str(seed)], self.build)
+            self.cleared.add(name)
+
     def try_out(self, mutant: Mutant, seed: int) -> Outcome:
-        only = USED_BY.get(mutant.name.rpartition(":")[0])
-        for name in [only] if only else self.names:
+        outcome = Outcome("", "unused")
+        for name in self.names:
             if self.uses(name, mutant.file) and self.plant(mutant, name):
-                return self.check(name, seed)
-        return Outcome("", "unused")
+                outcome = self.check(name, seed)
+                if outcome.result == "caught":
+                    self.clear(name, seed)
+                    break
+        return outcome

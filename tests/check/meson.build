@@ -34,6 +34,18 @@ test(
   args: pytest_arguments + files('test_sources.py'), env: {'RUNNER': runner.full_path()},
   depends: [runner, plugins['null']], suite: 'check', timeout: 600, priority: 5,
 )
+test(
+  'check-mutators', python,
+  args: pytest_arguments + files('test_mutators.py'),
+  env: {'CONTEND_BUILD': meson.project_build_root()},
+  depends: plugins_to_check + [runner], suite: 'check', timeout: 600,
+)
+test(
+  'check-planted-faults', python,
+  args: pytest_arguments + files('test_planted_faults.py'),
+  env: {'CONTEND_BUILD': meson.project_build_root()},
+  depends: plugins_to_check + [runner], suite: ['check', 'slow'], timeout: 600,
+)
 test('check-judge', executable('judge', 'judge.c', dependencies: [cmocka, checker]), suite: 'check')
 test(
   'structure-table',

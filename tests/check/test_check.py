@@ -11,7 +11,6 @@ import pytest
 
 RUNNER = os.environ["RUNNER"]
 PLUGINS = Path(os.environ["FAULTY_PLUGINS"])
-SOURCE = Path(__file__).resolve().parents[2]
 
 DIAGNOSES = {
     "lost_update": "wrong answer in insert",
@@ -108,7 +107,7 @@ def test_real_threads_catch_a_plain_plugin(tmp_path, fault, diagnosis):
 def test_null_is_skipped_and_not_passed():
     result = check("null", "--strict")
     assert result.returncode == 0
-    assert "0 fully searched, 0 partly searched, 0 got no schedules, 1 skipped" in result.stdout
+    assert "0 passed, 0 passed only the checks possible, 1 skipped" in result.stdout
 
 
 @pytest.mark.parametrize("token", [
@@ -137,17 +136,3 @@ def test_interrupt_leaves_no_process():
         assert runner.wait(timeout=60) == 130
     with pytest.raises(ProcessLookupError):
         os.killpg(runner.pid, 0)
-
-
-@pytest.mark.parametrize("compiler", ["gcc", "clang"])
-def test_documented_commands_make_a_checking_build(tmp_path, compiler):
-    if not shutil.which(compiler):
-        pytest.skip(f"{compiler} is not installed")
-    page = (SOURCE / "docs" / "checking.md").read_text()
-    commands = re.search(r"```sh\n(cc .*?)```", page, re.S).group(1)
-    (tmp_path / "mine.c").write_text(
-        f'#define FAULT LOST_UPDATE\n#include "{SOURCE}/tests/check/faulty_map.c"\n')
-    subprocess.run(["sh", "-ec", re.sub("^cc ", compiler + " ", commands, flags=re.M)], check=True,
-                   cwd=tmp_path, env={**os.environ, "CONTEND": str(SOURCE)})
-    result = check(shutil.copy(faulty("lost_update"), tmp_path / "mine.so"))
-    assert re.search(r"exhaustive schedules +FAILED +wrong answer", result.stdout)

@@ -1,5 +1,6 @@
-/* litmus CHECKING_BUILD TEST...: searches every schedule and weak step of each test, which is written
- * as a token's scripts. Prints a line for each: its outcomes, or the name of the first fault. */
+/* litmus CHECKING_BUILD TEST...: searches every schedule and weak step of each test, which is
+ * written as a token's scripts. Prints a line for each: its outcomes, or the name of the first
+ * fault. */
 #include "workloads/check/map/model.h"
 #include "workloads/check/search.h"
 #include "workloads/check/timeline.h"

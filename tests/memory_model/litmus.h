@@ -20,8 +20,8 @@ enum operation {
     MEMBARRIER,
     READ, /* plain, of the byte at the place */
     WRITE,
-    READ_WORD, /* plain, of all those bytes */
-    FREE,      /* the block of those bytes */
+    READ_WORD,  /* plain, of all those bytes */
+    FREE,       /* the block of those bytes */
     STOP_UNLESS /* the last digit is the value */
 };
 

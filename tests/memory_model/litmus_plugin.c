@@ -17,7 +17,7 @@ struct shared {
     union plain {
         uint8_t bytes[4];
         uint32_t word;
-    } *plain;
+    } * plain;
     bool freed;
 };
 
@@ -44,9 +44,11 @@ static void destroy(void *instance) {
         if (operation == EXCHANGE)                                                                 \
             return atomic_exchange_explicit(atomic, value, order);                                 \
         if (operation == STRONG)                                                                   \
-            swapped = atomic_compare_exchange_strong_explicit(atomic, &found, value, order, loading); \
+            swapped =                                                                              \
+                atomic_compare_exchange_strong_explicit(atomic, &found, value, order, loading);    \
         if (operation == WEAK)                                                                     \
-            swapped = atomic_compare_exchange_weak_explicit(atomic, &found, value, order, loading); \
+            swapped =                                                                              \
+                atomic_compare_exchange_weak_explicit(atomic, &found, value, order, loading);      \
         if (operation == STORE)                                                                    \
             atomic_store_explicit(atomic, value, storing);                                         \
         if (operation == FENCE)                                                                    \
@@ -69,6 +71,7 @@ static unsigned run_atomic(unsigned operation, unsigned order, atomic_uint *atom
     return swapped ? SUCCEEDED : found;
 }
 
+/* NOLINTBEGIN(clang-analyzer-unix.Malloc): a litmus test may use what it has freed */
 static enum contend_result get(void *instance, uint64_t program, uint64_t *digits) {
     struct shared *shared = instance;
     uint64_t answer = 1; /* keeps the leading zeros */
@@ -95,6 +98,7 @@ static enum contend_result get(void *instance, uint64_t program, uint64_t *digit
     *digits = answer;
     return CONTEND_YES;
 }
+/* NOLINTEND(clang-analyzer-unix.Malloc) */
 
 static enum contend_result insert(void *instance, uint64_t key, uint64_t value) {
     (void)instance, (void)key, (void)value;
@@ -105,7 +109,8 @@ static enum contend_result remove_key(void *instance, uint64_t key) {
     return insert(instance, key, 0);
 }
 
-#define PROMISE {CONTEND_LINEARIZABLE, CONTEND_BLOCKING}
+#define PROMISE                                                                                    \
+    { CONTEND_LINEARIZABLE, CONTEND_BLOCKING }
 static const struct contend_map operations = {.promises = {PROMISE, PROMISE, PROMISE},
                                               .create = create,
                                               .destroy = destroy,

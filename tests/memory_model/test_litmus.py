@@ -23,7 +23,8 @@ def events_of(test):
         for operation, *words in map(str.split, script.split(";")):
             events.append(Event(thread, operation,
                                 next((word for word in words if word in ORDERS), "rlx"),
-                                next((PLACES.index(word) for word in words if word in PLACES), None),
+                                next((PLACES.index(word) for word in words if word in PLACES),
+                                     None),
                                 next((int(word) for word in words if word.isdigit()), 0)))
     return events
 
@@ -51,7 +52,8 @@ def passing(store, load):
 
 
 def buffering(store, between, load):
-    return f"store x 1 {store}; {between} load y {load} | store y 1 {store}; {between} load x {load}"
+    return (f"store x 1 {store}; {between} load y {load} | "
+            f"store y 1 {store}; {between} load x {load}")
 
 
 def iriw(store, between, load):
@@ -68,7 +70,8 @@ CLASSICS = {
     "message passing, fences": (passing("fence rel; store", "load y; fence acq"), "10", False),
     "message passing, release fence": (passing("fence rel; store", "load y acq"), "10", False),
     "message passing, acquire fence": (passing("store rel", "load y; fence acq"), "10", False),
-    "message passing, fences swapped": (passing("fence acq; store", "load y; fence rel"), "10", True),
+    "message passing, fences swapped":
+        (passing("fence acq; store", "load y; fence rel"), "10", True),
     "message passing, fence too early": (passing("store rel", "fence acq; load y"), "10", True),
     "store buffering, relaxed": (buffering("", "", ""), "00", True),
     "store buffering, release and acquire": (buffering("rel", "", "acq"), "00", True),
@@ -95,7 +98,8 @@ CLASSICS = {
     "coherence of a read and a write": ("load x; store x 1; load x | store x 2", "22", False),
     "coherence of two readers":
         ("store x 1 | store x 2 | load x; load x | load x; load x", "1221", False),
-    "three stores back": ("store x 1; store x 2; store x 3; store y 1 | load y; load x", "10", True),
+    "three stores back":
+        ("store x 1; store x 2; store x 3; store y 1 | load y; load x", "10", True),
     "atomicity": ("exchange x 1 | exchange x 2", "00", False),
     "release sequence, exchange":
         ("store x 1; store y 1 rel | exchange y 2 | load y acq; load x", "120", False),
@@ -146,7 +150,8 @@ BEYOND_THE_AXIOMS = {
     "a failing compare-and-swap may be stale":
         ("store x 1; store x 2; store y 1 | load y; stop_unless 1; strong x 3", {"0", "11", "12"}),
     "one that acquires is not":
-        ("store x 1; store x 2; store y 1 rel | load y acq; stop_unless 1; strong x 3", {"0", "12"}),
+        ("store x 1; store x 2; store y 1 rel | load y acq; stop_unless 1; strong x 3",
+         {"0", "12"}),
     "load buffering is left out": ("load x; store y 1 | load y; store x 1", {"00", "01", "10"}),
     "published": ("write x 1; store y 1 rel | load y acq; stop_unless 1; read x", {"0", "11"}),
     "published without release": ("write x 1; store y 1 | load y acq; stop_unless 1; read x", RACE),

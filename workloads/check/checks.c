@@ -19,12 +19,23 @@
 #define QUICK_EXHAUSTION MAX(1200 / SLOWDOWN, 300)
 #define LONG_EXHAUSTION 20000
 #define QUICK_SINGLE_PREEMPTIONS (4000 / SLOWDOWN)
-#define QUICK_WEAK_EXECUTIONS (600 / SLOWDOWN)
+/* Each search of one scenario under weak memory gets about this much work. */
+#define WORK_OF_A_WEAK_SEARCH (150000 / SLOWDOWN)
+/* A scenario whose executions cost more than this gets fewer. */
+#define WORK_OF_A_LONG_EXECUTION 3000
+#define WEAK_SEARCHES 4
+#define CROSSED_SCENARIOS (200 / SLOWDOWN)
 #define PRIORITY_EXECUTIONS 48
 #define MAX_PREEMPTIONS 3
 /* The first aimed scenarios are also searched with plain steps, and with addresses reused. */
 #define BASIC_SCENARIOS 14
 #define MAX_PACE 3
+/* In these each allocation fails in turn, before a steered search fails some at random. */
+#define SEQUENTIAL_SCENARIOS 24
+#define STARVED_SCENARIOS 24 /* the first aimed ones, with one preemption */
+/* After the aimed scenarios, the steered search draws a new one about this often. */
+#define PURSUITS_FOR_A_START 8
+#define PERCENT_FOR_HINDSIGHT 30
 #define REAL_TOKEN "real:"
 #define REAL_RETRIES 300
 /* The quick form gives up after so many histories on real threads that were too slow to finish. */
@@ -132,6 +143,7 @@ static bool narrate(struct job *job, const struct schedule *schedule) {
     token_write(g_string_truncate(text, 0), subject->model->letters, &job->scenario, schedule);
     g_strlcpy(job->finding->token, text->str, sizeof job->finding->token);
     job->finding->exact = true;
+    job->finding->fails_an_allocation = schedule->failing_allocation != 0;
     return true;
 }
 
@@ -142,7 +154,7 @@ static bool report(struct job *job, const struct execution *found) {
     enum fault_kind kind = found->fault.kind;
     struct schedule schedule = found->run.taken;
     if (kind != FAULT_UNSUPPORTED)
-        shrink(&job->scenario, &schedule, kind);
+        shrink(&job->scenario, &schedule, kind, &job->finding->tally);
     if (!narrate(job, &schedule))
         summarize(job, OUTCOME_FAILED, "%s, which the same schedule does not repeat",
                   fault_name(kind));
@@ -152,7 +164,8 @@ static bool report(struct job *job, const struct execution *found) {
 /* Searches the loaded scenario, and counts it under each bound that the search completes. */
 static bool survives_exhaustion(struct job *job, const struct schedule *base, unsigned preemptions,
                                 uint64_t executions) {
-    struct exhaustion limits = {preemptions, executions, 0, 0};
+    struct exhaustion limits = {preemptions, executions,
+                                .max_work = executions * WORK_OF_A_LONG_EXECUTION};
     if (report(job, search_exhaustively(base, &limits)))
         return false;
     for (int bound = 0; bound <= limits.completed; bound++)
@@ -160,26 +173,42 @@ static bool survives_exhaustion(struct job *job, const struct schedule *base, un
     return true;
 }
 
-static bool survives_weak_memory(struct job *job, uint64_t executions) {
-    return !job->subject->build->has_memory_model ||
-           (!report(job, search_exhaustively(&(struct schedule){0},
-                                             &(struct exhaustion){1, executions, 0, 1})) &&
-            !report(job, search_exhaustively(&(struct schedule){0},
-                                             &(struct exhaustion){0, executions / 2, 0, 2})));
+/* Makes the first `count` of these searches. */
+static bool survives_weak_memory(struct job *job, size_t count) {
+    static const struct {
+        struct conditions conditions;
+        unsigned preemptions, weak_steps;
+    } searches[WEAK_SEARCHES] = {{{.lazy_reclaim = 1}, 0, 2},
+                                 {{.lazy_reclaim = 1}, 1, 1},
+                                 {{0}, 1, 1},
+                                 {{.no_membarrier = 1}, 1, 1}};
+    for (size_t index = 0; index < count && job->subject->build->has_memory_model; index++) {
+        struct schedule base = {.conditions = searches[index].conditions};
+        struct exhaustion limits = {searches[index].preemptions, UINT64_MAX, 0,
+                                    searches[index].weak_steps, WORK_OF_A_WEAK_SEARCH};
+        if (report(job, search_exhaustively(&base, &limits)))
+            return false;
+    }
+    return true;
 }
 
 static bool survives_aimed_scenarios(struct job *job) {
     /* All of them get one preemption, whatever that costs. */
     while (load_aimed(job)) {
-        struct schedule base = {.plain_steps = job->next_aimed <= BASIC_SCENARIOS};
+        struct schedule base = {.conditions.plain_steps = job->next_aimed <= BASIC_SCENARIOS};
         if (!survives_exhaustion(job, &base, 1, QUICK_SINGLE_PREEMPTIONS))
             return false;
-        if (base.plain_steps &&
+        if (base.conditions.plain_steps &&
             report(job,
-                   search_exhaustively(&(struct schedule){.reuse_addresses = 1},
-                                       &(struct exhaustion){1, QUICK_SINGLE_PREEMPTIONS, 0, 0})))
+                   search_exhaustively(&(struct schedule){.conditions.reuse_addresses = 1},
+                                       &(struct exhaustion){1, QUICK_SINGLE_PREEMPTIONS, 0, 0, 0})))
             return false;
-        if (!survives_weak_memory(job, QUICK_WEAK_EXECUTIONS))
+        if (!survives_weak_memory(job, WEAK_SEARCHES - !base.conditions.plain_steps))
+            return false;
+    }
+    for (unsigned round = 0; round < CROSSED_SCENARIOS; round++) {
+        load_random(job, SCENARIO_CROSSED);
+        if (!survives_weak_memory(job, 1))
             return false;
     }
     job->quick_work += job->finding->tally.work / 2;
@@ -194,10 +223,10 @@ static void check_exhaustively(struct job *job) {
     if (!survives_aimed_scenarios(job))
         return;
     while (has_budget(job)) {
-        struct schedule base = {.plain_steps = one_in(job, 4)};
-        base.reuse_addresses = one_in(job, 2);
+        struct schedule base = {.conditions.plain_steps = one_in(job, 4)};
+        base.conditions.reuse_addresses = one_in(job, 2);
         load_aimed_or_random(job, one_in(job, 2), SCENARIO_SMALL);
-        if (!survives_exhaustion(job, &base, base.plain_steps ? 1 : 2 + one_in(job, 4),
+        if (!survives_exhaustion(job, &base, base.conditions.plain_steps ? 1 : 2 + one_in(job, 4),
                                  is_quick(job) ? QUICK_EXHAUSTION : LONG_EXHAUSTION))
             return;
     }
@@ -212,17 +241,9 @@ static void check_exhaustively(struct job *job) {
         summarize(job, OUTCOME_FAILED, "%s", remark->str);
 }
 
-static struct schedule random_settings(struct job *job) {
-    struct schedule base = {0};
-    base.plain_steps = one_in(job, 4);
-    base.reuse_addresses = one_in(job, 3);
-    base.late_attach = one_in(job, 8);
-    return base;
-}
-
 static void check_randomly(struct job *job) {
     while (has_budget(job)) {
-        struct schedule base = random_settings(job);
+        struct schedule base = {.conditions = conditions_drawn(&job->random)};
         load_aimed_or_random(job, one_in(job, 4), SCENARIO_LARGE);
         if (report(job, search_by_priorities(&base, &job->random, PRIORITY_EXECUTIONS)))
             return;
@@ -230,22 +251,38 @@ static void check_randomly(struct job *job) {
     pass(job, "schedules", "");
 }
 
-static void check_with_steering(struct job *job) {
+static bool survives_steering(struct job *job, bool short_of_memory) {
     const struct subject *subject = job->subject;
     steering_open(subject->model, subject->build, &job->finding->tally, &job->random,
-                  &job->scenario);
-    while (has_budget(job)) {
+                  &job->scenario, short_of_memory);
+    const struct tally *tally = &job->finding->tally;
+    bool looks_back = !short_of_memory && !(subject->plugin->traits & CONTEND_SEQUENTIAL);
+    for (uint64_t hindsight_work = 0; has_budget(job);) {
+        if (looks_back && hindsight_work < tally->work * PERCENT_FOR_HINDSIGHT / 100) {
+            uint64_t before = tally->work;
+            if (report(job, steering_try_hindsight()))
+                return false;
+            hindsight_work += tally->work - before;
+            looks_back = tally->work > before;
+            continue;
+        }
         bool aimed =
             subject->model->aimed_scenario(subject->plugin, job->next_aimed, &job->scenario);
         job->next_aimed += aimed;
-        bool starts = aimed || steering_feature_count() == 0 || one_in(job, 8);
+        bool starts = aimed || steering_feature_count() == 0 || one_in(job, PURSUITS_FOR_A_START);
         if (starts && !aimed)
             subject->model->random_scenario(subject->plugin, SCENARIO_LARGE, &job->random,
                                             &job->scenario);
         job->scenario.seed = random_below(&job->random, 1000);
         if (report(job, starts ? steering_start_from_scenario() : steering_pursue_rare_feature()))
-            return;
+            return false;
     }
+    return true;
+}
+
+static void check_with_steering(struct job *job) {
+    if (!survives_steering(job, false))
+        return;
     g_autofree char *remark = g_strdup_printf("; %u features covered", steering_feature_count());
     pass(job, "schedules", remark);
 }
@@ -293,12 +330,18 @@ static void check_wait_freedom(struct job *job) {
 }
 
 static void check_allocation(struct job *job) {
-    while (has_budget(job)) {
+    for (unsigned round = 0; round < SEQUENTIAL_SCENARIOS / MIN(SLOWDOWN, 8); round++) {
         load_random(job, SCENARIO_SEQUENTIAL);
-        if (report(job, search_failing_allocations(&(struct schedule){0})))
+        if (report(job, search_failing_allocations(&(struct schedule){0}, 0)))
             return;
     }
-    pass(job, "runs with one failing allocation at most", "");
+    while (job->next_aimed < STARVED_SCENARIOS / MIN(SLOWDOWN, 8) && load_aimed(job))
+        if (report(job, search_failing_allocations(&(struct schedule){0}, 1)))
+            return;
+    job->next_aimed = 0;
+    job->quick_work += job->finding->tally.work;
+    if (survives_steering(job, true))
+        pass(job, "runs with one failing allocation at most", "");
 }
 
 static bool survives_real_threads(struct job *job, uint64_t seed, struct real_counts *counts) {
@@ -359,10 +402,10 @@ static const struct {
 } checks[CHECKS + 1] = {
     [CHECK_EXHAUSTIVE] = {"exhaustive schedules", check_exhaustively, 0, 20000000, 0.25},
     [CHECK_RANDOM] = {"random schedules", check_randomly, 0, 4000000, 0.10},
-    [CHECK_STEERED] = {"steered schedules", check_with_steering, 0, 30000000, 0.40},
     [CHECK_LOCK_FREE] = {"lock-freedom", check_lock_freedom, CONTEND_LOCK_FREE, 1000000, 0.08},
     [CHECK_WAIT_FREE] = {"wait-freedom", check_wait_freedom, CONTEND_WAIT_FREE, 1000000, 0.02},
-    [CHECK_ALLOCATION] = {"out of memory", check_allocation, 0, 2000000, 0.05},
+    [CHECK_ALLOCATION] = {"out of memory", check_allocation, 0, 4000000, 0.10},
+    [CHECK_STEERED] = {"steered schedules", check_with_steering, 0, 40000000, 0.35},
     [CHECK_REAL_THREADS] = {"real threads", check_real_threads, 0, 40000, 0.10},
     [CHECK_REPLAY] = {"replay", replay, 0, 0, 0},
 };
@@ -426,4 +469,9 @@ void check_run(enum check check, const struct subject *subject, struct finding *
         summarize(&job, OUTCOME_NOT_POSSIBLE, "there is no address space for the checker's heap");
     else
         checks[check].run(&job);
+    if (check == CHECK_EXHAUSTIVE && finding->outcome == OUTCOME_PASSED) {
+        g_autoptr(GString) caveat = g_string_new(NULL);
+        execution_caveat(caveat);
+        g_strlcpy(finding->story, caveat->str, sizeof finding->story);
+    }
 }

@@ -9,10 +9,10 @@
 enum check {
     CHECK_EXHAUSTIVE,
     CHECK_RANDOM,
-    CHECK_STEERED,
     CHECK_LOCK_FREE,
     CHECK_WAIT_FREE,
     CHECK_ALLOCATION,
+    CHECK_STEERED,
     CHECK_REAL_THREADS,
     CHECKS,
     CHECK_REPLAY = CHECKS
@@ -40,10 +40,11 @@ struct finding {
     enum outcome outcome;
     struct tally tally;
     char summary[256];
-    char story[32768];      /* of a failure */
-    char token[16384];      /* replays a failure; empty if only the seed can */
-    uintptr_t crash_offset; /* in the plugin, if the check's process died there */
-    bool exact;             /* false if the token can only try again */
+    char story[32768];        /* of a failure; or what a pass does not show */
+    char token[16384];        /* replays a failure; empty if only the seed can */
+    uintptr_t crash_offset;   /* in the plugin, if the check's process died there */
+    bool exact;               /* false if the token can only try again */
+    bool fails_an_allocation; /* the token's schedule does */
 };
 
 const char *check_name(enum check check);

@@ -3,18 +3,24 @@
 #include "workloads/check/execution.h"
 
 #include "workloads/check/conflicts.h"
+#include "workloads/check/linearize.h"
 #include "workloads/check/memory.h"
 #include "workloads/instrumented/heap.h"
 #include "workloads/instrumented/statics.h"
 
 #include <dlfcn.h>
+#include <string.h>
 
 _Static_assert(MAIN_THREAD == MAIN_LANE, "each thread allocates from the lane of its number");
 _Static_assert(MAIN_THREAD + 1 == PROBE_THREADS, "each thread has storage of its own");
 
-/* What an execution and a judged event cost beyond their steps, in steps. */
+/* What an execution, a judged event and a dead end of the judge cost beyond their steps, in steps.
+ */
 #define WORK_OF_AN_EXECUTION 50
+#define WORK_OF_A_DEAD_END 10
 #define WORK_OF_AN_EVENT 20
+/* Far fewer than real threads' long histories get, since these come by the thousand. */
+#define MOST_DEAD_ENDS 20000
 
 static const struct model *model;
 static const struct checking_build *build;
@@ -43,7 +49,7 @@ static struct {
     struct world world;
     size_t events;
     uint64_t time;
-    unsigned reuse_addresses, late_attach;
+    struct conditions conditions;
 } saved;
 
 static unsigned identity(void) {
@@ -71,7 +77,7 @@ static void step(enum access access, const volatile void *address, const void *c
     uintptr_t offset = (uintptr_t)address - build->probe->heap;
     bool plain = access >= ACCESS_PLAIN_READ;
     bool contended = false;
-    if (plain && !schedule->plain_steps)
+    if (plain && !schedule->conditions.plain_steps)
         contended = false;
     else if (offset < HEAP_BYTES)
         contended =
@@ -114,7 +120,8 @@ static void *allocate(size_t bytes, size_t alignment, const void *code) {
             world.calling[thread]->denied_memory = true;
         return NULL;
     }
-    void *block = heap_allocate(thread, bytes, alignment, schedule->reuse_addresses, code);
+    void *block =
+        heap_allocate(thread, bytes, alignment, schedule->conditions.reuse_addresses, code);
     if (!block)
         unsupported(
             "it needs more memory than the checker's heap has; make its tables start smaller");
@@ -210,25 +217,28 @@ static void disturb(unsigned thread, const struct script *script) {
 
 static void set_up(void *context, unsigned me) {
     (void)context;
-    world.instance = expect_memory(model->create(plugin, scenario));
+    if (build->has_memory_model)
+        build->probe->lacks_membarrier = schedule->conditions.no_membarrier;
+    world.instance = expect_memory(model->create(plugin, scenario, schedule->conditions));
     if (!world.instance) {
         end_thread();
         return;
     }
     attach(me);
     play(me, &scenario->scripts[me]);
-    for (unsigned thread = 0; thread < scenario->thread_count && !schedule->late_attach; thread++)
+    for (unsigned thread = 0; thread < scenario->thread_count && !schedule->conditions.late_attach;
+         thread++)
         attach(thread);
 }
 
 static void work(void *context, unsigned me) {
     (void)context;
-    if (schedule->late_attach)
+    if (schedule->conditions.late_attach)
         attach(me);
     play(me, &scenario->scripts[me]);
     if (schedule->pace && me == 1)
         disturb(me, &scenario->scripts[me]);
-    if (schedule->late_attach)
+    if (schedule->conditions.late_attach)
         detach(me);
 }
 
@@ -302,8 +312,8 @@ static struct fault find_race(void) {
 static bool reach_start(void) {
     bool fails_early =
         schedule->failing_allocation && schedule->failing_allocation <= saved.world.allocations;
-    if (saved.valid && !fails_early && saved.reuse_addresses == schedule->reuse_addresses &&
-        saved.late_attach == schedule->late_attach) {
+    if (saved.valid && !fails_early &&
+        memcmp(&saved.conditions, &schedule->conditions, sizeof saved.conditions) == 0) {
         heap_restore();
         statics_restore();
         world = saved.world;
@@ -322,8 +332,7 @@ static bool reach_start(void) {
     saved.world = world;
     saved.events = execution.history.count;
     saved.time = solo.clock;
-    saved.reuse_addresses = schedule->reuse_addresses;
-    saved.late_attach = schedule->late_attach;
+    saved.conditions = schedule->conditions;
     statics_save();
     heap_save();
     return succeeded;
@@ -333,15 +342,17 @@ static void judge(void) {
     void *hash = (void *)(uintptr_t)history_hash(&execution.history, saved.events);
     if (g_hash_table_contains(legal_histories, hash))
         return;
-    tally->work += WORK_OF_AN_EVENT * execution.history.count;
+    uint64_t dead_ends = linearize_dead_ends();
     enum verdict verdict = model->judge(plugin, &execution.history, &execution.fault, NULL);
+    tally->work += WORK_OF_AN_EVENT * execution.history.count +
+                   WORK_OF_A_DEAD_END * (linearize_dead_ends() - dead_ends);
     tally->undecided += verdict == VERDICT_UNDECIDED;
     if (verdict != VERDICT_ILLEGAL)
         g_hash_table_add(legal_histories, hash);
 }
 
-const struct execution *execute(const struct schedule *new_schedule,
-                                const struct priorities *priorities, GArray *pauses) {
+static bool begin(const struct schedule *new_schedule, const struct priorities *priorities,
+                  GArray *pauses) {
     schedule = new_schedule;
     solo.pauses = execution.run.pauses = pauses;
     execution.run.priorities = priorities;
@@ -351,9 +362,26 @@ const struct execution *execute(const struct schedule *new_schedule,
     tally->executions++;
     tally->work += WORK_OF_AN_EXECUTION;
 
-    bool ended = reach_start();
+    bool reached = reach_start();
     if (model->rewind_to_set_up)
         model->rewind_to_set_up();
+    return reached;
+}
+
+const struct history *execution_rehearse(const struct schedule *new_schedule,
+                                         const void *(*atomic)(const struct atomic_access *)) {
+    if (!begin(new_schedule, NULL, NULL) || !world.instance || !build->has_memory_model)
+        return NULL;
+    build->probe->atomic = atomic;
+    bool ended = run_phase(&execution.run, work, (1U << scenario->thread_count) - 1);
+    build->probe->atomic = NULL;
+    return ended ? &execution.history : NULL;
+}
+
+const struct execution *execute(const struct schedule *new_schedule,
+                                const struct priorities *priorities, GArray *pauses) {
+    uint64_t work_before = tally->work;
+    bool ended = begin(new_schedule, priorities, pauses);
     if (ended && world.instance) {
         ended = run_threads() && run_phase(&solo, read_back, 1U << MAIN_THREAD);
         if (ended && !schedule->pace)
@@ -365,6 +393,7 @@ const struct execution *execute(const struct schedule *new_schedule,
     if (ended && execution.fault.kind == FAULT_NONE)
         execution.fault = find_leak();
     execution.allocations = world.allocations;
+    execution.work = tally->work - work_before;
     return &execution;
 }
 
@@ -376,13 +405,22 @@ void execution_load(const struct scenario *new_scenario) {
     conflicts_forget();
 }
 
-void execution_remarks(GString *text) {
-    if (!memory_volatile_site())
-        return;
-    g_string_append(text, "it synchronises through volatile, as at ");
-    checking_build_locate(build, memory_volatile_site(), text);
-    g_string_append(text, ". C11 calls that a data race. It was checked as acquire loads and "
-                          "release stores, which ARM does not give it; use atomics");
+void execution_caveat(GString *text) {
+    if (!build->has_memory_model) {
+        g_string_append(text, "Weak memory and data races went unchecked: link the checking build "
+                              "again with this version's shim.c.");
+    } else if (memory_volatile_site()) {
+        g_string_append(text, "Threads synchronise through volatile, as at ");
+        checking_build_locate(build, memory_volatile_site(), text);
+        g_string_append(text, ". That was checked as acquire and release, which C11 and ARM do "
+                              "not give it: use atomics.");
+    }
+}
+
+static void failed_assertion(const char *condition, const void *code) {
+    static char reason[256];
+    g_snprintf(reason, sizeof reason, "the assertion `%.200s` is false", condition);
+    scheduler_fail((struct fault){FAULT_CRASH, reason, .code = code});
 }
 
 static void terminate(void) {
@@ -417,9 +455,11 @@ bool execution_open(const struct model *new_model, const struct checking_build *
     probe->unsupported = unsupported;
     probe->thread = identity;
     if (build->has_memory_model) {
+        probe->failed_assertion = failed_assertion;
         probe->thread_locals = thread_locals;
         probe->thread_locals_module = build->thread_locals.module;
     }
+    linearize_limit(MOST_DEAD_ENDS);
     scheduler_open(probe);
     return heap_open(probe);
 }

@@ -60,16 +60,20 @@ static uint64_t hash_place(const struct history *history, size_t first, const st
     return hash;
 }
 
+uint64_t event_hash_answer(const struct event *event) {
+    uint64_t hash = random_hash((uint64_t)event->result * 2 + event->denied_memory);
+    hash = random_hash(random_hash(hash + event->outputs[0]) + event->outputs[1]);
+    for (size_t item = 0; item < event->item_count; item++)
+        hash = random_hash(hash + event->items[item]);
+    return hash;
+}
+
 uint64_t history_hash(const struct history *history, size_t first) {
     uint64_t sum = history->by_happens_before;
     for (size_t index = first; index < history->count; index++) {
         const struct event *event = &history->events[index];
-        uint64_t hash = random_hash(event->tag << 40 ^ hash_place(history, first, event));
-        hash = random_hash(hash + (uint64_t)event->result * 2 + event->denied_memory);
-        hash = random_hash(random_hash(hash + event->outputs[0]) + event->outputs[1]);
-        for (size_t item = 0; item < event->item_count; item++)
-            hash = random_hash(hash + event->items[item]);
-        sum += hash;
+        sum += random_hash(random_hash(event->tag << 40 ^ hash_place(history, first, event)) +
+                           event_hash_answer(event));
     }
     return sum;
 }

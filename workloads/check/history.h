@@ -45,6 +45,7 @@ struct event *history_add(struct history *history, unsigned thread, unsigned pos
 /* Tells apart the histories of one scenario by their events from `first` on. */
 uint64_t history_hash(const struct history *history, size_t first);
 
+uint64_t event_hash_answer(const struct event *event);
 /* Drops an item for which there is no room. Its form is that of an inspection's visitor. */
 void event_add_item(void *event, uint64_t item);
 /* As "[1, 2]", with `mark` before each number. */

@@ -56,6 +56,7 @@ static struct journey {
     unsigned leg, steps;
     bool stored;
     unsigned calls_due[MAX_THREADS], calls_made[MAX_THREADS];
+    unsigned chances[MAX_WEAKNESSES];
 } journey;
 
 static const struct leg *present_leg(void) {
@@ -86,7 +87,8 @@ static void note_access(unsigned thread, enum access access, const volatile void
     struct stops *stops = journey.stops;
     if (site && journey.steps > 0 && stops->count < MAX_STOPS)
         stops->stops[stops->count++] =
-            (struct stop){journey.leg, journey.steps, site, journey.stored};
+            (struct stop){journey.leg,       journey.steps,  site,
+                          coverage_moment(), journey.stored, .address = address};
     journey.stored = access != ACCESS_LOAD && access != ACCESS_PLAIN_READ;
     journey.steps++;
 }
@@ -98,17 +100,46 @@ static void end_call(unsigned thread) {
     coverage_end_call(thread);
 }
 
+/* An age that the offer lacks gives way to the oldest that it has. */
+static unsigned age_for(struct weak_offer offer) {
+    if (!offer.ages)
+        return NO_AGE;
+    struct stops *stops = journey.stops;
+    if (stops->offer_count < MAX_WEAK_OFFERS)
+        stops->offers[stops->offer_count++] = offer;
+    unsigned age = NO_AGE;
+    for (unsigned index = 0; index < MAX_WEAKNESSES; index++) {
+        const struct weakness *weakness = &journey.itinerary->weaknesses[index];
+        if (weakness->site == offer.site &&
+            journey.chances[index]++ - weakness->skips < weakness->times)
+            age = offer.ages >> weakness->age & 1 ? weakness->age : g_bit_storage(offer.ages) - 1;
+    }
+    return age;
+}
+
+static unsigned choose_age(struct weak_choice choice) {
+    uint32_t load = coverage_site(choice.code);
+    unsigned stale = choice.ages & ~(1U << SPURIOUS);
+    unsigned age = age_for((struct weak_offer){coverage_site(choice.store_code), load, stale});
+    if (stale)
+        coverage_note_missable(choice.code, choice.store_code, age != NO_AGE);
+    /* The inverted site tells a false failure of a compare-and-swap from missing what it stored. */
+    return age != NO_AGE ? age : age_for((struct weak_offer){~load, load, choice.ages & ~stale});
+}
+
 const struct execution *itinerary_follow(const struct itinerary *itinerary, struct stops *stops) {
-    static const struct guide guide = {choose, note_access, end_call};
+    static const struct guide guide = {choose, note_access, end_call, choose_age};
     static struct schedule settings;
-    settings.plain_steps = itinerary->plain_steps;
-    settings.reuse_addresses = itinerary->reuse_addresses;
-    settings.late_attach = itinerary->late_attach;
+    settings.conditions = itinerary->conditions;
+    settings.failing_allocation = itinerary->failing_allocation;
     journey = (struct journey){.itinerary = itinerary, .stops = stops};
-    stops->count = 0;
+    stops->count = stops->offer_count = 0;
     coverage_begin_execution();
     scheduler_guide(&guide);
     const struct execution *execution = execute(&settings, NULL, NULL);
     scheduler_guide(NULL);
+    for (struct stop *stop = stops->stops; stop < stops->stops + stops->count; stop++)
+        stop->contended = coverage_is_contended(stop->address);
+    stops->allocations = execution->allocations;
     return execution;
 }

@@ -7,6 +7,8 @@
 
 #define MAX_LEGS 256
 #define MAX_STOPS 2048
+#define MAX_WEAKNESSES 2
+#define MAX_WEAK_OFFERS 256
 
 /* One thread runs, for some steps or to the end of a call. If it has to wait, the next leg begins.
  * The calls of MAIN_THREAD are the set-up, wherever they stand. */
@@ -16,21 +18,40 @@ struct leg {
     struct call call; /* only if `steps` is 0 */
 };
 
+/* Loads miss what was stored at one place in the code, or a weak compare-and-swap there fails. */
+struct weakness {
+    uint32_t site;
+    unsigned age;
+    unsigned skips, times; /* it lets so many chances pass, and takes so many */
+};
+
 struct itinerary {
     uint64_t seed;
-    bool plain_steps, reuse_addresses, late_attach; /* as in a schedule */
+    /* As in a schedule. */
+    struct conditions conditions;
+    unsigned failing_allocation;
+    struct weakness weaknesses[MAX_WEAKNESSES];
     unsigned count;
     struct leg legs[MAX_LEGS];
 };
 
-/* The places where an execution's legs could have been cut short. */
+/* The places where an execution's legs could have been cut short, or its memory been weak. */
 struct stops {
+    unsigned allocations; /* how many it attempted */
     unsigned count;
+    unsigned focus; /* the moment of coverage.h near which to vary; 0 for none */
     struct stop {
         unsigned leg, steps;
         uint32_t site; /* of the access that would have been next */
-        bool after_store;
+        unsigned moment;
+        bool after_store, contended;
+        const volatile void *address;
     } stops[MAX_STOPS];
+    unsigned offer_count;
+    struct weak_offer {
+        uint32_t site, load_site;
+        unsigned ages;
+    } offers[MAX_WEAK_OFFERS];
 };
 
 /* Of the part that is in use. */

@@ -5,12 +5,14 @@
 #include <glib.h>
 #include <string.h>
 
-#define MAX_DEAD_ENDS 500000
+static unsigned most_dead_ends = 500000;
+static uint64_t dead_ends_so_far;
 
 struct search {
     const struct sequential_model *model;
     const struct action *const *actions;
     size_t count;
+    bool by_time;
     size_t *next; /* links the unplaced actions in a ring through index `count` */
     GHashTable *dead_ends;
     bool abandoned;
@@ -108,18 +110,20 @@ static bool extend(struct search *search, char *state, uint64_t placed) {
         (search->dead_ends &&
          g_hash_table_contains(search->dead_ends, position_hash(search, state, placed))))
         return false;
-    if ((search->model->precedes ? try_all_ready : try_all)(search, state, placed))
+    if ((search->by_time ? try_all : try_all_ready)(search, state, placed))
         return true;
     if (!search->dead_ends)
         search->dead_ends = g_hash_table_new(NULL, NULL);
     g_hash_table_add(search->dead_ends, position_hash(search, state, placed));
-    search->abandoned = g_hash_table_size(search->dead_ends) > MAX_DEAD_ENDS;
+    dead_ends_so_far++;
+    search->abandoned = g_hash_table_size(search->dead_ends) > most_dead_ends;
     return false;
 }
 
-enum verdict linearize(const struct sequential_model *model, const struct action *const *actions,
-                       size_t count, const struct action **stuck) {
-    struct search search = {model, actions, count, .next = g_new(size_t, count + 1)};
+static enum verdict decide(struct search search, const struct action **stuck) {
+    const struct sequential_model *model = search.model;
+    size_t count = search.count;
+    search.next = g_new(size_t, count + 1);
     for (size_t index = 0; index <= count; index++)
         search.next[index] = index == count ? 0 : index + 1;
     char *states = g_malloc_n(count + 1, model->state_bytes);
@@ -132,4 +136,21 @@ enum verdict linearize(const struct sequential_model *model, const struct action
     if (legal)
         return VERDICT_LEGAL;
     return search.abandoned ? VERDICT_UNDECIDED : VERDICT_ILLEGAL;
+}
+
+/* An order that respects real time respects any part of it, and is found much sooner. */
+enum verdict linearize(const struct sequential_model *model, const struct action *const *actions,
+                       size_t count, const struct action **stuck) {
+    enum verdict verdict = decide((struct search){model, actions, count, .by_time = true}, stuck);
+    if (verdict == VERDICT_LEGAL || !model->precedes)
+        return verdict;
+    return decide((struct search){model, actions, count, .by_time = false}, stuck);
+}
+
+void linearize_limit(unsigned dead_ends) {
+    most_dead_ends = dead_ends;
+}
+
+uint64_t linearize_dead_ends(void) {
+    return dead_ends_so_far;
 }

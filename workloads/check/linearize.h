@@ -35,5 +35,9 @@ struct sequential_model {
  */
 enum verdict linearize(const struct sequential_model *model, const struct action *const *actions,
                        size_t count, const struct action **stuck);
+/* From now on, a search is undecided after so many. */
+void linearize_limit(unsigned dead_ends);
+/* How many the process has met so far, as a measure of its work. */
+uint64_t linearize_dead_ends(void);
 
 #endif

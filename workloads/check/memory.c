@@ -181,7 +181,7 @@ static bool is_expected(const struct atomic_access *access, const void *value) {
 static unsigned choose_age(struct location *location, const struct atomic_access *access,
                            struct atomic_site load) {
     unsigned ages = location ? older_stores(location, load.thread, load.order) : 0;
-    for (unsigned age = 1; is_comparison(access) && ages >> age; age++)
+    for (unsigned age = 1; location && is_comparison(access) && ages >> age; age++)
         if (is_expected(access, &location_store(location, age)->value))
             ages &= ~(1U << age);
     if (access->kind == ATOMIC_COMPARE_WEAK && is_expected(access, access->address))
@@ -192,7 +192,7 @@ static unsigned choose_age(struct location *location, const struct atomic_access
                                         location ? location_store(location, 0)->site.code : NULL);
     if (age == SPURIOUS) {
         scheduler_note_weak_step(PAUSE_SPURIOUS, (struct stale_read){.load = load});
-    } else if (age != NO_AGE) {
+    } else if (age != NO_AGE && location) {
         was_stale = true;
         scheduler_note_weak_step(PAUSE_STALE,
                                  (struct stale_read){load, location_store(location, age)->site,

@@ -9,7 +9,7 @@ checker = declare_dependency(
     'checks.c', 'conflicts.c', 'execution.c', 'history.c', 'isolation.c', 'linearize.c',
     'locations.c', 'memory.c', 'races.c',
     'real_threads.c', 'scenario.c', 'scheduler.c', 'search.c', 'shrink.c', 'timeline.c',
-    'coverage.c', 'itinerary.c', 'steering.c', 'variation.c',
+    'coverage.c', 'hindsight.c', 'itinerary.c', 'steering.c', 'variation.c',
     model_sources, tables['model'],
     c_args: fiber_flags, dependencies: [instrumented, threads],
   ),

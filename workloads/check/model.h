@@ -10,12 +10,17 @@
 
 #include <contend/plugin.h>
 
+#define MOST_UPDATES 64
+
 enum scenario_kind {
     SCENARIO_SMALL,      /* few enough calls for an exhaustive search */
+    SCENARIO_CROSSED,    /* two threads each make an update, and then look at the other's */
     SCENARIO_LARGE,      /* for random priorities */
     SCENARIO_SEQUENTIAL, /* one thread, for failing each allocation */
-    SCENARIO_STARVING,   /* one wait-free call, if there is any, and a thread to disturb it */
-    SCENARIO_LONG        /* for real threads */
+    SCENARIO_UPDATES,  /* one thread and no set-up: up to MOST_UPDATES that mostly succeed, or none
+                        */
+    SCENARIO_STARVING, /* one wait-free call, if there is any, and a thread to disturb it */
+    SCENARIO_LONG      /* for real threads */
 };
 
 struct model {
@@ -41,7 +46,8 @@ struct model {
     enum contend_progress (*progress)(const struct contend_plugin *plugin, unsigned operation);
     bool (*can_inspect)(const struct contend_plugin *plugin);
 
-    void *(*create)(const struct contend_plugin *plugin, const struct scenario *scenario);
+    void *(*create)(const struct contend_plugin *plugin, const struct scenario *scenario,
+                    struct conditions conditions);
     void (*destroy)(const struct contend_plugin *plugin, void *instance);
     void *(*attach)(const struct contend_plugin *plugin, void *instance);
     void (*detach)(const struct contend_plugin *plugin, void *handle);

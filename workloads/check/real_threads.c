@@ -152,7 +152,7 @@ static struct fault record(struct team *team, const struct scenario *scenario,
     static struct script closing;
     const struct model *model = team->model;
     struct fault refused = {FAULT_WRONG_ANSWER, .reason = "create or attach failed"};
-    team->instance = model->create(team->plugin, scenario);
+    team->instance = model->create(team->plugin, scenario, (struct conditions){0});
     if (!team->instance || !play_alone(team, history, &scenario->scripts[MAIN_THREAD]) ||
         !play_together(team, history, scenario))
         return refused;

@@ -12,9 +12,11 @@ static const struct {
     {",suspend", offsetof(struct schedule, suspend_step)},
     {",fail", offsetof(struct schedule, failing_allocation)},
     {",pace", offsetof(struct schedule, pace)},
-    {",plain", offsetof(struct schedule, plain_steps)},
-    {",reuse", offsetof(struct schedule, reuse_addresses)},
-    {",attach", offsetof(struct schedule, late_attach)},
+    {",plain", offsetof(struct schedule, conditions.plain_steps)},
+    {",reuse", offsetof(struct schedule, conditions.reuse_addresses)},
+    {",attach", offsetof(struct schedule, conditions.late_attach)},
+    {",lazy", offsetof(struct schedule, conditions.lazy_reclaim)},
+    {",nobarrier", offsetof(struct schedule, conditions.no_membarrier)},
 };
 
 void scenario_clear(struct scenario *scenario) {

@@ -34,6 +34,16 @@ struct scenario {
     struct script scripts[MAX_THREADS + 1]; /* that of MAIN_THREAD is the set-up */
 };
 
+/* What a structure meets, whatever the order of its threads. Each is 0 or 1. */
+struct conditions {
+    unsigned plain_steps;     /* plain accesses are steps too */
+    unsigned reuse_addresses; /* a freed block is the next to be allocated */
+    unsigned late_attach;     /* threads attach and detach while the others work */
+    /* A map frees at its own pace. Freeing at once takes fences, which hide weak memory. */
+    unsigned lazy_reclaim;
+    unsigned no_membarrier; /* the kernel refuses that call */
+};
+
 /* Left alone, a thread runs until it ends or waits, and then the one that has rested longest goes
  * on. A schedule lists the departures from that rule. Steps count from 1, and 0 means never. */
 struct schedule {
@@ -41,9 +51,7 @@ struct schedule {
     unsigned failing_allocation; /* counted from the structure's creation */
     /* Thread 1 repeats its script, and makes this many calls for each step of thread 0. */
     unsigned pace;
-    unsigned plain_steps;     /* 1 if plain accesses are steps too */
-    unsigned reuse_addresses; /* 1 if a freed block is the next to be allocated */
-    unsigned late_attach;     /* 1 if threads attach and detach while the others work */
+    struct conditions conditions;
     unsigned switch_count;
     struct thread_switch {
         unsigned step;

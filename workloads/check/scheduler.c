@@ -37,6 +37,7 @@ struct thread {
     struct fiber fiber;
     bool reusable; /* its fiber is between two bodies */
     enum contend_progress progress;
+    bool has_waited; /* since it last began a call or changed memory */
     unsigned call_steps;
     unsigned last_ran;
     int priority;
@@ -199,7 +200,9 @@ static unsigned choose_among(unsigned candidates, bool matters) {
 }
 
 static unsigned choose(bool matters) {
-    if (++run->steps == run->schedule->suspend_step && now.current != MAIN_THREAD) {
+    if (++run->steps < MAX_CHOICES)
+        run->changed_memory[run->steps] = false;
+    if (run->steps == run->schedule->suspend_step && now.current != MAIN_THREAD) {
         now.suspended = now.unfinished & bit(now.current);
         if (now.suspended)
             note_pause(PAUSE_SUSPENDED, now.current);
@@ -240,10 +243,10 @@ static unsigned age_as_planned(unsigned ages) {
 unsigned scheduler_choose_age(unsigned ages, const void *code, const void *store_code) {
     if (now.stall.fair || run->taken.weak_count == MAX_WEAK_STEPS)
         return NO_AGE;
+    struct weak_choice choice = {run->steps, (uint8_t)ages, code, store_code};
     if (run->weak_choice_count++ < MAX_CHOICES)
-        run->weak_choices[run->weak_choice_count - 1] =
-            (struct weak_choice){run->steps, (uint8_t)ages, code, store_code};
-    unsigned age = age_as_planned(ages);
+        run->weak_choices[run->weak_choice_count - 1] = choice;
+    unsigned age = guide ? guide->choose_age(choice) : age_as_planned(ages);
     if (age != NO_AGE)
         run->taken.weak_steps[run->taken.weak_count++] = (struct weak_step){run->steps, age};
     return age;
@@ -257,7 +260,8 @@ static void switch_to(unsigned next, struct fiber *from) {
 }
 
 static void restart_countdown(void) {
-    bool every_access = run->schedule->plain_steps && !now.stall.fair && now.current != MAIN_THREAD;
+    bool every_access =
+        run->schedule->conditions.plain_steps && !now.stall.fair && now.current != MAIN_THREAD;
     probe->plain_countdown = every_access ? 1 : PLAIN_ACCESSES_PER_STEP;
 }
 
@@ -273,8 +277,10 @@ void scheduler_step(enum access access, const volatile void *address, const void
     if (now.stall.fair && access >= ACCESS_PLAIN_READ)
         now.stall.cost += COST_OF_A_REPEAT;
     if (next != me) {
-        if (code && !now.stall.fair && !run->schedule->pace && !(now.suspended & bit(me)))
+        if (code && !now.stall.fair && !run->schedule->pace && !(now.suspended & bit(me)) &&
+            !(thread->has_waited && now.waiting & bit(me)))
             note_pause(now.waiting & bit(me) ? PAUSE_WAITS : PAUSE_PREEMPTED, me);
+        thread->has_waited |= (now.waiting & bit(me)) != 0;
         switch_to(next, &thread->fiber);
     }
     now.waiting &= ~bit(me);
@@ -291,6 +297,8 @@ static void wait_for_others(void) {
 static void observe(uint64_t seen, bool changed) {
     struct thread *thread = &threads[now.current];
     if (changed) {
+        run->changed_memory[run->steps % MAX_CHOICES] = true;
+        thread->has_waited = false;
         now.waiting = 0;
         now.stall.cost_at_last_change = now.stall.cost;
         for (unsigned other = 0; other < MAX_THREADS; other++)
@@ -319,6 +327,7 @@ void scheduler_begin_call(enum contend_progress progress) {
     /* The choice of a thread that has yet to run was made just now. */
     bool first = thread->last_ran == 0 && thread->call_steps == 0;
     thread->call_steps = 0;
+    thread->has_waited = false;
     thread->era++;
     scheduler_step(ACCESS_NONE, NULL, NULL, !first);
     thread->progress = progress;

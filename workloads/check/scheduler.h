@@ -45,6 +45,8 @@ struct guide {
     void (*access)(unsigned thread, enum access access, const volatile void *address,
                    const void *code);
     void (*end_call)(unsigned thread);
+    /* One of the choice's ages, or NO_AGE. */
+    unsigned (*choose_age)(struct weak_choice choice);
 };
 
 struct stale_read {
@@ -81,9 +83,10 @@ struct run {
     /* Set by the run. */
     struct fault fault;
     unsigned steps;
-    unsigned steps_of_first; /* `steps` when the first thread ended */
-    struct schedule taken;   /* repeats this run exactly, without priorities */
-    unsigned choice_count;   /* may exceed MAX_CHOICES, which is how many are kept */
+    unsigned steps_of_first;          /* `steps` when the first thread ended */
+    bool changed_memory[MAX_CHOICES]; /* by each of the first steps */
+    struct schedule taken;            /* repeats this run exactly, without priorities */
+    unsigned choice_count;            /* may exceed MAX_CHOICES, which is how many are kept */
     struct choice choices[MAX_CHOICES];
     unsigned weak_choice_count; /* likewise */
     struct weak_choice weak_choices[MAX_CHOICES];

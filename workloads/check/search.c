@@ -2,7 +2,10 @@
 
 #include "workloads/check/conflicts.h"
 
+#include <string.h>
+
 #define MAX_RANDOM_WEAK_STEPS 4
+#define EXECUTIONS_FOR_A_FAILURE 200
 
 static const struct execution *faulty(const struct execution *execution) {
     return execution->fault.kind == FAULT_NONE ? NULL : execution;
@@ -10,7 +13,7 @@ static const struct execution *faulty(const struct execution *execution) {
 
 struct pass {
     struct schedule schedule;
-    uint64_t executions_left;
+    uint64_t executions_left, work_left;
     bool cut_short;
 };
 
@@ -55,12 +58,14 @@ static const struct execution *add_weak_steps(struct pass *pass, const struct we
 static const struct execution *branch(struct pass *pass, unsigned preemptions,
                                       unsigned weak_steps) {
     const struct schedule *schedule = &pass->schedule;
-    if (pass->executions_left == 0 || schedule->switch_count == MAX_SWITCHES) {
+    if (pass->executions_left == 0 || pass->work_left == 0 ||
+        schedule->switch_count == MAX_SWITCHES) {
         pass->cut_short = true;
         return NULL;
     }
     pass->executions_left--;
     const struct execution *execution = execute(schedule, NULL, NULL);
+    pass->work_left -= MIN(execution->work, pass->work_left);
     if (faulty(execution))
         return execution;
     const struct run *run = &execution->run;
@@ -95,7 +100,8 @@ static const struct execution *branch(struct pass *pass, unsigned preemptions,
 const struct execution *search_exhaustively(const struct schedule *base,
                                             struct exhaustion *limits) {
     static struct pass pass;
-    pass = (struct pass){*base, limits->max_executions, false};
+    pass = (struct pass){*base, limits->max_executions,
+                         limits->max_work ? limits->max_work : UINT64_MAX, false};
     pass.schedule.switch_count = pass.schedule.weak_count = 0;
     limits->completed = -1;
     while (limits->completed < (int)limits->max_preemptions) {
@@ -144,7 +150,12 @@ const struct execution *search_suspensions(const struct schedule *base, unsigned
         schedule.suspend_step = 0;
         const struct execution *execution = execute(&schedule, NULL, NULL);
         unsigned steps = execution->run.steps_of_first;
+        bool changed[MAX_CHOICES];
+        memcpy(changed, execution->run.changed_memory, sizeof changed);
         for (unsigned step = 2; step <= steps && !faulty(execution); step++) {
+            /* To the others, a thread that has only read since is where it was before. */
+            if (step > 2 && step <= MAX_CHOICES && !changed[step - 1])
+                continue;
             schedule.suspend_step = step;
             execution = execute(&schedule, NULL, NULL);
         }
@@ -154,13 +165,26 @@ const struct execution *search_suspensions(const struct schedule *base, unsigned
     return NULL;
 }
 
-const struct execution *search_failing_allocations(const struct schedule *base) {
+const struct execution *search_failing_allocations(const struct schedule *base,
+                                                   unsigned preemptions) {
     static struct schedule schedule;
     schedule = *base;
     schedule.failing_allocation = 0;
     const struct execution *execution = execute(&schedule, NULL, NULL);
     unsigned allocations = execution->allocations;
-    while (!faulty(execution) && ++schedule.failing_allocation <= allocations)
-        execution = execute(&schedule, NULL, NULL);
-    return faulty(execution);
+    const struct execution *found = faulty(execution);
+    while (!found && ++schedule.failing_allocation <= allocations)
+        found = search_exhaustively(
+            &schedule, &(struct exhaustion){preemptions, EXECUTIONS_FOR_A_FAILURE, 0, 0, 0});
+    return found;
+}
+
+struct conditions conditions_drawn(struct random *random) {
+    struct conditions drawn;
+    drawn.plain_steps = random_below(random, 6) == 0;
+    drawn.reuse_addresses = random_below(random, 3) == 0;
+    drawn.late_attach = random_below(random, 5) == 0;
+    drawn.lazy_reclaim = random_below(random, 3) == 0;
+    drawn.no_membarrier = random_below(random, 5) == 0;
+    return drawn;
 }

@@ -10,6 +10,7 @@ struct exhaustion {
     uint64_t max_executions;
     int completed; /* out: all schedules with up to this many preemptions ran; may be -1 */
     unsigned max_weak_steps; /* stale loads and spurious failures, in each of those schedules */
+    uint64_t max_work;       /* 0 for no limit */
 };
 
 /* Musuvathi and Qadeer's iterative context bounding: all schedules, fewest preemptions first. */
@@ -19,6 +20,10 @@ const struct execution *search_by_priorities(const struct schedule *base, struct
                                              unsigned executions);
 /* Lets each thread go first in turn, and suspends it at each of its steps. */
 const struct execution *search_suspensions(const struct schedule *base, unsigned thread_count);
-const struct execution *search_failing_allocations(const struct schedule *base);
+const struct execution *search_failing_allocations(const struct schedule *base,
+                                                   unsigned preemptions);
+
+/* Each holds in a minority of draws. */
+struct conditions conditions_drawn(struct random *random);
 
 #endif

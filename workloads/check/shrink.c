@@ -7,7 +7,7 @@
 /* The effort spent on finding the fault again in one smaller scenario, and on all of them. */
 #define EXHAUSTIVE_EXECUTIONS 1500
 #define PRIORITY_EXECUTIONS 500
-#define MAX_ATTEMPTS 400
+#define MOST_WORK 40000000
 
 static bool shows(const struct execution *execution, enum fault_kind kind,
                   struct schedule *schedule) {
@@ -33,7 +33,8 @@ static bool find_again(const struct scenario *scenario, struct schedule *schedul
         return false;
     if (schedule->suspend_step)
         return shows(search_suspensions(schedule, scenario->thread_count), kind, schedule);
-    if (schedule->failing_allocation && shows(search_failing_allocations(schedule), kind, schedule))
+    if (schedule->failing_allocation &&
+        shows(search_failing_allocations(schedule, schedule->switch_count > 0), kind, schedule))
         return true;
     struct exhaustion limits = limits_for(schedule);
     struct random random = random_seeded(scenario->seed);
@@ -53,19 +54,21 @@ static void remove_calls(struct scenario *scenario, unsigned thread, unsigned fi
     scenario->thread_count--;
     memmove(script, script + 1, (scenario->thread_count - thread) * sizeof *script);
     scenario->scripts[scenario->thread_count].count = 0;
+    /* As in a scenario read from a token, the last thread has calls. */
+    while (scenario->thread_count > 0 && scenario->scripts[scenario->thread_count - 1].count == 0)
+        scenario->thread_count--;
 }
 
 static bool drop_calls(struct scenario *scenario, struct schedule *schedule, enum fault_kind kind,
-                       unsigned *attempts) {
+                       const struct tally *tally, uint64_t work_limit) {
     static struct scenario smaller;
     bool shrank = false;
     for (unsigned thread = 0; thread <= MAIN_THREAD; thread++) {
         const struct script *script = &scenario->scripts[thread];
         for (unsigned count = script->count; count > 0; count /= 2) {
-            for (unsigned first = 0; first + count <= script->count && *attempts < MAX_ATTEMPTS;) {
+            for (unsigned first = 0; first + count <= script->count && tally->work < work_limit;) {
                 smaller = *scenario;
                 remove_calls(&smaller, thread, first, count);
-                ++*attempts;
                 if ((!schedule->pace || smaller.thread_count == 2) &&
                     find_again(&smaller, schedule, kind)) {
                     *scenario = smaller;
@@ -82,8 +85,13 @@ static bool drop_calls(struct scenario *scenario, struct schedule *schedule, enu
 static void drop_settings(const struct scenario *scenario, struct schedule *schedule,
                           enum fault_kind kind) {
     struct schedule plainer;
-    unsigned *settings[] = {&plainer.suspend_step, &plainer.failing_allocation,
-                            &plainer.plain_steps, &plainer.reuse_addresses, &plainer.late_attach};
+    unsigned *settings[] = {&plainer.suspend_step,
+                            &plainer.failing_allocation,
+                            &plainer.conditions.plain_steps,
+                            &plainer.conditions.reuse_addresses,
+                            &plainer.conditions.late_attach,
+                            &plainer.conditions.lazy_reclaim,
+                            &plainer.conditions.no_membarrier};
     for (size_t index = 0; index < G_N_ELEMENTS(settings); index++) {
         plainer = *schedule;
         if (*settings[index] == 0)
@@ -116,11 +124,12 @@ static void drop_departures(struct schedule *schedule, enum fault_kind kind) {
     }
 }
 
-void shrink(struct scenario *scenario, struct schedule *schedule, enum fault_kind kind) {
-    unsigned attempts = 0;
+void shrink(struct scenario *scenario, struct schedule *schedule, enum fault_kind kind,
+            const struct tally *tally) {
+    uint64_t work_limit = tally->work + MOST_WORK;
     do
         drop_settings(scenario, schedule, kind);
-    while (drop_calls(scenario, schedule, kind, &attempts));
+    while (drop_calls(scenario, schedule, kind, tally, work_limit));
     execution_load(scenario);
     drop_departures(schedule, kind);
 }

@@ -6,6 +6,7 @@
 
 /* Drops calls, settings and departures for as long as some schedule shows the same kind of fault.
  */
-void shrink(struct scenario *scenario, struct schedule *schedule, enum fault_kind kind);
+void shrink(struct scenario *scenario, struct schedule *schedule, enum fault_kind kind,
+            const struct tally *tally);
 
 #endif

@@ -1,31 +1,36 @@
 #include "workloads/check/steering.h"
 
 #include "workloads/check/coverage.h"
+#include "workloads/check/hindsight.h"
 #include "workloads/check/variation.h"
 
 #include <string.h>
 
 /* The work spent on one itinerary at a time, so that a cheap one gets more variations. */
 #define WORK_OF_A_START 2000
-#define WORK_OF_A_PURSUIT 10000
+#define WORK_OF_A_PURSUIT 20000
 #define WORK_OF_A_LEG 20
 /* A rare feature is the rarest of this many. */
 #define FEATURES_COMPARED 8
 #define COMPOUND_PERCENT 40
+#define MOST_TRIMS 4
 
 static struct feature {
     struct itinerary *itinerary; /* shared, and only as long as it has to be */
     uint64_t work;               /* of that itinerary */
     uint64_t effort;             /* of all executions that showed the feature */
-    bool trimmed;
 } features[FEATURES];
 static GArray *known[2]; /* the numbers of the simple ones, and of the compound ones */
+
+static uint32_t pursued; /* FEATURES for none */
 
 static const struct model *model;
 static const struct contend_plugin *plugin;
 static struct tally *tally;
 static struct random *dice;
 static struct scenario *scenario;
+static bool fails_allocations;
+static uint64_t loaded; /* the hash of the scenario that executions have */
 
 static struct attempt {
     struct itinerary itinerary;
@@ -33,7 +38,9 @@ static struct attempt {
 } origin, latest;
 
 void steering_open(const struct model *new_model, const struct checking_build *build,
-                   struct tally *new_tally, struct random *random, struct scenario *new_scenario) {
+                   struct tally *new_tally, struct random *random, struct scenario *new_scenario,
+                   bool short_of_memory) {
+    fails_allocations = short_of_memory;
     model = new_model;
     plugin = build->plugin.descriptor;
     tally = new_tally;
@@ -62,7 +69,6 @@ static uint64_t scenario_hash(void) {
 }
 
 static const struct execution *follow(struct attempt *attempt) {
-    static uint64_t loaded;
     itinerary_to_scenario(&attempt->itinerary, scenario);
     uint64_t hash = scenario_hash();
     if (hash != loaded) {
@@ -111,9 +117,27 @@ static const struct execution *try(struct attempt *attempt) {
     const struct execution *execution = follow(attempt);
     if (execution->fault.kind != FAULT_NONE)
         return drop_needless_legs(attempt, execution->fault.kind);
+    attempt->stops.focus = pursued < FEATURES ? coverage_moment_of(pursued) : 0;
     /* Not what the tally says, which depends on whether the set-up had to be run again. */
     keep_if_better(&attempt->itinerary,
                    execution->run.steps + (uint64_t)WORK_OF_A_LEG * attempt->itinerary.count);
+    return NULL;
+}
+
+/* These are cheap, since the set-up need not be run again. */
+static const struct execution *try_other_schedules(const struct attempt *first, uint64_t work) {
+    static struct attempt other;
+    const struct attempt *from = first;
+    for (uint64_t end = tally->work + work; tally->work < end;) {
+        if (from == first)
+            copy(&other.itinerary, &first->itinerary);
+        if (!reschedule(&other.itinerary, &from->stops, dice))
+            break;
+        const struct execution *found = try(&other);
+        if (found)
+            return found;
+        from = random_below(dice, 2) ? first : &other;
+    }
     return NULL;
 }
 
@@ -121,16 +145,24 @@ static const struct execution *try(struct attempt *attempt) {
 static const struct execution *explore(uint64_t work) {
     uint64_t end = tally->work + work;
     const struct execution *found = try(&origin);
-    for (bool at_origin = true; !found && tally->work < end; at_origin = random_below(dice, 2)) {
+    for (bool at_origin = true; !found && tally->work < end;
+         at_origin = random_below(dice, 2) == 0) {
         if (at_origin)
             copy(&latest.itinerary, &origin.itinerary);
-        vary(&latest.itinerary, at_origin ? &origin.stops : &latest.stops, model, plugin, dice);
+        const struct stops *stops = at_origin ? &origin.stops : &latest.stops;
+        vary(&latest.itinerary, stops, model, plugin, dice);
+        if (fails_allocations && random_below(dice, 2))
+            fail_an_allocation(&latest.itinerary, stops, dice);
+        uint64_t before = tally->work;
         found = try(&latest);
+        if (!found)
+            found = try_other_schedules(&latest, tally->work - before);
     }
     return found;
 }
 
 const struct execution *steering_start_from_scenario(void) {
+    pursued = FEATURES;
     itinerary_from_scenario(&origin.itinerary, scenario, dice);
     return origin.itinerary.count ? explore(WORK_OF_A_START) : NULL;
 }
@@ -147,31 +179,40 @@ static uint32_t draw_rare_feature(void) {
 }
 
 /* Drops from the origin what the feature does not need, so that variations fall where it counts. */
-static const struct execution *trim_origin(uint32_t number) {
-    for (unsigned length = origin.itinerary.count / 2; length > 0; length /= 3) {
-        length = length < 3 ? 1 : length;
-        for (unsigned end = origin.itinerary.count;
-             end >= length && origin.itinerary.count > length; end -= length) {
-            copy(&latest.itinerary, &origin.itinerary);
-            for (unsigned place = end; place > end - length; place--)
-                itinerary_remove(&latest.itinerary, place - 1);
-            const struct execution *found = try(&latest);
-            if (found)
-                return found;
-            if (coverage_shows(number))
-                copy(&origin.itinerary, &latest.itinerary);
-        }
+static const struct execution *trim_origin(void) {
+    for (unsigned tries = MIN(MOST_TRIMS, origin.itinerary.count / 4); tries > 0; tries--) {
+        copy(&latest.itinerary, &origin.itinerary);
+        unsigned count = latest.itinerary.count, place = (unsigned)random_below(dice, count);
+        for (uint64_t legs = 1 + random_below(dice, count / 3 + 1);
+             legs > 0 && place < latest.itinerary.count && latest.itinerary.count > 1; legs--)
+            itinerary_remove(&latest.itinerary, place);
+        const struct execution *found = try(&latest);
+        if (found)
+            return found;
+        if (latest.stops.focus)
+            copy(&origin.itinerary, &latest.itinerary);
     }
     return NULL;
 }
 
 const struct execution *steering_pursue_rare_feature(void) {
-    uint32_t number = draw_rare_feature();
-    struct feature *feature = &features[number];
-    copy(&origin.itinerary, feature->itinerary);
-    const struct execution *found = feature->trimmed ? NULL : trim_origin(number);
-    feature->trimmed = true;
+    pursued = draw_rare_feature();
+    copy(&origin.itinerary, features[pursued].itinerary);
+    const struct execution *found = trim_origin();
     return found ? found : explore(WORK_OF_A_PURSUIT);
+}
+
+const struct execution *steering_try_hindsight(void) {
+    static struct itinerary suspects[MAX_SUSPECTS];
+    unsigned count = hindsight_find_suspects(model, plugin, dice, scenario, suspects);
+    loaded = 0;
+    pursued = FEATURES;
+    const struct execution *found = NULL;
+    for (unsigned index = 0; index < count && !found; index++) {
+        copy(&latest.itinerary, &suspects[index]);
+        found = try(&latest);
+    }
+    return found;
 }
 
 unsigned steering_feature_count(void) {

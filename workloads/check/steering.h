@@ -6,13 +6,15 @@
 
 #include "workloads/check/execution.h"
 
-/* Each execution leaves its calls in `scenario`. */
+/* Each execution leaves its calls in `scenario`. Allocations fail only if `short_of_memory`. */
 void steering_open(const struct model *model, const struct checking_build *build,
-                   struct tally *tally, struct random *random, struct scenario *scenario);
-/* These two return an execution with a fault, or NULL. The first starts from the calls that the
+                   struct tally *tally, struct random *random, struct scenario *scenario,
+                   bool short_of_memory);
+/* These three return an execution with a fault, or NULL. The first starts from the calls that the
  * caller has put into the scenario; the second needs the first to have been called. */
 const struct execution *steering_start_from_scenario(void);
 const struct execution *steering_pursue_rare_feature(void);
+const struct execution *steering_try_hindsight(void);
 unsigned steering_feature_count(void);
 
 #endif

@@ -1,8 +1,13 @@
 #include "workloads/check/variation.h"
 
+#include "workloads/check/search.h"
+
 #define SITES 4096
 /* A stop is the best of this many. */
 #define STOPS_COMPARED 3
+#define OFFERS_COMPARED 6
+#define PERCENT_WEAKENED 30
+#define PERCENT_NEAR_FOCUS 66
 #define LONGEST_BURST_LOG 4
 /* So many look at a change that is half made. */
 #define AUDIT_QUERIES 16
@@ -81,33 +86,54 @@ static bool bring_forward(struct variation *variation, unsigned place, unsigned 
     return moved > 0;
 }
 
-/* Favours the places in the code where threads have seldom been stopped. */
-static struct stop draw_stop(struct variation *variation) {
+/* One near the focus, or else one where threads have seldom been stopped. NULL if there is none. */
+static const struct stop *draw_stop(struct variation *variation, bool only_contended) {
     static unsigned uses[SITES];
+    static const struct stop *eligible[MAX_STOPS];
     const struct stops *stops = variation->stops;
-    struct stop best = stops->stops[draw(variation, stops->count)];
-    for (unsigned rivals = draw(variation, STOPS_COMPARED); rivals > 0; rivals--) {
-        struct stop rival = stops->stops[draw(variation, stops->count)];
-        if (uses[rival.site % SITES] < uses[best.site % SITES])
+    unsigned count = 0, before_focus = 0;
+    for (const struct stop *stop = stops->stops; stop < stops->stops + stops->count; stop++) {
+        if (only_contended && !stop->contended)
+            continue;
+        eligible[count++] = stop;
+        before_focus += stop->moment < stops->focus;
+    }
+    if (count == 0)
+        return NULL;
+    if (stops->focus && draw(variation, 100) < PERCENT_NEAR_FOCUS) {
+        unsigned distance = draw(variation, 2U << draw(variation, 3));
+        unsigned place = draw(variation, 2) ? before_focus + distance
+                                            : before_focus - MIN(distance + 1, before_focus);
+        return eligible[MIN(place, count - 1)];
+    }
+    const struct stop *best = eligible[draw(variation, count)];
+    for (unsigned rivals = 1; rivals < STOPS_COMPARED; rivals++) {
+        const struct stop *rival = eligible[draw(variation, count)];
+        if (uses[rival->site % SITES] < uses[best->site % SITES])
             best = rival;
     }
-    uses[best.site % SITES]++;
+    uses[best->site % SITES]++;
     return best;
+}
+
+/* Makes two legs of one. */
+static void cut(struct itinerary *itinerary, struct stop stop) {
+    struct leg *leg = &itinerary->legs[stop.leg];
+    if (leg->steps > stop.steps)
+        leg->steps -= stop.steps;
+    itinerary_insert(itinerary, stop.leg, (struct leg){.thread = leg->thread, .steps = stop.steps});
 }
 
 /* Stops a thread inside a call, and lets others go on there or make new calls. */
 static void preempt(struct variation *variation) {
     struct itinerary *itinerary = variation->itinerary;
-    if (variation->stops->count == 0 || itinerary->count == MAX_LEGS ||
-        thread_limit(variation) == 1)
+    const struct stop *drawn = draw_stop(variation, false);
+    if (!drawn || itinerary->count == MAX_LEGS || thread_limit(variation) == 1)
         return;
-    struct stop stop = draw_stop(variation);
-    struct leg *leg = &itinerary->legs[stop.leg];
-    unsigned victim = leg->thread, place = stop.leg + 1;
+    struct stop stop = *drawn;
+    unsigned victim = itinerary->legs[stop.leg].thread, place = stop.leg + 1;
     struct call near = call_at(itinerary, stop.leg);
-    if (leg->steps > stop.steps)
-        leg->steps -= stop.steps;
-    itinerary_insert(itinerary, stop.leg, (struct leg){.thread = victim, .steps = stop.steps});
+    cut(itinerary, stop);
     do {
         unsigned other = (victim + 1 + draw(variation, MAX_THREADS - 1)) % MAX_THREADS;
         bool busy = is_inside_a_call(itinerary, other, place);
@@ -115,7 +141,7 @@ static void preempt(struct variation *variation) {
             insert_calls(variation, place, other, near, AUDIT_QUERIES, 0);
         else if (!((busy || draw(variation, 2)) && bring_forward(variation, place, other)))
             insert_burst(variation, place, other, near);
-    } while (draw(variation, 4) == 0);
+    } while (draw(variation, 2) == 0);
 }
 
 static void add_calls(struct variation *variation) {
@@ -149,6 +175,15 @@ static void change_leg(struct variation *variation) {
                                                draw(variation, 2), variation->random);
 }
 
+/* More of the same, since trimming leaves a structure as small as it can be. */
+static void repeat_call(struct variation *variation) {
+    const struct itinerary *itinerary = variation->itinerary;
+    unsigned place = draw(variation, itinerary->count);
+    struct leg leg = itinerary->legs[place];
+    if (leg.steps == 0)
+        insert_calls(variation, place + 1, leg.thread, leg.call, 1 + draw(variation, 4), 100);
+}
+
 static void reorder(struct variation *variation) {
     unsigned thread = variation->itinerary->legs[draw_place(variation)].thread;
     bring_forward(variation, draw_place(variation), thread);
@@ -178,16 +213,44 @@ static void change_settings(struct variation *variation) {
     struct itinerary *itinerary = variation->itinerary;
     if (draw(variation, 2))
         itinerary->seed = draw(variation, 1000);
-    itinerary->plain_steps = draw(variation, 8) == 0;
-    itinerary->reuse_addresses = draw(variation, 3) == 0;
-    itinerary->late_attach = draw(variation, 4) == 0;
+    itinerary->failing_allocation = 0;
+    itinerary->weaknesses[draw(variation, MAX_WEAKNESSES)] = (struct weakness){0};
+    itinerary->conditions = conditions_drawn(variation->random);
+}
+
+void fail_an_allocation(struct itinerary *itinerary, const struct stops *stops,
+                        struct random *random) {
+    unsigned later = (unsigned)random_below(random, 1U << random_below(random, 5));
+    itinerary->failing_allocation = stops->allocations > later ? stops->allocations - later : 0;
+}
+
+/* Prefers a load and a store that have seldom missed each other. */
+static void weaken_memory(struct variation *variation) {
+    static unsigned uses[SITES];
+    const struct stops *stops = variation->stops;
+    const struct weak_offer *best = NULL;
+    unsigned *least = NULL;
+    for (unsigned rank = 0; rank < OFFERS_COMPARED; rank++) {
+        const struct weak_offer *rival = &stops->offers[draw(variation, stops->offer_count)];
+        unsigned *used = &uses[random_hash((uint64_t)rival->site << 32 | rival->load_site) % SITES];
+        if (!best || *used < *least) {
+            best = rival;
+            least = used;
+        }
+    }
+    ++*least;
+    struct weakness weakness = {best->site, 1 + draw(variation, MAX_AGE), 0,
+                                1U << draw(variation, 4)};
+    for (const struct weak_offer *offer = stops->offers; offer < best; offer++)
+        weakness.skips += offer->site == best->site;
+    variation->itinerary->weaknesses[draw(variation, MAX_WEAKNESSES)] = weakness;
 }
 
 void vary(struct itinerary *itinerary, const struct stops *stops, const struct model *model,
           const struct contend_plugin *plugin, struct random *random) {
     static void (*const changes[])(struct variation *) = {
-        add_calls,  add_calls, drop_legs, drop_legs,    change_leg,     change_leg,
-        change_leg, reorder,   hand_over, swap_threads, change_settings};
+        add_calls,  repeat_call, repeat_call, add_calls, drop_legs,    drop_legs,      change_leg,
+        change_leg, change_leg,  reorder,     hand_over, swap_threads, change_settings};
     struct variation variation = {itinerary, stops, model, plugin, random};
     /* This comes first, while the stops still name the right legs. */
     bool preempts = draw(&variation, 2);
@@ -195,4 +258,34 @@ void vary(struct itinerary *itinerary, const struct stops *stops, const struct m
         preempt(&variation);
     for (bool more = !preempts; more || draw(&variation, 4) == 0; more = false)
         changes[draw(&variation, G_N_ELEMENTS(changes))](&variation);
+}
+
+bool reschedule(struct itinerary *itinerary, const struct stops *stops, struct random *random) {
+    struct variation variation = {.itinerary = itinerary, .stops = stops, .random = random};
+    if (stops->offer_count > 0 && draw(&variation, 100) < PERCENT_WEAKENED) {
+        weaken_memory(&variation);
+        return true;
+    }
+    const struct stop *drawn = draw_stop(&variation, true);
+    if (!drawn || itinerary->count == MAX_LEGS)
+        return false;
+    struct stop stop = *drawn;
+    cut(itinerary, stop);
+    /* Either the first part begins earlier, or the second goes on later. */
+    const struct leg *legs = itinerary->legs;
+    unsigned victim = legs[stop.leg].thread, earliest = stop.leg;
+    while (earliest > 0 && legs[earliest - 1].thread != victim &&
+           legs[earliest - 1].thread != MAIN_THREAD)
+        earliest--;
+    if (earliest == stop.leg || draw(&variation, 3) > 0) {
+        unsigned first = draw(&variation, MAX_THREADS);
+        for (unsigned other = first; other < first + MAX_THREADS; other++)
+            if (other % MAX_THREADS != victim &&
+                bring_forward(&variation, stop.leg + 1, other % MAX_THREADS))
+                return true;
+    }
+    if (earliest < stop.leg)
+        itinerary_insert(itinerary, earliest + draw(&variation, stop.leg - earliest),
+                         itinerary_remove(itinerary, stop.leg));
+    return earliest < stop.leg;
 }

@@ -66,7 +66,7 @@ const char *linkage_obstacle(const struct loaded_plugin *module, const char *glo
     if (dlinfo(module->module, RTLD_DI_LINKMAP, &map) != 0)
         return NULL;
     struct tables tables = read_tables(map);
-    for (unsigned table = 0; tables.symbols && table < 2; table++) {
+    for (unsigned table = 0; tables.symbols && tables.names && table < 2; table++) {
         size_t count =
             tables.relocations[table] ? tables.relocation_bytes[table] / sizeof(ElfW(Rela)) : 0;
         for (size_t index = 0; index < count; index++) {

@@ -102,6 +102,9 @@ struct probe {
     /* The running thread's copy of the thread-local variables of the module of that number. */
     char *(*thread_locals)(void);
     size_t thread_locals_module;
+    /* Does not return. */
+    void (*failed_assertion)(const char *condition, const void *code);
+    bool lacks_membarrier;
 
     /* The shim sets the rest. What the module's constructors allocate is in the early heap. */
     char *early_heap;

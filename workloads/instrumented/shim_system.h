@@ -4,6 +4,7 @@
 
 #include "shim_base.h"
 
+#include <errno.h>
 #include <linux/membarrier.h>
 #include <sys/syscall.h>
 
@@ -73,10 +74,21 @@ STAND_IN(long, syscall, long number, int command) {
         refuse(SYSTEM_CALLS);
         return -1;
     }
+    if (contend_probe.lacks_membarrier) {
+        errno = ENOSYS;
+        return -1;
+    }
     if (command & barriers)
         synchronize(ATOMIC_MEMBARRIER, ORDER_SEQUENTIAL, NULL, 0, CALLER);
     /* Each command that registers is the bit above its barrier's. */
     return command == MEMBARRIER_CMD_QUERY ? barriers | barriers << 1 : 0;
+}
+
+/* The C library's own would print in each of the many executions that shrink a failure. */
+STAND_IN(void, __assert_fail, const char *condition) {
+    if (contend_probe.failed_assertion)
+        contend_probe.failed_assertion(condition, CALLER);
+    __builtin_trap();
 }
 
 /* The C library's generator would carry state from one execution into the next. */

@@ -59,15 +59,20 @@ void crash_site_spare_stack(void) {
 
 void code_place_describe(const char *module, uintptr_t offset, bool functions, GString *text) {
     g_autofree char *number = g_strdup_printf("0x%" PRIxPTR, offset);
-    const char *command[] = {"addr2line", "-Cfsie", module, number, NULL};
+    const char *command[] = {"addr2line", "-Cfie", module, number, NULL};
     g_autofree char *output = NULL;
     g_spawn_sync(NULL, (char **)command, NULL, G_SPAWN_SEARCH_PATH | G_SPAWN_STDERR_TO_DEV_NULL,
                  NULL, NULL, &output, NULL, NULL, NULL);
     /* Each level has two lines: its function, and its file and line. */
     g_auto(GStrv) lines = g_strsplit(output ? output : "", "\n", -1);
     size_t before = text->len;
-    for (size_t level = 0; level < MIN(INLINED_LEVELS, g_strv_length(lines) / 2); level++) {
-        const char *function = lines[2 * level], *line = lines[2 * level + 1];
+    size_t levels = g_strv_length(lines) / 2, first = 0;
+    /* The C++ library's own levels would crowd out the line that used it. */
+    while (first + 1 < levels && strstr(lines[2 * first + 1], "/c++/"))
+        first++;
+    for (size_t level = first; level < MIN(first + INLINED_LEVELS, levels); level++) {
+        const char *function = lines[2 * level], *path = lines[2 * level + 1];
+        const char *line = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
         const char *joint = text->len > before ? " in " : "";
         bool has_function = functions && *function != '?';
         const char *remark = strstr(line, " (discriminator");

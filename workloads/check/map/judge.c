@@ -4,7 +4,8 @@
  * constraints, each of which must take effect at one moment within the call. A linearizable call
  * makes one constraint about all the cells it depends on; a per-key call makes one for each cell.
  * Cells that no constraint ties together are then searched apart, which is valid because
- * linearizability is local. Under happens-before it is not: two threads may each insert a key and miss the other's. So the cells that threads contend for are then searched together.
+ * linearizability is local. Under happens-before it is not: two threads may each insert a key and
+ * miss the other's. So the cells that threads contend for are then searched together.
  */
 #include "workloads/check/map/model.h"
 
@@ -392,11 +393,13 @@ static enum verdict search_parts(struct trial *trial, struct fault *fault, bool 
                 actions[joined++] = actions[index];
             continue;
         }
-        enum verdict part = search(trial, actions + start, end - start, first, last, fault, relevant);
+        enum verdict part =
+            search(trial, actions + start, end - start, first, last, fault, relevant);
         verdict = part == VERDICT_LEGAL ? verdict : part;
     }
     if (joined && verdict != VERDICT_ILLEGAL) {
-        enum verdict part = search(trial, actions, joined, first_joined, last_joined, fault, relevant);
+        enum verdict part =
+            search(trial, actions, joined, first_joined, last_joined, fault, relevant);
         verdict = part == VERDICT_LEGAL ? verdict : part;
     }
     g_free(actions);

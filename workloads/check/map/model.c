@@ -86,8 +86,10 @@ static enum contend_progress progress(const struct contend_plugin *plugin, unsig
                : 0;
 }
 
-static void *create(const struct contend_plugin *plugin, const struct scenario *scenario) {
-    struct contend_map_options options = {.seed = scenario->seed, .reclaim_bytes = 1};
+static void *create(const struct contend_plugin *plugin, const struct scenario *scenario,
+                    struct conditions conditions) {
+    struct contend_map_options options = {.seed = scenario->seed,
+                                          .reclaim_bytes = !conditions.lazy_reclaim};
     if (plugin->traits & CONTEND_BOUNDED) {
         GArray *keys = map_scenario_keys(scenario, true);
         options.key_range = keys->len ? g_array_index(keys, uint64_t, keys->len - 1) + 1 : 1;

@@ -33,6 +33,13 @@ static const char *const races[] = {
     "i1,i2,i3/r1/r2/r3",
     "i1,i3/r1/i2/r3",
     "i2/r2,i1/i3,r3",
+    /* Store buffering: each thread updates one key, and then looks at the other's. */
+    "/i1,g3/i3,g1",
+    "i2/i1,g3/i3,g1",
+    "i3/i40,r40,g2/i2,g40",
+    "i1,i2,i3/r1,g3/r3,g1",
+    "i1,i2,i3/w1,g3/w3,g1",
+    "i4,i2,i6,i1,i3,i5,i7,r2,r6/i2,g6/i6,g2",
     /* Ordered queries while keys come and go on either side. */
     "i2,i4/r2/s1",
     "i2,i4/r4/p5",
@@ -100,10 +107,13 @@ static const char *const races[] = {
 
 /* Growing against trimming and deleting, in a trie. A, B, C and D stand for a row of `spans`. */
 static const char *const trie_races[] = {
-    "iA,iC/rC/iD",    "iA/iC/iB",       "iA/iC/rA",      "iA,iC/rC/iB",
-    "iA,iC/rC/rA",    "iA/iC,rC/iD",    "iA,iC/rC/gA",   "iA/iC/sA",
-    "iC/rC/iA",       "iC/rC,iC/gC",    "iA,iC/rA/sA",   "iA,iC/rC/pD",
-    "iA,iC/rC/iD,gD", "iA,iB,iC/rB/sB", "iA,iC,iD/rC/x", "iA,iC/rC/iD/rA"};
+    "iA,iC/rC/iD", "iA/iC/iB", "iA/iC/rA", "iA,iC/rC/iB", "iA,iC/rC/rA", "iA/iC,rC/iD",
+    "iA,iC/rC/gA", "iA/iC/sA", "iC/rC/iA", "iC/rC,iC/gC", "iA,iC/rA/sA", "iA,iC/rC/pD",
+    "iA,iC/rC/iD,gD", "iA,iB,iC/rB/sB", "iA,iC,iD/rC/x", "iA,iC/rC/iD/rA",
+    /* Store buffering; in the first, each may leave the trimming to the other. */
+    "iB,iD/rB/rD", "iA/iB,gD/iD,gB", "iA,iC/iB,gD/iD,gB", "iA,iB,iC,iD/rB,gD/rD,gB",
+    /* A lookup and an ordered query take different ways, and must agree on a change half made. */
+    "iD/iC/gC,sB,gC", "iB,iC/rC/gC,pD,gC"};
 
 /* Rising keys: siblings in one node, in neighbouring nodes, and across powers of 64. */
 static const char *const spans[][4] = {
@@ -270,14 +280,49 @@ static void draw_starving(struct drawing *drawing, struct scenario *scenario) {
     }
 }
 
+/* The two keys lie anywhere, since updates that are near each other tend to synchronise. */
+static void draw_crossed(struct drawing *drawing, struct scenario *scenario) {
+    const struct script *set_up = &scenario->scripts[MAIN_THREAD];
+    if (between(drawing, 0, 1))
+        draw_set_up(drawing, scenario);
+    else
+        for (unsigned calls = between(drawing, 1, 8U << between(drawing, 0, 3)); calls > 0; calls--)
+            scenario_add(scenario, MAIN_THREAD,
+                         (struct call){CONTEND_INSERT, {between(drawing, 0, 200)}});
+    uint64_t keys[2];
+    for (unsigned thread = 0; thread < 2; thread++) {
+        bool is_new = set_up->count == 0 || between(drawing, 0, 1);
+        keys[thread] = is_new ? between(drawing, 0, 200)
+                              : set_up->calls[between(drawing, 0, set_up->count - 1)].arguments[0];
+        scenario_add(scenario, thread,
+                     (struct call){is_new ? CONTEND_INSERT : CONTEND_REMOVE, {keys[thread]}});
+    }
+    for (unsigned thread = 0; thread < 2; thread++)
+        scenario_add(scenario, thread, (struct call){CONTEND_GET, {keys[!thread]}});
+}
+
+/* The keys come and go, so each call changes the map. */
+static void draw_updates(struct drawing *drawing, struct scenario *scenario) {
+    unsigned present = 0, spacing = between(drawing, 0, 1) ? 1 : 32;
+    for (unsigned calls = between(drawing, 8, MOST_UPDATES); calls > 0; calls--) {
+        unsigned key = between(drawing, 0, drawing->key_count - 1);
+        present ^= 1U << key;
+        scenario_add(scenario, 0,
+                     (struct call){present >> key & 1 ? CONTEND_INSERT : CONTEND_REMOVE,
+                                   {(uint64_t)key * spacing}});
+    }
+}
+
 void map_random_scenario(const struct contend_plugin *plugin, enum scenario_kind kind,
                          struct random *random, struct scenario *scenario) {
     static const struct shape {
         unsigned threads[2], calls[2], keys[2]; /* the least and the most of each */
     } shapes[] = {
         [SCENARIO_SMALL] = {{2, 2}, {1, 2}, {2, 4}},
+        [SCENARIO_CROSSED] = {{0, 0}, {0, 0}, {3, MAX_KEYS}},
         [SCENARIO_LARGE] = {{2, MAX_THREADS}, {2, 5}, {2, 7}},
         [SCENARIO_SEQUENTIAL] = {{1, 1}, {8, 24}, {3, MAX_KEYS}},
+        [SCENARIO_UPDATES] = {{0, 0}, {0, 0}, {2, MAX_KEYS}},
         [SCENARIO_STARVING] = {{0, 0}, {0, 0}, {1, 4}},
         [SCENARIO_LONG] = {{MAX_THREADS, MAX_THREADS}, {MAX_CALLS, MAX_CALLS}, {2, MAX_KEYS}},
     };
@@ -285,7 +330,12 @@ void map_random_scenario(const struct contend_plugin *plugin, enum scenario_kind
     struct drawing drawing = {.map = plugin->operations, .random = random};
     drawing.key_count = between(&drawing, shape->keys[0], shape->keys[1]);
     scenario_clear(scenario);
-    draw_set_up(&drawing, scenario);
+    if (kind == SCENARIO_CROSSED)
+        draw_crossed(&drawing, scenario);
+    else if (kind == SCENARIO_UPDATES)
+        draw_updates(&drawing, scenario);
+    else
+        draw_set_up(&drawing, scenario);
     if (kind == SCENARIO_STARVING)
         draw_starving(&drawing, scenario);
     unsigned threads = between(&drawing, shape->threads[0], shape->threads[1]);

@@ -89,7 +89,9 @@ static void rewind_to_set_up(void) {
             forget(number);
 }
 
-static void *create(const struct contend_plugin *plugin, const struct scenario *scenario) {
+static void *create(const struct contend_plugin *plugin, const struct scenario *scenario,
+                    struct conditions conditions) {
+    (void)conditions;
     numbers_in_use = max_items(scenario);
     contend_item initial[ORDER_INITIAL_ITEMS + 1] = {CONTEND_HEAD};
     void *list = table(plugin)->create(&(struct contend_order_options){

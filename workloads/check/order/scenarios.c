@@ -11,6 +11,8 @@ static const char *const races[] = {
     /* Stale names, while their memory is used again on the other side. */
     "r2/i3_4/o2_3,r2", "/r2,i3_4/o2_3", "/r2,i0_4/o1_2", "/r2,i0_4/i2_5", "/r2,i0_4/r2",
     "i1_4/r4,i3_5/o4_2", "i1_4/r4,i3_5/i4_6", "i1_4,i1_5/r4,i0_6/r5,i3_7",
+    /* Store buffering: each thread removes one item, and then looks at the other's. */
+    "i1_4,i3_5/r4,o5_5/r5,o4_4", "i1_4,i3_5/r4,o2_5/r5,o4_2", "i1_4,i3_5/r4,i5_6/r5,i4_7",
     /* Emptying the list. */
     "r1,r2/r3/i0_4", "r1,r2/r3,i0_4/i3_5", "r1/r2,i0_4/r3,i0_5"};
 
@@ -127,21 +129,58 @@ static struct call draw_call(struct writer *writer, unsigned thread, unsigned or
     return draw_insert(writer, thread);
 }
 
+static void draw_crossed(struct writer *writer, struct scenario *scenario) {
+    uint64_t items[2];
+    for (unsigned thread = 0; thread < 2; thread++) {
+        items[thread] = 1 + draw(writer, writer->numbered);
+        scenario_add(scenario, thread, (struct call){CONTEND_ORDER_DELETE, {items[thread]}});
+    }
+    for (unsigned thread = 0; thread < 2; thread++)
+        scenario_add(scenario, thread,
+                     (struct call){CONTEND_ORDER_ORDER,
+                                   {draw(writer, writer->numbered + 1), items[!thread]}});
+}
+
+/* Inserts stay at one spot for a while, which is what makes a list relabel. */
+static void draw_updates(struct writer *writer, struct scenario *scenario) {
+    uint64_t percent_removed = 15 * draw(writer, 3), percent_moved = 15 * draw(writer, 3);
+    bool removed[ORDER_INITIAL_ITEMS + MOST_UPDATES + 1] = {0};
+    for (uint64_t left = MOST_UPDATES - draw(writer, MOST_UPDATES / 2); left > 0; left--) {
+        uint64_t item = 1 + draw(writer, writer->numbered);
+        if (draw(writer, 100) < percent_removed && item != writer->hot) {
+            removed[item] = true;
+            scenario_add(scenario, 0, (struct call){CONTEND_ORDER_DELETE, {item}});
+            continue;
+        }
+        item = draw(writer, 2) ? writer->numbered : item;
+        if (draw(writer, 100) < percent_moved && !removed[item])
+            writer->hot = item;
+        scenario_add(scenario, 0,
+                     (struct call){CONTEND_ORDER_INSERT, {writer->hot, ++writer->numbered}});
+    }
+}
+
 void order_random_scenario(const struct contend_plugin *plugin, enum scenario_kind kind,
                            struct random *random, struct scenario *scenario) {
     static const struct {
         unsigned most_set_up, least_threads, most_threads, most_calls;
     } shapes[] = {
-        [SCENARIO_SMALL] = {14, 2, 2, 3},           [SCENARIO_LARGE] = {18, 2, MAX_THREADS, 6},
-        [SCENARIO_SEQUENTIAL] = {12, 1, 1, 60},     [SCENARIO_STARVING] = {8, 2, 2, 30},
-        [SCENARIO_LONG] = {8, 2, MAX_THREADS, 400},
+        [SCENARIO_SMALL] = {14, 2, 2, 3},           [SCENARIO_CROSSED] = {14, 2, 2, 0},
+        [SCENARIO_LARGE] = {18, 2, MAX_THREADS, 6}, [SCENARIO_SEQUENTIAL] = {12, 1, 1, 60},
+        [SCENARIO_STARVING] = {8, 2, 2, 30},        [SCENARIO_LONG] = {8, 2, MAX_THREADS, 400},
     };
     scenario_clear(scenario);
     struct writer writer = {random, random_below(random, ORDER_INITIAL_ITEMS + 1),
                             ORDER_INITIAL_ITEMS, .keeps_hot = true};
+    if (kind == SCENARIO_UPDATES) {
+        draw_updates(&writer, scenario);
+        return;
+    }
     for (uint64_t left = draw(&writer, shapes[kind].most_set_up + 1); left > 0; left--)
         scenario_add(scenario, MAIN_THREAD, draw_call(&writer, MAIN_THREAD, 0));
 
+    if (kind == SCENARIO_CROSSED)
+        draw_crossed(&writer, scenario);
     writer.keeps_hot = kind != SCENARIO_SMALL && kind != SCENARIO_LARGE;
     unsigned threads = shapes[kind].least_threads;
     threads += (unsigned)draw(&writer, shapes[kind].most_threads - threads + 1);

@@ -61,14 +61,15 @@ static void note(GArray *moves, uint64_t element, const struct event *event) {
 static bool enter(struct ledger *ledger, const struct event *event) {
     unsigned operation = event->call.operation;
     ledger->last_moment = MAX(ledger->last_moment, event->end);
+    for (uint64_t added = 0; operation == CONTEND_POOL_ADD && added < event->outputs[POOL_ELEMENT];
+         added++)
+        note(ledger->adds, event->call.arguments[0] + added, event);
     if (event->result == CONTEND_NO_MEMORY && !removes(event))
         return event->denied_memory ||
                convict(ledger, event, "it ran out of memory, though no allocation failed");
     if (event->result != CONTEND_YES && event->result != POOL_NOT_MADE &&
         !(event->result == CONTEND_NO && removes(event)))
         return convict(ledger, event, "the interface allows no such answer");
-    if (operation == CONTEND_POOL_ADD && event->result == CONTEND_YES)
-        note(ledger->adds, event->call.arguments[0], event);
     if (operation == CONTEND_POOL_REMOVE && event->result == CONTEND_YES)
         note(ledger->removes, event->outputs[POOL_ELEMENT], event);
     for (size_t item = 0; operation == POOL_DRAIN && item < event->item_count; item++)
@@ -160,7 +161,8 @@ static bool is_overlapped(const struct history *history, const struct event *eve
 static struct stay *find_longest(const struct ledger *ledger, const struct stay *stays) {
     struct stay *longest = g_new0(struct stay, ledger->last_moment + 1);
     for (size_t index = 0; index < ledger->adds->len; index++)
-        longest[stays[index].from] = stays[index];
+        if (stays[index].until > longest[stays[index].from].until)
+            longest[stays[index].from] = stays[index];
     for (uint64_t moment = 1; moment <= ledger->last_moment; moment++)
         if (longest[moment - 1].until > longest[moment].until)
             longest[moment] = longest[moment - 1];
@@ -208,21 +210,30 @@ static bool change_precedes(const void *history, const struct action *earlier,
                             ((const struct change *)later)->event);
 }
 
+static int change_of_size(const struct event *event) {
+    if (event->call.operation == CONTEND_POOL_ADD)
+        return (int)event->outputs[POOL_ELEMENT];
+    if (event->call.operation == POOL_DRAIN)
+        return -(int)event->item_count;
+    return event->call.operation == CONTEND_POOL_REMOVE && event->result == CONTEND_YES ? -1 : 0;
+}
+
 static bool sizes_have_an_order(struct ledger *ledger) {
     const struct history *history = ledger->history;
-    size_t count = 0, most = history->count + ledger->removes->len;
+    size_t count = 0, most = history->count + ledger->adds->len + ledger->removes->len;
     struct change *changes = g_new(struct change, most);
     const struct action **actions = g_new(const struct action *, most);
     for (const struct event *event = history->events; event < history->events + history->count;
          event++) {
         struct action update = {event->begin, event->end, true};
-        for (size_t item = 0; event->call.operation == POOL_DRAIN && item < event->item_count;
-             item++)
-            changes[count++] = (struct change){update, event, -1};
+        /* Nothing overlaps the main thread, so its elements can move all at once. */
+        int moved = change_of_size(event), each = event->thread == MAIN_THREAD ? moved
+                                                  : moved > 0                  ? 1
+                                                                               : -1;
+        for (; moved != 0; moved -= each)
+            changes[count++] = (struct change){update, event, each};
         if (event->result == CONTEND_NO)
             changes[count++] = (struct change){{event->begin, event->end, false}, event, 0};
-        else if (event->result == CONTEND_YES && event->call.operation < CONTEND_POOL_OPERATIONS)
-            changes[count++] = (struct change){update, event, removes(event) ? -1 : 1};
     }
     for (size_t index = 0; index < count; index++)
         actions[index] = &changes[index].action;

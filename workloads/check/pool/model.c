@@ -8,6 +8,7 @@
 #define EXPECTATIONS (MAX_THREADS + 2)
 /* On real threads, the main one attaches twice. */
 #define MOST_MEMBERS (MAX_THREADS + 2)
+#define MOST_IN_BULK 5000
 
 /* What the checker holds as a handle, since the pool's own changes when a thread joins again. */
 struct member {
@@ -42,11 +43,15 @@ static void closing_script(const struct contend_plugin *plugin, const struct sce
     script->calls[script->count++] = (struct call){.operation = POOL_DRAIN};
 }
 
+static uint64_t elements_added_by(struct call call) {
+    return call.operation == CONTEND_POOL_ADD ? CLAMP(call.arguments[1], 1, MOST_IN_BULK) : 0;
+}
+
 static size_t max_items(const struct scenario *scenario) {
     size_t adds = 0;
     for (unsigned thread = 0; thread <= MAIN_THREAD; thread++)
         for (unsigned index = 0; index < scenario->scripts[thread].count; index++)
-            adds += scenario->scripts[thread].calls[index].operation == CONTEND_POOL_ADD;
+            adds += elements_added_by(scenario->scripts[thread].calls[index]);
     return adds + 1;
 }
 
@@ -58,7 +63,9 @@ static enum contend_progress progress(const struct contend_plugin *plugin, unsig
                : table(plugin)->promises[operation].progress;
 }
 
-static void *create(const struct contend_plugin *plugin, const struct scenario *scenario) {
+static void *create(const struct contend_plugin *plugin, const struct scenario *scenario,
+                    struct conditions conditions) {
+    (void)conditions;
     member_count = changes_begun = changes_ended = 0;
     start_is_saved = false;
     return table(plugin)->create(
@@ -114,6 +121,15 @@ static int drain(const struct contend_pool *pool, void *handle, struct event *ev
     return result;
 }
 
+static int add(const struct contend_pool *pool, void *handle, struct event *event) {
+    enum contend_result result = CONTEND_YES;
+    uint64_t *added = &event->outputs[POOL_ELEMENT];
+    while (*added < elements_added_by(event->call) &&
+           (result = pool->add(handle, event->call.arguments[0] + *added)) == CONTEND_YES)
+        ++*added;
+    return result;
+}
+
 static int make_call(const struct contend_plugin *plugin, struct member *member,
                      struct event *event) {
     const struct contend_pool *pool = table(plugin);
@@ -123,7 +139,7 @@ static int make_call(const struct contend_plugin *plugin, struct member *member,
         return POOL_NOT_MADE;
     switch (event->call.operation) {
     case CONTEND_POOL_ADD:
-        return pool->add(member->handle, event->call.arguments[0]);
+        return add(pool, member->handle, event);
     case CONTEND_POOL_REMOVE:
         return pool->remove(member->handle, &event->outputs[POOL_ELEMENT]);
     case POOL_DRAIN:
@@ -152,6 +168,9 @@ static void describe_call(const struct event *event, GString *text) {
     g_string_append_printf(text, "%s(", names[event->call.operation]);
     if (event->call.operation == CONTEND_POOL_ADD)
         g_string_append_printf(text, "%" PRIu64, event->call.arguments[0]);
+    if (elements_added_by(event->call) > 1)
+        g_string_append_printf(text, " to %" PRIu64,
+                               event->call.arguments[0] + elements_added_by(event->call) - 1);
     g_string_append_c(text, ')');
 }
 

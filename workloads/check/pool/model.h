@@ -1,7 +1,8 @@
 /* The checker's model of a pool.
  *
- * In tokens, a5 adds the element 5 and r removes one. l leaves the pool and j joins it again; in
- * between, the thread's calls are not made. d drains: it removes until it is told "empty". */
+ * In tokens, a5 adds the element 5, a5_3 adds 5, 6 and 7, and r removes one. l leaves the pool and
+ * j joins it again; in between, the thread's calls are not made. d drains: it removes until it is
+ * told "empty". */
 #ifndef CONTEND_WORKLOADS_CHECK_POOL_MODEL_H
 #define CONTEND_WORKLOADS_CHECK_POOL_MODEL_H
 
@@ -23,7 +24,7 @@ enum {
 
 /* An event's outputs. */
 enum {
-    POOL_ELEMENT,       /* that remove returned */
+    POOL_ELEMENT,       /* that remove returned; or how many went in */
     POOL_MEMBERS_CHANGE /* 1 if an attach or a detach overlapped the call */
 };
 

@@ -15,7 +15,9 @@ static const char *const races[] = {
     /* Copies, and elements that a pool might reserve. */
     "a0,a0/r,a0/r,r", "/a18446744073709551615,a0/r,r", "/a7,a7,a7/r,a7,r",
     /* Searches that outlast a round. */
-    "/r,r,a1/r,r", "/r,a1,r/r,a2,r", "a1,a2,a3,a4/r,r/r,r/r"};
+    "/r,r,a1/r,r", "/r,a1,r/r,a2,r", "a1,a2,a3,a4/r,r/r,r/r",
+    /* Enough for a pool that keeps its elements in large blocks to split several. */
+    "a1_1100/r/r/r"};
 
 /* These follow a number of adds, so that splits meet each shape of a small segment, and then both
  * halves grow and shrink in whatever they share. */
@@ -78,13 +80,14 @@ void pool_random_scenario(const struct contend_plugin *plugin, enum scenario_kin
     static const struct {
         unsigned most_set_up, least_threads, most_threads, most_calls;
     } shapes[] = {
-        [SCENARIO_SMALL] = {5, 2, 3, 3},
-        [SCENARIO_LARGE] = {9, 2, MAX_THREADS, 6},
-        [SCENARIO_SEQUENTIAL] = {40, 1, 1, 80},
-        [SCENARIO_STARVING] = {4, 2, 2, 12},
-        [SCENARIO_LONG] = {40, 2, MAX_THREADS, 400},
+        [SCENARIO_SMALL] = {5, 2, 3, 3},           [SCENARIO_CROSSED] = {5, 2, 2, 2},
+        [SCENARIO_LARGE] = {9, 2, MAX_THREADS, 6}, [SCENARIO_SEQUENTIAL] = {40, 1, 1, 80},
+        [SCENARIO_STARVING] = {4, 2, 2, 12},       [SCENARIO_LONG] = {40, 2, MAX_THREADS, 400},
     };
     scenario_clear(scenario);
+    /* A pool has no query that could read a record of updates. */
+    if (kind == SCENARIO_UPDATES)
+        return;
     uint64_t last_element = 0;
     for (uint64_t left = random_below(random, shapes[kind].most_set_up + 1); left > 0; left--)
         scenario_add(scenario, MAIN_THREAD, draw_add(random, &last_element));

@@ -1,0 +1,35 @@
+"""Faults in the structures themselves, each of which needs another part of the search."""
+import os
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+sys.path.insert(0, str(ROOT / "scripts" / "mutation"))
+
+import mutators  # noqa: E402
+import trial  # noqa: E402
+
+FAULTS = {
+    "store buffering on deletion": ("om-spin", "order/node.h:node_end_generation:order"),
+    "the same behind a compare-and-swap": ("om-compact", "order/compact_item.h:is_live:order"),
+    "store buffering far apart": ("kary-4", "kary/search.h:read_edge:order"),
+    "a kernel without membarrier": ("skiplist-lockfree", "support/epoch.h:epoch_enter:order-1dd6"),
+    "queries that disagree": ("dcveb-packed", "dcveb/packed.c:link_branch:swap"),
+    "large blocks": ("pool-fifo", "pool/level_tree.h:node_take:order-37c5"),
+    "a label that comes back": ("om-compact", "order/compact.c:try_order:validation-6ab8"),
+}
+
+
+@pytest.fixture(scope="module")
+def bench(tmp_path_factory):
+    return trial.Bench(ROOT, Path(os.environ["CONTEND_BUILD"]), tmp_path_factory.mktemp("bench"))
+
+
+@pytest.mark.parametrize("structure, name", FAULTS.values(), ids=FAULTS.keys())
+def test_the_quick_check_catches(bench, structure, name):
+    [mutant] = [each for each in mutators.all_mutants(ROOT / "structures")
+                if each.name.startswith(name)]
+    assert bench.plant(mutant, structure)
+    assert bench.check(structure, 1).result == "caught"
