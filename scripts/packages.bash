@@ -29,6 +29,8 @@ peers g++                     has_program c++
 peers libcds-dev              has_cpp_header cds/version.h
 peers libtbb-dev              has_module tbb
 peers libconcurrentqueue-dev  has_cpp_header concurrentqueue/concurrentqueue.h
+ci    libxenium-dev           has_cpp_header xenium/policy.hpp
+ci    libcuckoo-dev           has_cpp_header libcuckoo/cuckoohash_config.hh
 ci    clang                   has_program clang
 ci    libomp-dev              has_library omp5
 ci    clang-format            has_program clang-format

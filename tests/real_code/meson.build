@@ -1,0 +1,5 @@
+test(
+  'real-code', python,
+  args: pytest_arguments + files('test_real_code.py'), env: {'RUNNER': runner.full_path()},
+  depends: [runner, plugins['null']], suite: ['check', 'slow'], timeout: 900, priority: 8,
+)
