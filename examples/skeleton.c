@@ -1,9 +1,11 @@
 /* A plugin to start from: a hash table with a lock for each bucket. Copy it, give it a name at the
  * bottom, and replace the bodies with your own structure.
  *
- *     cc -O3 -shared -fPIC $(pkg-config --cflags contend) skeleton.c -o skeleton.so
- *     runner --check skeleton.so --quick
- *     runner --experiment dcveb-fig4 --quick --plugin skeleton.so
+ *     runner --check skeleton.c --quick
+ *     runner --experiment dcveb-fig4 --quick --plugin skeleton.c
+ *
+ * The first searches it for bugs, and the second measures it beside our structures. The runner
+ * compiles the file; --cflags, --source and --ldflags add to that.
  *
  * A plugin has no main, clock or options, and neither prints nor exits. Its malloc is the runner's,
  * the same as every other structure's. contend/map.h describes each hook.
