@@ -68,10 +68,13 @@ def test_xenium_gets_the_full_search(check):
     assert "std::terminate" in said and len(re.findall("  passed  ", said)) == 5
 
 
-def test_xeniums_epochs_free_too_early_what_an_ended_thread_has_left(check):
+def test_xenium_with_epochs_shows_one_of_its_two_faults(check):
+    """docs/checking.md explains both. Which the search meets first depends on the build."""
     said = check("xenium.cpp", "--quick", header=XENIUM, status=1)
     assert re.search("exhaustive schedules +passed", said)
-    assert re.search(r"FAILED +(use after free|data race).*,attach1", said, re.S)
+    freed_early = r"FAILED +(use after free|data race).*,attach1"
+    stale_bucket = r"FAILED +wrong answer.*relaxed load at .*harris_michael_hash_map\S+ is stale"
+    assert re.search(f"{freed_early}|{stale_bucket}", said, re.S)
 
 
 def test_libcuckoo_is_searched_and_crashes_without_memory(check):
