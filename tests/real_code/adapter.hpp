@@ -3,17 +3,9 @@
 #define CONTEND_TESTS_REAL_CODE_ADAPTER_HPP
 
 #include <contend/map.h>
+#include <peers/boundary.hpp>
 
 #include <initializer_list>
-#include <new>
-
-template <typename Call> contend_result answer(Call call) {
-    try {
-        return call() ? CONTEND_YES : CONTEND_NO;
-    } catch (const std::bad_alloc &) {
-        return CONTEND_NO_MEMORY;
-    }
-}
 
 template <typename Map> constexpr contend_map operations_of(contend_progress progress) {
     contend_map table{};
@@ -21,18 +13,18 @@ template <typename Map> constexpr contend_map operations_of(contend_progress pro
         table.promises[operation] = {CONTEND_LINEARIZABLE, progress};
     table.create = [](const contend_map_options *) -> void * {
         Map *made = nullptr;
-        answer([&] { return made = new Map; });
+        peers::answer([&] { return made = new Map; });
         return made;
     };
     table.destroy = [](void *map) { delete static_cast<Map *>(map); };
     table.get = [](void *map, uint64_t key, uint64_t *value) {
-        return answer([&] { return static_cast<Map *>(map)->get(key, *value); });
+        return peers::answer([&] { return static_cast<Map *>(map)->get(key, *value); });
     };
     table.insert = [](void *map, uint64_t key, uint64_t value) {
-        return answer([&] { return static_cast<Map *>(map)->insert(key, value); });
+        return peers::answer([&] { return static_cast<Map *>(map)->insert(key, value); });
     };
     table.remove = [](void *map, uint64_t key) {
-        return answer([&] { return static_cast<Map *>(map)->remove(key); });
+        return peers::answer([&] { return static_cast<Map *>(map)->remove(key); });
     };
     return table;
 }
