@@ -226,10 +226,9 @@ static bool sizes_have_an_order(struct ledger *ledger) {
     for (const struct event *event = history->events; event < history->events + history->count;
          event++) {
         struct action update = {event->begin, event->end, true};
+        int moved = change_of_size(event), sign = moved > 0 ? 1 : -1;
         /* Nothing overlaps the main thread, so its elements can move all at once. */
-        int moved = change_of_size(event), each = event->thread == MAIN_THREAD ? moved
-                                                  : moved > 0                  ? 1
-                                                                               : -1;
+        int each = event->thread == MAIN_THREAD ? moved : sign;
         for (; moved != 0; moved -= each)
             changes[count++] = (struct change){update, event, each};
         if (event->result == CONTEND_NO)
