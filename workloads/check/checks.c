@@ -193,7 +193,7 @@ static bool survives_weak_memory(struct job *job, size_t count) {
 }
 
 static bool survives_aimed_scenarios(struct job *job) {
-    /* All of them get one preemption, whatever that costs. */
+    /* All of them get one preemption, whatever is left of the budget. */
     while (load_aimed(job)) {
         struct schedule base = {.conditions.plain_steps = job->next_aimed <= BASIC_SCENARIOS};
         if (!survives_exhaustion(job, &base, 1, QUICK_SINGLE_PREEMPTIONS))

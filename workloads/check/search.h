@@ -18,7 +18,7 @@ const struct execution *search_exhaustively(const struct schedule *base, struct 
 /* Every other execution also takes a few weak steps. */
 const struct execution *search_by_priorities(const struct schedule *base, struct random *random,
                                              unsigned executions);
-/* Lets each thread go first in turn, and suspends it at each of its steps. */
+/* Lets each thread go first in turn, and suspends it after each change that it makes to memory. */
 const struct execution *search_suspensions(const struct schedule *base, unsigned thread_count);
 const struct execution *search_failing_allocations(const struct schedule *base,
                                                    unsigned preemptions);
