@@ -2,7 +2,7 @@
 # A structure that calls a library names that dependency in a fourth entry.
 structures = []
 folders_of = {
-  'map': ['dcveb', 'snaptree', 'rbtree', 'kary', 'skiplist', 'baselines'],
+  'map': ['dcveb', 'adaptive', 'snaptree', 'rbtree', 'kary', 'skiplist', 'baselines'],
   'order': ['order'],
   'pool': ['pool'],
 }

@@ -20,8 +20,9 @@ const struct parameter *const sweep_keys[] = {
         "threads", PARAMETER_SPECIAL, 0, NULL,
         .help =
             "counts or ranges (4..100 by 4); all is one a processor; scaling is 1, 2, 4 to all"},
-    &(const struct parameter){"size", PARAMETER_SPECIAL, 0, NULL,
-                              .help = "counts or ranges: keys are drawn from 0 to size - 1"},
+    &(const struct parameter){
+        "size", PARAMETER_SPECIAL, 0, NULL,
+        .help = "counts or ranges: keys are drawn from 0 to size - 1; all is all of a key_file"},
     &(const struct parameter){
         "repeats", PARAMETER_SPECIAL, 0, NULL,
         .help = "how often each trial runs (default 5); auto adds more where a claim is open"},

@@ -19,34 +19,51 @@ static bool parse_along(const char *text, void *field, const void *context, stru
     const char *choices[DIMENSIONS] = {NULL};
     for (int by = 0; by < BY_STRUCTURE; by++)
         choices[by] = dimension_name(by);
-    *(unsigned *)field = DIMENSION_BIT(BY_REPEAT);
-    return g_ascii_strcasecmp(text, column_name(COLUMN_REPEAT)) == 0 ||
+    bool is_measure = g_ascii_strcasecmp(text, "measure") == 0;
+    *(unsigned *)field = DIMENSION_BIT(is_measure ? BY_MEASURE : BY_REPEAT);
+    return is_measure || g_ascii_strcasecmp(text, column_name(COLUMN_REPEAT)) == 0 ||
            parse_choices(text, choices, field, error);
 }
 
-static bool parse_formulas(const char *text, void *field, const void *context,
+/* "NAME: FORMULA", or a formula that is its own name. */
+static bool parse_curve(const char *text, struct curve *curve, const void *context,
+                        struct error *error) {
+    const char *colon = strrchr(text, ':');
+    *curve = (struct curve){0};
+    if (!spec_parse_formula(colon ? colon + 1 : text, &curve->formula, context, error))
+        return false;
+    curve->name = g_strstrip(g_strndup(text, colon ? (size_t)(colon - text) : strlen(text)));
+    return true;
+}
+
+static void curve_clear(void *pointer) {
+    struct curve *curve = pointer;
+    g_free(curve->name);
+    formula_free(curve->formula);
+}
+
+static bool parse_measures(const char *text, void *field, const void *context,
                            struct error *error) {
-    GPtrArray **formulas = field;
-    g_clear_pointer(formulas, g_ptr_array_unref);
-    *formulas = g_ptr_array_new_with_free_func((GDestroyNotify)formula_free);
+    GArray **measures = field;
+    g_clear_pointer(measures, g_array_unref);
+    *measures = g_array_new(false, false, sizeof(struct curve));
+    g_array_set_clear_func(*measures, curve_clear);
     g_auto(GStrv) items = parse_list(text, error);
     for (size_t i = 0; items && items[i]; i++) {
-        struct formula *formula = NULL;
-        if (!spec_parse_formula(items[i], &formula, context, error))
+        struct curve measure;
+        if (!parse_curve(items[i], &measure, context, error))
             return false;
-        g_ptr_array_add(*formulas, formula);
+        g_array_append_val(*measures, measure);
     }
     return items != NULL;
 }
 
 void view_clear_curves(struct view *view) {
-    for (; view->curve_count > 0; view->curve_count--) {
-        g_free(view->curves[view->curve_count - 1].name);
-        formula_free(view->curves[view->curve_count - 1].formula);
-    }
+    while (view->curve_count > 0)
+        curve_clear(&view->curves[--view->curve_count]);
 }
 
-/* Each is "NAME: FORMULA", or a formula that is its own name. The field is the whole view. */
+/* The field is the whole view. */
 static bool parse_curves(const char *text, void *field, const void *context, struct error *error) {
     struct view *view = field;
     view_clear_curves(view);
@@ -54,12 +71,9 @@ static bool parse_curves(const char *text, void *field, const void *context, str
     for (size_t i = 0; items && items[i]; i++) {
         if (i == MOST_CURVES)
             return failure(error, "there is room for %d curves", MOST_CURVES);
-        const char *colon = strrchr(items[i], ':');
-        struct formula *formula = NULL;
-        if (!spec_parse_formula(colon ? colon + 1 : items[i], &formula, context, error))
+        if (!parse_curve(items[i], &view->curves[i], context, error))
             return false;
-        char *name = g_strndup(items[i], colon ? (size_t)(colon - items[i]) : strlen(items[i]));
-        view->curves[view->curve_count++] = (struct curve){g_strstrip(name), formula};
+        view->curve_count++;
     }
     return items != NULL;
 }
@@ -99,7 +113,7 @@ const struct parameter *const view_keys[] = {
                               .parse = parse_names},
     &(const struct parameter){
         "along", PARAMETER_SPECIAL, OF_VIEW(along), NULL,
-        "what varies along the x axis: any of case, size, threads and phase; or repeat",
+        "what varies along the x axis: any of case, size, threads and phase; or repeat; or measure",
         .parse = parse_along},
     &(const struct parameter){"y", PARAMETER_SPECIAL, OF_VIEW(y), NULL,
                               "a formula for the value; by default throughput, or bytes per key",
@@ -117,7 +131,8 @@ const struct parameter *const view_keys[] = {
     &(const struct parameter){"series", PARAMETER_CHOICE, OF_VIEW(folded), "structure",
                               "what makes a line", .choices = series_kinds},
     &(const struct parameter){"measures", PARAMETER_SPECIAL, OF_VIEW(measures), NULL,
-                              "formulas in place of y, each a series", .parse = parse_formulas},
+                              "formulas in place of y, as FORMULA or NAME: FORMULA, each a series",
+                              .parse = parse_measures},
     &(const struct parameter){"beside", PARAMETER_PHRASE, OF_VIEW(beside_name), NULL,
                               .help = "a paper's result file, shown in panels of its own"},
     &(const struct parameter){"published", PARAMETER_PHRASE, OF_VIEW(published_name), NULL,

@@ -56,7 +56,12 @@ static const char *find_conflict(const struct reader *reader, struct view *view)
         error_set(error, "say what varies along this axis, for example 'along = size'");
         return "x";
     }
-    if (view->kind == KIND_LINES && view->along && !numeric && !view->x) {
+    bool by_measure = view->along == DIMENSION_BIT(BY_MEASURE);
+    if (by_measure && (!view->measures || view->x)) {
+        error_set(error, "this needs 'measures', and excludes 'x'");
+        return "along";
+    }
+    if (view->kind == KIND_LINES && view->along && !numeric && !by_measure && !view->x) {
         error_set(error, "lines need 'along = threads', 'along = size', or a formula for x");
         return "kind";
     }
@@ -82,7 +87,7 @@ static const char *find_conflict(const struct reader *reader, struct view *view)
         return "series";
     }
     if (view->relative_to &&
-        (view->folded || view->measures || view->speed_up_over || view->growth)) {
+        (view->folded || (view->measures && !by_measure) || view->speed_up_over || view->growth)) {
         error_set(error, "this excludes 'series = case', 'measures', 'speed_up_over' and 'growth'");
         return "relative_to";
     }
@@ -146,7 +151,7 @@ static void view_free(void *pointer) {
     struct view *view = pointer;
     g_clear_pointer(&view->beside, view_free);
     g_clear_pointer(&view->source, results_free);
-    g_clear_pointer(&view->measures, g_ptr_array_unref);
+    g_clear_pointer(&view->measures, g_array_unref);
     g_strfreev(view->cases);
     g_strfreev(view->phases);
     formula_free(view->x);
@@ -188,6 +193,53 @@ struct figure_spec *figure_spec_read(const struct ini_file *experiment, const GP
     if (!figure_spec->size_name)
         figure_spec->size_name = "size";
     return figure_spec;
+}
+
+static bool shows_latency(const GPtrArray *views, const GPtrArray *columns) {
+    for (unsigned i = 0; i < views->len; i++) {
+        const GArray *measures = ((const struct view *)views->pdata[i])->measures;
+        for (unsigned j = 0; measures && j < measures->len; j++)
+            if (formula_uses(g_array_index(measures, struct curve, j).formula, columns,
+                             "latency_p99_ns"))
+                return true;
+    }
+    return false;
+}
+
+static void add_percentiles(GPtrArray *views, const struct results *results) {
+    static const char *const keys[][2] = {
+        {"title", "Latency"},
+        {"phases", "*"},
+        {"along", "measure"},
+        {"measures", "50%: latency_p50_ns, 99%: latency_p99_ns, 99.9%: latency_p999_ns, "
+                     "longest: latency_max_ns"},
+        {"y", "latency_p50_ns"},
+        {"y_label", "Time of a call (ns)"},
+    };
+    struct spec_context context = {NULL, (const char *const *)results->measures->pdata};
+    struct view *view = g_new(struct view, 1);
+    *view = (struct view){
+        .name = "latency", .x_label = "Percentile of the sampled calls", .y_scale = SCALE_LOG};
+    bool stored = true;
+    for (size_t i = 0; stored && i < G_N_ELEMENTS(keys); i++)
+        stored = key_store(key_find(view_keys, keys[i][0]), keys[i][1], view, &context,
+                           &(struct error){""});
+    if (stored && !shows_latency(views, results->measures))
+        g_ptr_array_add(views, view);
+    else
+        view_free(view);
+}
+
+void figure_spec_add_percentiles(struct figure_spec *figure_spec, const struct results *results) {
+    int column = csv_column(results->csv, "latency_p50_ns");
+    for (unsigned row = 0; column >= 0 && row < results->csv->rows; row++) {
+        if (!*csv_cell(results->csv, row, column))
+            continue;
+        add_percentiles(figure_spec->panels, results);
+        if (figure_spec->tables->len > 0)
+            add_percentiles(figure_spec->tables, results);
+        return;
+    }
 }
 
 void figure_spec_free(struct figure_spec *figure_spec) {

@@ -30,10 +30,12 @@ enum better {
 
 /* Repeats make one configuration, but a view may take them apart. */
 #define BY_REPEAT DIMENSIONS
+/* And it may set its `measures` side by side. */
+#define BY_MEASURE (BY_REPEAT + 1)
 
 #define MOST_CURVES 3
 
-/* A named formula to set the measurements against. */
+/* A named formula: a measure, or something to set the measurements against. */
 struct curve {
     char *name;
     struct formula *formula;
@@ -49,8 +51,8 @@ struct view {
     unsigned curve_count;
     uint64_t fit_from; /* the least x of the points that each line's exponent is fitted to */
     const char *x_label, *y_label;
-    unsigned folded;     /* DIMENSION_BIT(BY_CASE) if each case is a series of its own */
-    GPtrArray *measures; /* formulas that stand in for `y`, each a series of its own */
+    unsigned folded;  /* DIMENSION_BIT(BY_CASE) if each case is a series of its own */
+    GArray *measures; /* of struct curve, in place of y */
     const char *relative_to, *speed_up_over;
     unsigned growth, own_axes; /* 1 for yes */
     const char *beside_name;
@@ -83,5 +85,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(FigureSpec, figure_spec_free)
 
 /* The DIMENSION_BITs across which its panels and tables divide values. */
 unsigned figure_spec_divides_across(const struct figure_spec *figure_spec);
+
+/* Adds a panel and a table of latency's percentiles, if the results have some and no view does. */
+void figure_spec_add_percentiles(struct figure_spec *figure_spec, const struct results *results);
 
 #endif

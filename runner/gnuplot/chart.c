@@ -272,11 +272,24 @@ static void draw_line(const struct chart *chart, unsigned structure, bool with_p
         script_layer(chart->script, "using %s:6 with points linestyle published", x);
 }
 
+static void name_measures(const struct chart *chart) {
+    for (unsigned position = 0; position < chart->grid->positions->len; position++) {
+        g_autofree char *name =
+            label_position(chart->script->experiment_view, chart->grid, position);
+        script_text(chart->script, page_x(chart, grid_any_cell(chart->grid, position)->x),
+                    chart->frame.top + chart->frame.height + 14, name, "center");
+    }
+}
+
 static void draw_lines(struct chart *chart) {
     const struct grid *grid = chart->grid;
     for (size_t i = 0; i < (size_t)grid->positions->len * grid->structures->len; i++)
         axis_include(&chart->x, grid->cells[i].x);
-    axis_settle(&chart->x, grid->view->x_scale, false);
+    bool by_measure = grid->along == DIMENSION_BIT(BY_MEASURE);
+    if (by_measure)
+        chart->x = (struct axis){.low = chart->x.least - 0.3, .high = chart->x.most + 0.3};
+    else
+        axis_settle(&chart->x, grid->view->x_scale, false);
     bool by_threads = grid->along == DIMENSION_BIT(BY_THREADS) && !grid->view->x;
     bool crowded = chart->x.logarithmic && grid->positions->len > MOST_LOG_THREAD_TICKS;
     g_autoptr(GArray) ticks = by_threads && !crowded
@@ -291,7 +304,9 @@ static void draw_lines(struct chart *chart) {
     bool strip = published_without_x(grid);
     if (strip)
         add_published_strip(chart);
-    set_axis(chart->script, 'x', &chart->x, ticks);
+    set_axis(chart->script, 'x', &chart->x, by_measure ? NULL : ticks);
+    if (by_measure)
+        name_measures(chart);
     script_say(chart->script, "set grid xtics ytics\n");
     /* The first structure is usually the subject, so it is drawn last, on top. */
     for (unsigned structure = grid->structures->len; structure-- > 0;)

@@ -70,7 +70,17 @@ static bool read_threads(struct reading *reading, struct error *error) {
 }
 
 static bool read_sizes(struct reading *reading, struct error *error) {
-    const struct ini_entry *entry = require(reading, "size", error);
+    const struct workload *workload = reading->keys.workload;
+    const struct ini_entry *entry = case_keys_find(&reading->keys, "size");
+    uint64_t whole = 0;
+    if ((!entry || g_ascii_strcasecmp(entry->value, "all") == 0) && workload->size_of_input &&
+        !workload->size_of_input(&reading->settings, &whole, error))
+        return false;
+    if (whole > 0) {
+        g_array_append_val(reading->sizes, whole);
+        return true;
+    }
+    entry = require(reading, "size", error);
     return entry && (parse_counts(entry->value, 1, UINT64_MAX, reading->sizes, error) ||
                      ini_blame(entry, error));
 }

@@ -19,6 +19,13 @@ static char *count_if(bool known, uint64_t count) {
     return known ? g_strdup_printf("%" PRIu64, count) : NULL;
 }
 
+static char *events_per_call(const struct trial_report *report, enum counted_event event) {
+    double calls = (double)report->rows->operations;
+    return event_is_known(&report->events, event)
+               ? g_strdup_printf("%.4g", report->events.count[event] / calls)
+               : NULL;
+}
+
 /* NULL for an empty cell. The runner never calls setlocale, so the decimal mark is a point. */
 static char *general_cell(enum general_column column, const struct sweep *sweep,
                           const struct outcome *outcome, const struct trial_row *row) {
@@ -26,6 +33,8 @@ static char *general_cell(enum general_column column, const struct sweep *sweep,
     const struct contestant *contestant = outcome->trial->contestant;
     bool measured = report->row_count > 0;
     bool is_timed = measured && contestant->point->workload->timing != NOT_TIMED;
+    bool has_events = row == report->rows && row->operations > 0 &&
+                      contestant->point->workload->timing == TIMED_IN_TURNS;
     switch (column) {
     case COLUMN_EXPERIMENT:
         return g_strdup(sweep->experiment->name);
@@ -83,6 +92,15 @@ static char *general_cell(enum general_column column, const struct sweep *sweep,
                    : NULL;
     case COLUMN_RERUNS:
         return count_if(is_timed, report->reruns);
+    case COLUMN_CYCLES:
+    case COLUMN_INSTRUCTIONS:
+    case COLUMN_CACHE_MISSES:
+    case COLUMN_TLB_MISSES:
+    case COLUMN_PAGE_FAULTS:
+    case COLUMN_CONTEXT_SWITCHES:
+        return has_events ? events_per_call(report, column - COLUMN_CYCLES) : NULL;
+    case COLUMN_EVENTS_MISSING:
+        return has_events ? g_strdup(events_why_unknown(&report->events)) : NULL;
     case COLUMN_OPS_PER_SECOND:
     case COLUMN_PHASE_NUMBER:
     case GENERAL_COLUMNS:

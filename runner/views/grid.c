@@ -6,7 +6,7 @@
 #define ALL_BUT_STRUCTURE (DIMENSION_BIT(BY_STRUCTURE) - 1)
 
 static int compare_in(const struct sample *left, const struct sample *right, unsigned dimensions) {
-    for (int by = 0; by <= BY_REPEAT; by++)
+    for (int by = 0; by <= BY_MEASURE; by++)
         if (dimensions & DIMENSION_BIT(by) && left->rank[by] != right->rank[by])
             return left->rank[by] < right->rank[by] ? -1 : 1;
     return 0;
@@ -214,8 +214,9 @@ static struct cell make_cell(const struct results *results, const struct grid *g
     for (int by = BY_SIZE; by <= BY_THREADS && !view->x; by++)
         if (grid->along == DIMENSION_BIT(by) && *configuration->value[by])
             x = g_ascii_strtod(configuration->value[by], NULL);
-    if (grid->along == DIMENSION_BIT(BY_REPEAT))
-        x = (double)sample->rank[BY_REPEAT];
+    for (int by = BY_REPEAT; by <= BY_MEASURE; by++)
+        if (grid->along == DIMENSION_BIT(by))
+            x = (double)sample->rank[by];
     struct cell cell = {
         .y = sample->y,
         .derivation = sample->derivation,

@@ -140,6 +140,10 @@ char *label_position(const struct experiment_view *experiment_view, const struct
     const struct configuration *configuration = grid->positions->pdata[position];
     if (grid->along == DIMENSION_BIT(BY_REPEAT))
         return g_strdup_printf("%.0f", grid_any_cell(grid, position)->x);
+    if (grid->along == DIMENSION_BIT(BY_MEASURE))
+        return g_strdup(g_array_index(grid->view->measures, struct curve,
+                                      (size_t)grid_any_cell(grid, position)->x)
+                            .name);
     if (grid->along == DIMENSION_BIT(BY_CASE) &&
         strcmp(configuration->value[BY_CASE], "default") == 0)
         return g_strdup("all trials");
@@ -183,6 +187,8 @@ char *label_along(const struct experiment_view *experiment_view, const struct gr
     if (grid->view->x_label && !grid->view->x)
         return g_strdup(grid->view->x_label);
     GString *text = g_string_new(grid->along == DIMENSION_BIT(BY_REPEAT) ? "repeat" : "");
+    if (grid->along == DIMENSION_BIT(BY_MEASURE))
+        g_string_append(text, "measure");
     for (int by = 0; by < DIMENSIONS; by++)
         if (grid->along & DIMENSION_BIT(by))
             label_join(text, ", ", label_dimension(experiment_view, by));

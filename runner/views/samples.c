@@ -71,9 +71,14 @@ static void add_series(GArray *samples, const struct results *results, const str
                        struct sample sample) {
     const struct configuration *configuration = sample.configuration;
     for (unsigned i = 0; i < (view->measures ? view->measures->len : 1); i++) {
-        sample.formula = view->measures ? view->measures->pdata[i] : view->y;
-        const char *part = view->measures ? sample.formula->text : NULL;
-        sample.rank[BY_STRUCTURE] = (guint64)configuration->rank[BY_STRUCTURE] << 32 | i;
+        const struct curve *measure =
+            view->measures ? &g_array_index(view->measures, struct curve, i) : NULL;
+        bool by_measure = view->along == DIMENSION_BIT(BY_MEASURE);
+        const char *part = measure && !by_measure ? measure->name : NULL;
+        sample.formula = measure ? measure->formula : view->y;
+        sample.rank[BY_STRUCTURE] = (guint64)configuration->rank[BY_STRUCTURE] << 32;
+        sample.rank[BY_STRUCTURE] |= by_measure ? 0 : i;
+        sample.rank[BY_MEASURE] = by_measure ? i : 0;
         if (view->folded) {
             part = configuration->value[BY_CASE];
             sample.rank[BY_STRUCTURE] |= configuration->rank[BY_CASE];

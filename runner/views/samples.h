@@ -20,8 +20,8 @@ struct derivation {
 
 struct sample {
     const struct configuration *configuration;
-    /* In the view's own order. That by structure ranks the series, and the last is the repeat. */
-    guint64 rank[BY_REPEAT + 1];
+    /* In the view's own order. That by structure ranks the series. */
+    guint64 rank[BY_MEASURE + 1];
     const char *series; /* interned, so that names compare as pointers */
     const struct formula *formula;
     struct statistics y;

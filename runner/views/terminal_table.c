@@ -105,9 +105,12 @@ static unsigned spread_pick(unsigned index, unsigned wanted, unsigned count) {
 
 static GArray *pick_columns(const struct block *block, unsigned room) {
     GArray *columns = g_array_new(false, false, sizeof(struct column));
-    /* One size or thread count can stand for the others, but no case can. */
+    /* One size or thread count can stand for the others, but no case or measure can. */
     const struct grid *first = block->grids[0];
-    unsigned least = first->along == DIMENSION_BIT(BY_CASE) ? first->positions->len : 1;
+    unsigned least =
+        first->along == DIMENSION_BIT(BY_CASE) || first->along == DIMENSION_BIT(BY_MEASURE)
+            ? first->positions->len
+            : 1;
     unsigned grids = CLAMP(room / least, 1, block->grid_count);
     for (unsigned i = 0; i < grids; i++) {
         const struct grid *grid = block->grids[spread_pick(i, grids, block->grid_count)];
@@ -134,6 +137,15 @@ static void put_rows(GString *out, const struct block *block, const struct colum
         for (unsigned i = 0; i < count; i++) {
             g_autofree char *value = heading_text(columns[i], by);
             put_cell(out, value, block->cell_width, false);
+        }
+        g_string_append_c(out, '\n');
+    }
+    if (columns->grid->along == DIMENSION_BIT(BY_MEASURE)) {
+        put_cell(out, "", block->name_width, true);
+        for (unsigned i = 0; i < count; i++) {
+            g_autofree char *name =
+                label_position(block->experiment_view, columns[i].grid, columns[i].position);
+            put_cell(out, name, block->cell_width, false);
         }
         g_string_append_c(out, '\n');
     }

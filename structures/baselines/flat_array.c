@@ -15,6 +15,7 @@
 #include <contend/map.h>
 
 #include "support/cache_line.h"
+#include "support/scan.h"
 
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -72,7 +73,7 @@ static enum contend_result remove_key(void *handle, uint64_t key) {
 }
 
 /* Steps from `key` until it leaves the range; a step down from 0 wraps around, and so leaves. */
-static enum contend_result scan(struct array *array, uint64_t key, int step,
+static enum contend_result seek(struct array *array, uint64_t key, int step,
                                 struct contend_entry *found) {
     for (uint64_t key_range = array->key_range; key < key_range; key += step) {
         uint64_t slot = load_slot(array, key);
@@ -85,12 +86,12 @@ static enum contend_result scan(struct array *array, uint64_t key, int step,
 }
 
 static enum contend_result successor(void *handle, uint64_t key, struct contend_entry *found) {
-    return scan(handle, key, 1, found);
+    return seek(handle, key, 1, found);
 }
 
 static enum contend_result predecessor(void *handle, uint64_t key, struct contend_entry *found) {
     struct array *array = handle;
-    return scan(array, out_of_range(array, key) ? array->key_range - 1 : key, -1, found);
+    return seek(array, out_of_range(array, key) ? array->key_range - 1 : key, -1, found);
 }
 
 static enum contend_result minimum(void *handle, struct contend_entry *found) {
@@ -100,6 +101,18 @@ static enum contend_result minimum(void *handle, struct contend_entry *found) {
 static enum contend_result maximum(void *handle, struct contend_entry *found) {
     return predecessor(handle, UINT64_MAX, found);
 }
+
+static inline void scan_slots(struct array *array, struct scan *scan) {
+    uint64_t end = out_of_range(array, scan->last) ? array->key_range : scan->last + 1;
+    /* An empty slot's entry is overwritten by the next, which spares a branch. */
+    for (uint64_t key = scan->next; key < end && scan->count < scan->capacity; key++) {
+        uint64_t slot = load_slot(array, key);
+        scan->entries[scan->count] = (struct contend_entry){key, ~slot};
+        scan->count += slot != EMPTY;
+    }
+}
+
+DEFINE_SCAN_HOOK(scan_slots)
 
 /* Any contents are a valid map, so there is no invariant to break. */
 static const char *inspect(void *map, contend_visitor *visit, void *context) {
@@ -119,6 +132,7 @@ static const struct contend_map operations = {
             [CONTEND_PREDECESSOR] = {CONTEND_PER_KEY, CONTEND_WAIT_FREE},
             [CONTEND_MINIMUM] = {CONTEND_PER_KEY, CONTEND_WAIT_FREE},
             [CONTEND_MAXIMUM] = {CONTEND_PER_KEY, CONTEND_WAIT_FREE},
+            [CONTEND_SCAN] = {CONTEND_PER_KEY, CONTEND_WAIT_FREE},
         },
     .create = create,
     .destroy = free,
@@ -130,6 +144,7 @@ static const struct contend_map operations = {
     .predecessor = predecessor,
     .minimum = minimum,
     .maximum = maximum,
+    .scan = scan_entries,
 };
 
 CONTEND_PLUGIN = {

@@ -69,12 +69,20 @@ static enum contend_result clear(void *handle) {
     return CONTEND_YES;
 }
 
+static enum contend_result empty_scan(void *handle, uint64_t first, uint64_t last,
+                                      struct contend_entry *entries, size_t capacity,
+                                      size_t *count) {
+    (void)handle, (void)first, (void)last, (void)entries, (void)capacity;
+    *count = 0;
+    return CONTEND_YES;
+}
+
 #define AT_ONCE                                                                                    \
     { CONTEND_LINEARIZABLE, CONTEND_WAIT_FREE }
 
 static const struct contend_map operations = {
     .promises = {AT_ONCE, AT_ONCE, AT_ONCE, AT_ONCE, AT_ONCE, AT_ONCE, AT_ONCE, AT_ONCE, AT_ONCE,
-                 AT_ONCE, AT_ONCE, AT_ONCE, AT_ONCE, AT_ONCE},
+                 AT_ONCE, AT_ONCE, AT_ONCE, AT_ONCE, AT_ONCE, AT_ONCE},
     .create = create,
     .destroy = destroy,
     .get = no_value,
@@ -91,6 +99,7 @@ static const struct contend_map operations = {
     .values = empty_view,
     .size = size,
     .clear = clear,
+    .scan = empty_scan,
 };
 
 CONTEND_PLUGIN = {

@@ -113,6 +113,17 @@ static inline __attribute__((always_inline)) bool search_bottom(struct node *bot
     return false;
 }
 
+static inline bool scan_bottom(struct node *bottom, struct scan *scan) {
+    uint64_t first = scan->next, value;
+    for (uint64_t bits = summary_of(bottom) & -bit(digit_at(first, 0)); bits; bits &= bits - 1) {
+        unsigned digit = nearest_bit(bits, RISING);
+        if (read_value(bottom, digit, &value) &&
+            !scan_add(scan, with_digit(first, 0, digit), value))
+            return false;
+    }
+    return scan_pass(scan, with_digit(first, 0, FANOUT - 1));
+}
+
 /* The key's bottom holder if the key is present, or else NULL. */
 static inline struct node *find_present(struct epoch_thread *thread, uint64_t key) {
     struct node *bottom = find_bottom(read_top(thread->domain), key);

@@ -75,6 +75,20 @@ static inline __attribute__((always_inline)) bool search_bottom(struct node *bot
     return false;
 }
 
+/* A vacant slot's entry is overwritten by the next, which spares a branch. */
+static inline bool scan_bottom(struct node *bottom, struct scan *scan) {
+    uint64_t last = with_digit(scan->next, 0, FANOUT - 1);
+    last = last < scan->last ? last : scan->last;
+    for (uint64_t key = scan->next; scan->count < scan->capacity; key++) {
+        struct contend_entry *entry = &scan->entries[scan->count];
+        entry->key = key;
+        scan->count += read_value(bottom, digit_at(key, 0), &entry->value);
+        if (key == last)
+            return scan_pass(scan, last) && scan->count < scan->capacity;
+    }
+    return false;
+}
+
 /* Whether no slot on the digit's cache line holds a value. Odd values do not count. */
 static inline bool line_is_vacant(struct node *bottom, unsigned digit) {
     _Atomic uint64_t *line = &bottom->slots[digit - digit % LINE_SLOTS];

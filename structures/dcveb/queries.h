@@ -10,6 +10,7 @@
 #ifndef CONTEND_DCVEB_QUERIES_H
 #define CONTEND_DCVEB_QUERIES_H
 
+#include "support/scan.h"
 #include "tree.h"
 
 #include <contend/map.h>
@@ -20,10 +21,12 @@ enum direction {
 };
 
 /* Each design defines these. read_value never retries, and is false only if the key was absent at
- * some moment of the call. search_bottom is a search that stays within one node. */
+ * some moment of the call. search_bottom is a search that stays within one node, and
+ * scan_bottom scans the rest of one, and tells whether the scan goes on. */
 static inline bool read_value(struct node *bottom, unsigned digit, uint64_t *value);
 static inline bool search_bottom(struct node *bottom, uint64_t key, enum direction direction,
                                  struct contend_entry *found);
+static inline bool scan_bottom(struct node *bottom, struct scan *scan);
 static const char *check_node(struct node *node, unsigned level, uint64_t first_key);
 static node_visitor count_node, free_node;
 
@@ -105,6 +108,24 @@ static enum contend_result map_maximum(void *handle, struct contend_entry *found
     return map_predecessor(handle, UINT64_MAX, found);
 }
 
+static inline void scan_tree(struct epoch_thread *thread, struct scan *scan) {
+    epoch_enter(thread);
+    for (bool more = true; more;) {
+        struct top top = read_top(thread->domain);
+        struct node *bottom = find_bottom(top, scan->next);
+        struct contend_entry found;
+        if (bottom)
+            more = scan_bottom(bottom, scan);
+        else
+            more = scan->next <= last_key(top.level) &&
+                   search_beyond(top, scan->next, RISING, &found) &&
+                   scan_add(scan, found.key, found.value);
+    }
+    epoch_leave_reader(thread);
+}
+
+DEFINE_SCAN_HOOK(scan_tree)
+
 static void map_destroy(void *map) {
     walk(read_top(map), free_node, NULL);
     epoch_finish(map);
@@ -166,11 +187,12 @@ static const struct contend_counter counters[] = {
                 [CONTEND_PREDECESSOR] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},                      \
                 [CONTEND_MINIMUM] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},                          \
                 [CONTEND_MAXIMUM] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},                          \
+                [CONTEND_SCAN] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},                             \
             },                                                                                     \
         .create = map_create, .destroy = map_destroy, .attach = epoch_attach,                      \
         .detach = epoch_detach, .inspect = (inspector), .get = map_get, .insert = map_insert,      \
         .remove = map_remove, .successor = map_successor, .predecessor = map_predecessor,          \
-        .minimum = map_minimum, .maximum = map_maximum,                                            \
+        .minimum = map_minimum, .maximum = map_maximum, .scan = scan_entries,                      \
     }
 
 #endif

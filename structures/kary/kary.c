@@ -48,6 +48,7 @@
  *     and again would have children whose pending words stay clean, and a mark would succeed.
  */
 #include "node.h"
+#include "scan.h"
 #include "search.h"
 #include "support/epoch.h"
 #include "update.h"
@@ -180,6 +181,14 @@ static enum contend_result kary_remove(void *handle, uint64_t key) {
     return (enum contend_result)attempt;
 }
 
+static inline void kary_scan(struct epoch_thread *thread, struct scan *scan) {
+    epoch_enter(thread);
+    scan_below(&((struct tree *)thread->domain)->root, scan);
+    epoch_leave_reader(thread);
+}
+
+DEFINE_SCAN_HOOK(kary_scan)
+
 static void *kary_create(const struct contend_map_options *options) {
     struct tree *tree = cache_lines_allocate(sizeof *tree);
     if (!tree)
@@ -214,6 +223,7 @@ static const struct contend_map kary_operations = {
             [CONTEND_GET] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
             [CONTEND_INSERT] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
             [CONTEND_REMOVE] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
+            [CONTEND_SCAN] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
         },
     .create = kary_create,
     .destroy = kary_destroy,
@@ -223,6 +233,7 @@ static const struct contend_map kary_operations = {
     .get = kary_get,
     .insert = kary_insert,
     .remove = kary_remove,
+    .scan = scan_entries,
 };
 
 static const struct contend_counter kary_counters[] = {{"height", kary_height}, {0}};

@@ -5,5 +5,6 @@ structures += [
   ['pool-linear', files('segmented.c'), ['-DPOOL_VARIANT=POOL_LINEAR']],
   ['pool-random', files('segmented.c'), ['-DPOOL_VARIANT=POOL_RANDOM']],
   ['pool-random-stack', files('segmented.c'), ['-DPOOL_VARIANT=POOL_RANDOM_STACK']],
+  ['pool-patient', files('segmented.c'), ['-DPOOL_VARIANT=POOL_PATIENT']],
   ['pool-locked', files('locked.c'), []],
 ]

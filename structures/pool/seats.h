@@ -5,6 +5,7 @@
 #define CONTEND_POOL_SEATS_H
 
 #include "pool/segment.h"
+#include "pool/variant.h"
 #include "support/cache_line.h"
 #include "support/random_level.h"
 #include "support/spinlock.h"
@@ -28,8 +29,9 @@ enum tally {
 };
 
 struct seat {
-    /* The lock guards this group, but searchers read `size` without it. */
+    /* The lock guards this group, but searchers read `drains` and `size` without it. */
     alignas(CACHE_LINE) struct spinlock lock;
+    atomic_uint drains; /* how often it has run empty; only pool-patient counts that */
     atomic_size_t size;
     struct segment segment;
     bool is_vacant;
@@ -110,6 +112,10 @@ static inline size_t seat_size(struct seat *seat) {
 /* With the seat locked. The release pairs with seat_size for the sake of is_surely_empty. */
 static inline void seat_set_size(struct seat *seat, size_t size) {
     atomic_store_explicit(&seat->size, size, memory_order_release);
+    if (variant->search == SEARCH_PATIENT)
+        atomic_store_explicit(
+            &seat->drains, atomic_load_explicit(&seat->drains, memory_order_relaxed) + (size == 0),
+            memory_order_release);
 }
 
 #endif

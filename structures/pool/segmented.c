@@ -19,6 +19,7 @@
  * a block or of a level array frees it. Seats are freed with the pool.
  *
  * One variant is the rival that the paper rejects, which has a remove of its own (random_stack.h).
+ * Another is our tuned one (patient_search.h).
  *
  * Departures from the paper:
  *   - A node of a segment's tree is a block of elements, and a level interleaves the two subtrees.
@@ -26,6 +27,7 @@
  *     fruitless round, and after SEARCH_PASSES of those a sweep settles the matter.
  *   - A thread that leaves keeps its leaf in the tree, for the next one that joins.
  */
+#include "pool/patient_search.h"
 #include "pool/random_stack.h"
 #include "pool/segment_inspect.h"
 #include "pool/simple_search.h"
@@ -104,10 +106,11 @@ static bool search_pass(struct seat *self, uint64_t *element) {
 static __attribute__((noinline)) enum contend_result remove_elsewhere(struct seat *self,
                                                                       uint64_t *element) {
     for (unsigned pass = 0; pass < SEARCH_PASSES; pass++) {
-        if (search_pass(self, element))
-            return CONTEND_YES;
-        if (is_surely_empty(self))
-            return CONTEND_NO;
+        bool found = false;
+        if (variant->search == SEARCH_PATIENT
+                ? patient_search(self, pass == 0, element, &found)
+                : (found = search_pass(self, element)) || is_surely_empty(self))
+            return found ? CONTEND_YES : CONTEND_NO;
     }
     return sweep(self, element) ? CONTEND_YES : CONTEND_NO;
 }
@@ -116,6 +119,9 @@ static enum contend_result remove_element(void *handle, uint64_t *element) {
     struct seat *self = handle;
     if (variant->search == SEARCH_EACH_REMOVE)
         return remove_from_random_stack(self, element) ? CONTEND_YES : CONTEND_NO;
+    /* Only this thread fills its seat, and others would have to fetch a line that it locked. */
+    if (variant->search == SEARCH_PATIENT && seat_size(self) == 0)
+        return remove_elsewhere(self, element);
     lock_counting(&self->lock, &self->tallies[COLLISIONS]);
     size_t size = seat_size(self);
     if (size == 0) {

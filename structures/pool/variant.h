@@ -9,6 +9,7 @@ enum search {
     SEARCH_TREE,
     SEARCH_LINEAR,
     SEARCH_RANDOM,
+    SEARCH_PATIENT,
     SEARCH_EACH_REMOVE /* no donor and no split: random_stack.h */
 };
 
@@ -18,7 +19,8 @@ enum {
     POOL_FIFO,
     POOL_LINEAR,
     POOL_RANDOM,
-    POOL_RANDOM_STACK
+    POOL_RANDOM_STACK,
+    POOL_PATIENT
 };
 
 #define MOST_SONS 4
@@ -43,6 +45,9 @@ static const struct variant {
     [POOL_RANDOM_STACK] = {"pool-random-stack",
                            "pool of per-thread stacks, one drawn at random for each remove",
                            SEARCH_EACH_REMOVE, .arity = 2},
+    [POOL_PATIENT] = {"pool-patient",
+                      "tuned pool of per-thread segments, whose thieves first wait a moment",
+                      SEARCH_PATIENT, .arity = 2},
 };
 
 static const struct variant *const variant = &variants[POOL_VARIANT];

@@ -18,6 +18,7 @@
 
 #include "support/cache_line.h"
 #include "support/descent.h"
+#include "support/scan.h"
 #include "support/spinlock.h"
 
 #define RED ((uintptr_t)1)
@@ -235,6 +236,27 @@ static enum contend_result maximum(void *handle, struct contend_entry *found) {
     return nearest(handle, UINT64_MAX, LEFT, found);
 }
 
+static inline void scan_tree(struct tree *tree, struct scan *scan) {
+    const struct node *waiting[MOST_LEVELS]; /* those whose left subtrees are under way */
+    int depth = 0;
+    spinlock_acquire(&tree->lock);
+    for (const struct node *node = target(tree->root);; node = target(node->links[RIGHT])) {
+        for (; node; node = target(node->links[node->key < scan->next])) {
+            __builtin_prefetch(target(node->links[RIGHT]));
+            waiting[depth] = node;
+            depth += node->key >= scan->next;
+        }
+        if (depth == 0)
+            break;
+        node = waiting[--depth];
+        if (!scan_add(scan, node->key, node->value))
+            break;
+    }
+    spinlock_release(&tree->lock);
+}
+
+DEFINE_SCAN_HOOK(scan_tree)
+
 static void *create(const struct contend_map_options *options) {
     (void)options;
     return cache_lines_allocate(sizeof(struct tree));
@@ -318,6 +340,7 @@ static const struct contend_map operations = {
             [CONTEND_PREDECESSOR] = UNDER_THE_LOCK,
             [CONTEND_MINIMUM] = UNDER_THE_LOCK,
             [CONTEND_MAXIMUM] = UNDER_THE_LOCK,
+            [CONTEND_SCAN] = UNDER_THE_LOCK,
         },
     .create = create,
     .destroy = destroy,
@@ -329,6 +352,7 @@ static const struct contend_map operations = {
     .predecessor = predecessor,
     .minimum = minimum,
     .maximum = maximum,
+    .scan = scan_entries,
 };
 
 CONTEND_PLUGIN = {

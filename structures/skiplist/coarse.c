@@ -86,6 +86,18 @@ static enum contend_result predecessor(void *handle, uint64_t key, struct conten
     return unlock_list(list, report_entry(node, found));
 }
 
+static inline void scan_list(void *handle, struct scan *scan) {
+    struct path path;
+    struct skiplist *list = lock_list(handle);
+    find_path(list, scan->next, 1, false, &path);
+    struct node *node = path.after[0];
+    while (node && scan_add(scan, node->key, value_of(node)))
+        node = next_of(node, 0);
+    unlock_list(list, CONTEND_YES);
+}
+
+DEFINE_SCAN_HOOK(scan_list)
+
 static void *create(const struct contend_map_options *options) {
     return skiplist_create(options, sizeof(struct coarse_list), sizeof(struct handle), MAX_HEIGHT);
 }
@@ -108,6 +120,7 @@ static const struct contend_map operations = {
             [CONTEND_PREDECESSOR] = {CONTEND_LINEARIZABLE, CONTEND_BLOCKING},
             [CONTEND_MINIMUM] = {CONTEND_LINEARIZABLE, CONTEND_BLOCKING},
             [CONTEND_MAXIMUM] = {CONTEND_LINEARIZABLE, CONTEND_BLOCKING},
+            [CONTEND_SCAN] = {CONTEND_LINEARIZABLE, CONTEND_BLOCKING},
         },
     .create = create,
     .destroy = skiplist_destroy,
@@ -122,6 +135,7 @@ static const struct contend_map operations = {
     .predecessor = predecessor,
     .minimum = minimum,
     .maximum = maximum,
+    .scan = scan_entries,
 };
 
 CONTEND_PLUGIN = {

@@ -341,6 +341,7 @@ static const struct contend_map operations = {
             [CONTEND_VALUES] = VIEW_PROMISE,
             [CONTEND_SIZE] = {CONTEND_AT_REST, CONTEND_LOCK_FREE},
             [CONTEND_CLEAR] = {CONTEND_PER_KEY, CONTEND_BLOCKING},
+            [CONTEND_SCAN] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
         },
     .create = create,
     .destroy = destroy,
@@ -361,6 +362,7 @@ static const struct contend_map operations = {
     .values = values,
     .size = size,
     .clear = clear,
+    .scan = scan_entries,
 };
 
 CONTEND_PLUGIN = {

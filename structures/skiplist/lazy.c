@@ -52,6 +52,7 @@ static const struct contend_map operations = {
             [CONTEND_PREDECESSOR] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
             [CONTEND_MINIMUM] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
             [CONTEND_MAXIMUM] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
+            [CONTEND_SCAN] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
         },
     .create = create,
     .destroy = skiplist_destroy,
@@ -66,6 +67,7 @@ static const struct contend_map operations = {
     .predecessor = predecessor,
     .minimum = minimum,
     .maximum = maximum,
+    .scan = scan_entries,
 };
 
 #define BY_VARIANT(plain, height, functions, both)                                                 \

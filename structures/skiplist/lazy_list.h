@@ -208,4 +208,16 @@ static enum contend_result predecessor(void *handle, uint64_t key, struct conten
     return result;
 }
 
+static inline void scan_list(void *handle, struct scan *scan) {
+    struct path path;
+    epoch_enter(handle);
+    find(list_of(handle), scan->next, 1, &path);
+    struct node *node = path.after[0];
+    while (node && (!is_present(node) || scan_add(scan, node->key, value_of(node))))
+        node = next_of(node, 0);
+    epoch_leave_reader(handle);
+}
+
+DEFINE_SCAN_HOOK(scan_list)
+
 #endif

@@ -161,6 +161,7 @@ static const struct contend_map operations = {
             [CONTEND_REPLACE_VALUE] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
             [CONTEND_KEYS] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
             [CONTEND_VALUES] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
+            [CONTEND_SCAN] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
         },
     .create = create,
     .destroy = skiplist_destroy,
@@ -178,6 +179,7 @@ static const struct contend_map operations = {
     .replace_value = replace_value,
     .keys = keys,
     .values = values,
+    .scan = scan_entries,
 };
 
 CONTEND_PLUGIN = {

@@ -82,6 +82,7 @@ static const struct contend_map operations = {
             [CONTEND_PREDECESSOR] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
             [CONTEND_MINIMUM] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
             [CONTEND_MAXIMUM] = {CONTEND_LINEARIZABLE, CONTEND_LOCK_FREE},
+            [CONTEND_SCAN] = {CONTEND_PER_KEY, CONTEND_LOCK_FREE},
         },
     .create = create,
     .destroy = skiplist_destroy,
@@ -96,6 +97,7 @@ static const struct contend_map operations = {
     .predecessor = predecessor,
     .minimum = minimum,
     .maximum = maximum,
+    .scan = scan_entries,
 };
 
 CONTEND_PLUGIN = {

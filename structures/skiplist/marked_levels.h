@@ -223,4 +223,19 @@ static enum contend_result contains(void *handle, uint64_t key) {
     return answer(found);
 }
 
+/* A value is read before the mark, since a late replace_value may follow that. */
+static inline void scan_list(void *handle, struct scan *scan) {
+    epoch_enter(handle);
+    for (struct node *node = node_at_or_above(handle, scan->next); node;) {
+        uint64_t value = value_of(node);
+        uintptr_t link = link_of(node, 0);
+        if (!is_marked(link) && !scan_add(scan, node->key, value))
+            break;
+        node = target_of(link);
+    }
+    epoch_leave(handle);
+}
+
+DEFINE_SCAN_HOOK(scan_list)
+
 #endif

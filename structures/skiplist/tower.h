@@ -17,6 +17,7 @@
 
 #include "support/epoch.h"
 #include "support/random_level.h"
+#include "support/scan.h"
 #include "support/spinlock.h"
 
 #include <contend/map.h>

@@ -37,6 +37,7 @@
 
 #include "node.h"
 #include "repair.h"
+#include "scan.h"
 #include "support/descent.h"
 
 /* An AVL tree of this height would have more than 2^64 nodes. */
@@ -230,6 +231,15 @@ static enum contend_result maximum(void *handle, struct contend_entry *found) {
     return predecessor(handle, UINT64_MAX, found);
 }
 
+static inline void scan_tree(struct epoch_thread *thread, struct scan *scan) {
+    epoch_enter(thread);
+    for (struct backoff backoff = {0}; !try_to_scan(holder_of(thread), scan);)
+        backoff_wait(&backoff);
+    epoch_leave_reader(thread);
+}
+
+DEFINE_SCAN_HOOK(scan_tree)
+
 static void *create(const struct contend_map_options *options) {
     struct tree *tree = cache_lines_allocate(sizeof *tree);
     if (tree)
@@ -316,6 +326,7 @@ static const struct contend_map operations = {
             [CONTEND_PREDECESSOR] = {CONTEND_PER_KEY, CONTEND_BLOCKING},
             [CONTEND_MINIMUM] = {CONTEND_PER_KEY, CONTEND_BLOCKING},
             [CONTEND_MAXIMUM] = {CONTEND_PER_KEY, CONTEND_BLOCKING},
+            [CONTEND_SCAN] = {CONTEND_PER_KEY, CONTEND_BLOCKING},
         },
     .create = create,
     .destroy = destroy,
@@ -329,6 +340,7 @@ static const struct contend_map operations = {
     .predecessor = predecessor,
     .minimum = minimum,
     .maximum = maximum,
+    .scan = scan_entries,
 };
 
 CONTEND_PLUGIN = {

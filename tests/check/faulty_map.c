@@ -12,6 +12,9 @@ enum fault {
     REUSED_ADDRESS,
     SKIPPING_SUCCESSOR,
     OVERSTATED_SUCCESSOR,
+    SHORT_SCAN,
+    OVERRUNNING_SCAN,
+    OVERSTATED_SCAN,
     TWO_PREEMPTIONS,
     MISCOUNT,
     PREMATURE_FREE,
@@ -185,6 +188,19 @@ static enum contend_result successor(void *handle, uint64_t key, struct contend_
     return leave(handle, false);
 }
 
+static enum contend_result scan(void *handle, uint64_t first, uint64_t last,
+                                struct contend_entry *entries, size_t capacity, size_t *count) {
+    struct map *map = enter(handle);
+    *count = 0;
+    for (uint64_t key = first; key + HAS(SHORT_SCAN) <= last && key < map->range; key++) {
+        struct node *node = map->slots[key];
+        if (node && (*count < capacity || (HAS(OVERRUNNING_SCAN) && *count == capacity)))
+            entries[(*count)++] = (struct contend_entry){key, node->value};
+    }
+    *count = *count < capacity ? *count : capacity;
+    return leave(handle, true);
+}
+
 static const char *inspect(void *instance, contend_visitor *visit, void *context) {
     struct map *map = instance;
     uint64_t count = 0;
@@ -223,6 +239,8 @@ static const struct contend_map operations = {
             [CONTEND_SUCCESSOR] = {HAS(OVERSTATED_SUCCESSOR) ? CONTEND_LINEARIZABLE
                                                              : CONTEND_PER_KEY,
                                    CONTEND_WAIT_FREE},
+            [CONTEND_SCAN] = {HAS(OVERSTATED_SCAN) ? CONTEND_LINEARIZABLE : CONTEND_PER_KEY,
+                              CONTEND_WAIT_FREE},
         },
     .create = create,
     .destroy = destroy,
@@ -233,6 +251,7 @@ static const struct contend_map operations = {
     .insert = insert,
     .remove = remove_key,
     .successor = successor,
+    .scan = scan,
 };
 
 CONTEND_PLUGIN = {

@@ -2,7 +2,7 @@ faults = [
   'sound', 'lost_update', 'stale_read', 'reused_address', 'skipping_successor',
   'overstated_successor', 'two_preemptions', 'miscount', 'premature_free', 'double_free', 'leak',
   'overflow', 'unchecked_malloc', 'crash', 'spinlock_order', 'mutex_order', 'livelock',
-  'hidden_lock', 'starving_get',
+  'hidden_lock', 'starving_get', 'short_scan', 'overrunning_scan', 'overstated_scan',
 ]
 faulty_plugins = []
 foreach fault : faults

@@ -85,7 +85,23 @@ static void check_view(struct trial *trial, enum contend_map_operation kind) {
     }
 }
 
-/* `other` is the value, or the new key, for an operation that takes one. */
+static void check_scan(struct trial *trial, uint64_t one, uint64_t other) {
+    struct contend_entry entries[MODEL_CAPACITY];
+    uint64_t first = one < other ? one : other, last = one ^ other ^ first;
+    size_t most = random_below(&trial->random, 4) ? LONGEST_READ : MODEL_CAPACITY;
+    size_t capacity = 1 + random_below(&trial->random, most), count, expected = 0;
+    assert_int_equal(trial->subject.operations->scan(trial->subject.handle, first, last, entries,
+                                                     capacity, &count),
+                     CONTEND_YES);
+    const struct contend_entry *from = model_successor(&trial->model, first);
+    const struct contend_entry *to = model_predecessor(&trial->model, last);
+    if (from && to && from <= to)
+        expected = (size_t)(to - from) + 1;
+    assert_int_equal(count, expected < capacity ? expected : capacity);
+    require(count == 0 || (from && !memcmp(entries, from, count * sizeof *entries)));
+}
+
+/* `other` is the value, or the second key, for an operation that takes one. */
 static void check(struct trial *trial, enum contend_map_operation operation, uint64_t key,
                   uint64_t other) {
     const struct contend_map *map = trial->subject.operations;
@@ -122,6 +138,9 @@ static void check(struct trial *trial, enum contend_map_operation operation, uin
     case CONTEND_VALUES:
         check_view(trial, operation);
         break;
+    case CONTEND_SCAN:
+        check_scan(trial, key, other);
+        break;
     case CONTEND_SIZE:
         assert_int_equal(map->size(handle, &output), CONTEND_YES);
         assert_int_equal(output, model->size);
@@ -146,7 +165,8 @@ static enum contend_map_operation draw_operation(struct random *random, bool gro
         return CONTEND_CLEAR;
     if (random_below(random, 2) == 0)
         return growing ? CONTEND_INSERT : CONTEND_REMOVE;
-    return random_below(random, CONTEND_CLEAR);
+    enum contend_map_operation operation = random_below(random, CONTEND_MAP_OPERATIONS);
+    return operation == CONTEND_CLEAR ? CONTEND_SCAN : operation;
 }
 
 static void run_random_steps(const struct contend_plugin *plugin, uint64_t key_range,
@@ -162,9 +182,10 @@ static void run_random_steps(const struct contend_plugin *plugin, uint64_t key_r
             uint64_t key = keys[random_below(random, key_count)];
             if (operation == CONTEND_SUCCESSOR || operation == CONTEND_PREDECESSOR)
                 key += random_below(random, 3) - 1;
+            bool takes_key =
+                operation == CONTEND_REPLACE_KEY || (operation == CONTEND_SCAN && step % 2);
             check(&trial, operation, key,
-                  operation == CONTEND_REPLACE_KEY ? keys[random_below(random, key_count)]
-                                                   : draw_value(random));
+                  takes_key ? keys[random_below(random, key_count)] : draw_value(random));
             if (step % STEPS_BETWEEN_INSPECTIONS == 0)
                 check_contents(&trial);
         }
@@ -212,8 +233,8 @@ static void sweep(struct trial *trial, enum contend_map_operation update, uint64
             check_contents(trial);
     }
     check_contents(trial);
-    for (int query = CONTEND_GET; query < CONTEND_CLEAR; query++)
-        if (query != CONTEND_INSERT && query != CONTEND_REMOVE)
+    for (int query = CONTEND_GET; query < CONTEND_MAP_OPERATIONS; query++)
+        if (query != CONTEND_INSERT && query != CONTEND_REMOVE && query != CONTEND_CLEAR)
             check(trial, query, BOUNDED_RANGE / 2, 0);
 }
 

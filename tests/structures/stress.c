@@ -142,7 +142,7 @@ static void seek(struct worker *worker, enum contend_map_operation query, uint64
     demand(worker, !any, "an ordered query found an unknown key, or one on the wrong side");
 }
 
-static void scan(struct worker *worker, enum contend_map_operation kind) {
+static void read_view(struct worker *worker, enum contend_map_operation kind) {
     const struct round *round = worker->round;
     uint64_t items[4 * MOST_KEYS];
     size_t step = 1 + random_below(&worker->random, LONGEST_READ);
@@ -168,6 +168,26 @@ static void scan(struct worker *worker, enum contend_map_operation kind) {
     }
     for (; next < round->key_count; next++)
         saw_presence(worker, next, false);
+}
+
+static void scan(struct worker *worker, size_t from) {
+    const struct round *round = worker->round;
+    const struct contend_map *map = worker->subject.operations;
+    struct contend_entry entries[MOST_KEYS];
+    size_t to = from + random_below(&worker->random, round->key_count - from), count, next = 0;
+    size_t capacity = 1 + random_below(&worker->random, round->key_count);
+    enum contend_result answer = map->scan(worker->subject.handle, round->keys[from],
+                                           round->keys[to], entries, capacity, &count);
+    demand(worker, answer == CONTEND_YES && count <= capacity, "a scan failed, or overran");
+    if (worker->complaint || map->promises[CONTEND_SCAN].guarantee == CONTEND_AT_REST)
+        return;
+    for (size_t index = from; index <= to && next < capacity; index++) {
+        bool listed = next < count && entries[next].key == round->keys[index];
+        saw_presence(worker, index, listed);
+        if (listed)
+            saw_value(worker, index, entries[next++].value);
+    }
+    demand(worker, next == count, "a scan was out of order, or beyond its bounds");
 }
 
 static void count(struct worker *worker) {
@@ -253,7 +273,10 @@ static void take_step(struct worker *worker) {
         break;
     case CONTEND_KEYS:
     case CONTEND_VALUES:
-        scan(worker, operation);
+        read_view(worker, operation);
+        break;
+    case CONTEND_SCAN:
+        scan(worker, index);
         break;
     case CONTEND_SIZE:
         count(worker);

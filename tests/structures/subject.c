@@ -23,7 +23,7 @@ bool subject_has(const struct contend_map *operations, enum contend_map_operatio
         operations->contains,      operations->successor, operations->predecessor,
         operations->minimum,       operations->maximum,   operations->replace_key,
         operations->replace_value, operations->keys,      operations->values,
-        operations->size,          operations->clear,
+        operations->size,          operations->clear,     operations->scan,
     };
     return has[operation];
 }

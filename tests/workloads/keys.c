@@ -320,8 +320,8 @@ static enum contend_result record_replace(void *handle, uint64_t key, uint64_t n
     return record(handle, CONTEND_REPLACE_KEY, key + random_hash(new_key));
 }
 
-static const double only_gets[CONTEND_MAP_OPERATIONS] = {[CONTEND_GET] = 1};
-static const double mixed[CONTEND_MAP_OPERATIONS] = {
+static const double only_gets[MAP_CALLS] = {[CONTEND_GET] = 1};
+static const double mixed[MAP_CALLS] = {
     [CONTEND_GET] = 6, [CONTEND_REMOVE] = 3, [CONTEND_REPLACE_KEY] = 1};
 
 #define RECORDED_CALLS 100000
@@ -335,8 +335,9 @@ static struct ledger run_recorded(struct recorder *recorder, enum distribution d
     memcpy(request.settings.own, &(struct map_settings){.distribution = distribution, .skew = 1},
            sizeof(struct map_settings));
     struct subject subject;
-    subject_prepare(&subject, &request, &plugin);
-    struct caller caller = caller_new(&subject, 0, weights);
+    static struct trial_report report;
+    assert_true(subject_prepare(&subject, &request, &plugin, 0, &report));
+    struct caller caller = caller_new(&subject, 0, 0, weights);
     caller.handle = recorder;
     for (uint64_t made = 0; made < RECORDED_CALLS; made += piece)
         caller_make_calls(&caller, MIN(piece, RECORDED_CALLS - made));

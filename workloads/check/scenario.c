@@ -68,7 +68,10 @@ static bool take_call(const char **text, const char *letters, struct call *call)
     *call = (struct call){.operation = (unsigned)(letter - letters)};
     if (g_ascii_isdigit(**text) && !take_number(text, UINT64_MAX, &call->arguments[0]))
         return false;
-    return !take(text, "_") || take_number(text, UINT64_MAX, &call->arguments[1]);
+    for (unsigned argument = 1; argument < MAX_ARGUMENTS && take(text, "_"); argument++)
+        if (!take_number(text, UINT64_MAX, &call->arguments[argument]))
+            return false;
+    return true;
 }
 
 const char *scenario_parse(struct scenario *scenario, const char *letters, const char *text) {
@@ -92,10 +95,12 @@ static void write_script(GString *token, const char *letters, const struct scrip
     for (unsigned index = 0; index < script->count; index++) {
         const struct call *call = &script->calls[index];
         g_string_append_printf(token, "%s%c", index ? "," : "", letters[call->operation]);
-        if (call->arguments[0] || call->arguments[1])
-            g_string_append_printf(token, "%" PRIu64, call->arguments[0]);
-        if (call->arguments[1])
-            g_string_append_printf(token, "_%" PRIu64, call->arguments[1]);
+        unsigned count = MAX_ARGUMENTS;
+        while (count > 0 && call->arguments[count - 1] == 0)
+            count--;
+        for (unsigned argument = 0; argument < count; argument++)
+            g_string_append_printf(token, "%s%" PRIu64, argument ? "_" : "",
+                                   call->arguments[argument]);
     }
 }
 

@@ -11,6 +11,7 @@
 /* The thread that runs alone, before and after the others. */
 #define MAIN_THREAD MAX_THREADS
 #define MAX_CALLS 900
+#define MAX_ARGUMENTS 3
 #define MAX_SWITCHES 128
 #define MAX_WEAK_STEPS 16
 /* A load reads at most this many stores before the latest. */
@@ -20,7 +21,7 @@
 
 struct call {
     unsigned operation;
-    uint64_t arguments[2];
+    uint64_t arguments[MAX_ARGUMENTS];
 };
 
 struct script {
@@ -73,7 +74,7 @@ void scenario_add(struct scenario *scenario, unsigned thread, struct call call);
 void scenario_serialize(struct scenario *scenario);
 
 /* Scripts read "SET-UP/THREAD/THREAD", as in "i5,i9/r5,i5/g5". A call is a letter, which stands for
- * the operation at its place in `letters`, then up to two numbers joined by '_'. This appends to
+ * the operation at its place in `letters`, then up to three numbers joined by '_'. This appends to
  * the scenario, and returns where the scripts end, or NULL if they are malformed. */
 const char *scenario_parse(struct scenario *scenario, const char *letters, const char *text);
 

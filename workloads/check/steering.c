@@ -63,7 +63,7 @@ static uint64_t scenario_hash(void) {
         for (const struct call *call = script->calls; call < script->calls + script->count; call++)
             hash =
                 random_hash(random_hash(random_hash(hash + call->operation) + call->arguments[0]) +
-                            call->arguments[1]);
+                            call->arguments[1] + (call->arguments[2] << 32));
     }
     return hash;
 }

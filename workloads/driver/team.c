@@ -24,6 +24,7 @@ struct team {
     atomic_uint arrived;
     _Atomic double released_at;
     struct thread_account *accounts; /* one for each thread */
+    struct event_watch *watches;     /* likewise */
 
     pthread_mutex_t lock; /* guards the rest */
     hwloc_bitmap_t cpus_seen;
@@ -47,8 +48,10 @@ void team_meet(struct team *team) {
     int thread = omp_get_thread_num();
     struct thread_account *account = &team->accounts[thread];
     bool was_open = is_open(account);
-    if (was_open)
+    if (was_open) {
         account_close(account);
+        event_watch_pause(&team->watches[thread]);
+    }
     pthread_barrier_wait(&team->meeting);
     if (was_open && thread == 0)
         accounts_settle(team->accounts, team->request, team->report);
@@ -68,6 +71,7 @@ double team_start(struct team *team) {
     /* Early threads sleep here through the others' set-up, and so spin only briefly below. */
     team_meet(team);
     note_cpu(team);
+    event_watch_resume(&team->watches[omp_get_thread_num()]);
     account_open(account);
     double previous = atomic_load(&team->released_at);
     if (atomic_fetch_add(&team->arrived, 1) + 1 == team->request->settings.threads) {
@@ -108,10 +112,15 @@ static void join(struct team *team, team_work *work, void *context) {
     team_meet(team);
     if (team->failed)
         return;
+    bool has_processor = team->request->settings.threads <= team->request->processors;
+    event_watch_open(&team->watches[thread], has_processor ? processor_events : NULL);
     work(team, thread, context);
     note_cpu(team);
     /* OpenMP's own closing barrier would spin beside threads that are still being timed. */
     team_meet(team);
+    pthread_mutex_lock(&team->lock);
+    event_watch_close(&team->watches[thread], &team->report->events);
+    pthread_mutex_unlock(&team->lock);
 }
 
 bool team_run(const struct trial_request *request, team_work *work, void *context,
@@ -123,6 +132,7 @@ bool team_run(const struct trial_request *request, team_work *work, void *contex
         return failure(&report->note, "hwloc cannot read the topology: %s", strerror(errno));
     }
     team.accounts = g_new0(struct thread_account, threads);
+    team.watches = g_new0(struct event_watch, threads);
     team.cpus_seen = hwloc_bitmap_alloc();
     pthread_barrier_init(&team.meeting, NULL, (unsigned)threads);
 
@@ -146,6 +156,7 @@ bool team_run(const struct trial_request *request, team_work *work, void *contex
     hwloc_bitmap_free(team.cpus_seen);
     hwloc_topology_destroy(team.topology);
     g_free(team.accounts);
+    g_free(team.watches);
     if (team.failed)
         report->status = TRIAL_NOT_RUN;
     return !team.failed;

@@ -2,6 +2,7 @@
 #ifndef CONTEND_WORKLOADS_DRIVER_TRIAL_H
 #define CONTEND_WORKLOADS_DRIVER_TRIAL_H
 
+#include "workloads/driver/events.h"
 #include "workloads/driver/settings.h"
 #include "workloads/error/error.h"
 
@@ -56,6 +57,7 @@ struct trial_report {
     uint64_t weight;         /* of a miniature */
     unsigned turns;
     double watched_seconds, lost_seconds; /* of its processors, and what others took of them */
+    struct event_counts events;           /* of all timed work */
     /* The runner fills in these three. */
     double wall_seconds; /* that it took the machine */
     unsigned reruns;

@@ -19,7 +19,7 @@ void workload_run(const struct workload *workload, const struct trial_request *r
             report->status = TRIAL_NOT_RUN;
             return;
         }
-        crash_site_watch(plugin.descriptor, runner_link_tell_crash);
+        crash_site_watch(plugin.exported, runner_link_tell_crash);
     }
     report->bytes_at_start = process_rss_bytes();
     if (request->weighs_only)

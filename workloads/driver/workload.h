@@ -37,6 +37,8 @@ struct workload {
      * the file. NULL if there never are any. */
     bool (*read_inputs)(const struct settings *settings, struct workload_input inputs[MOST_INPUTS],
                         unsigned *count, struct error *error);
+    /* Sets the size that takes all of such a file, or 0 if the settings name none. May be NULL. */
+    bool (*size_of_input)(const struct settings *settings, uint64_t *size, struct error *error);
     /* Refuses settings that contradict each other. */
     bool (*verify)(const struct settings *settings, struct error *error);
     /* Refuses a structure that lacks what the settings ask of it; NULL if any will do. */

@@ -1,16 +1,16 @@
 /* Calls are drawn in blocks, inside the clock: a loop that calls the map has no registers to spare
- * for a generator, and drawing between the calls would keep their cache misses from overlapping.
- *
- * Answers are folded into the ledger by arithmetic: whether a key is present is a coin toss, and a
- * mispredicted branch on it would cost more than a whole call on the fastest maps. */
+ * for a generator, and drawing between the calls would keep their cache misses from overlapping. */
 #include "workloads/map/caller.h"
 
+#include "workloads/driver/clock.h"
+#include "workloads/map/answers.h"
+#include "workloads/map/other_calls.h"
+
+#include <glib.h>
 #include <math.h>
 
 #define PICK_BITS 32
-#define VIEW_BATCH 256
 
-#define ALWAYS_INLINE static inline __attribute__((always_inline))
 /* A loop this tight takes a cycle more if it straddles two cache lines. That must not be left to
  * whatever the linker puts before it. */
 #if __has_attribute(optimize)
@@ -19,21 +19,35 @@
 #define TIGHT_LOOP static __attribute__((noinline, aligned(64)))
 #endif
 
-struct caller caller_new(const struct subject *subject, unsigned thread,
-                         const double weights[CONTEND_MAP_OPERATIONS]) {
-    struct caller caller = {
-        .subject = subject,
-        .random = random_seeded(random_derive(subject->request->seed, STREAM_OF_THREADS + thread)),
-    };
+struct caller caller_new(const struct subject *subject, unsigned thread, unsigned number,
+                         const double weights[MAP_CALLS]) {
+    uint64_t seed =
+        random_derive(subject->request->seed, STREAM_OF_THREADS + number * MOST_THREADS + thread);
+    struct caller caller = {.subject = subject,
+                            .thread = thread,
+                            .random = random_seeded(seed),
+                            .sampling = random_seeded(random_hash(seed))};
     double total = 0, so_far = 0;
-    for (int operation = 0; operation < CONTEND_MAP_OPERATIONS; operation++)
+    for (int operation = 0; operation < MAP_CALLS; operation++)
         total += weights[operation];
-    for (int operation = 0; operation < CONTEND_MAP_OPERATIONS; operation++) {
+    for (int operation = 0; operation < MAP_CALLS; operation++) {
         so_far += weights[operation];
         caller.limit[operation] =
             (uint64_t)ceil(so_far / total * (double)(UINT64_C(1) << PICK_BITS));
     }
     return caller;
+}
+
+/* Geometric, as if each call tossed a coin: so no rhythm of the map can hide from the samples. */
+static uint64_t draw_gap(struct caller *caller) {
+    double one_in = (double)map_settings(&caller->subject->request->settings)->latency_one_in;
+    return one_in > 1 ? (uint64_t)(log1p(-random_fraction(&caller->sampling)) / log1p(-1 / one_in))
+                      : 0;
+}
+
+void caller_sample_into(struct caller *caller, struct latencies *latencies) {
+    caller->latencies = latencies;
+    caller->before_sample = latencies ? draw_gap(caller) : 0;
 }
 
 void caller_attach(struct caller *caller) {
@@ -47,36 +61,6 @@ void caller_detach(struct caller *caller) {
     if (caller->handle)
         contend_map_detach(caller->subject->operations, caller->handle);
     caller->handle = NULL;
-}
-
-/* Returns all ones for CONTEND_YES and 0 for CONTEND_NO. After an error nothing else counts. */
-ALWAYS_INLINE uint64_t note_answer(struct ledger *ledger, enum contend_result answer) {
-    ledger->answers |= answer;
-    ledger->succeeded += (uint64_t)answer;
-    return -(uint64_t)answer;
-}
-
-ALWAYS_INLINE void note_update(struct ledger *ledger, enum contend_result answer, uint64_t entries,
-                               uint64_t key_sum) {
-    uint64_t yes = note_answer(ledger, answer);
-    ledger->entries += entries & yes;
-    ledger->key_sum += key_sum & yes;
-}
-
-ALWAYS_INLINE void note_found(struct ledger *ledger, const struct subject *subject,
-                              enum contend_result answer, const struct contend_entry *found,
-                              uint64_t least, uint64_t most) {
-    uint64_t yes = note_answer(ledger, answer);
-    ledger->wrong |= (found->value ^ value_for_key(found->key)) & subject->value_mask & yes;
-    ledger->wrong |= ((found->key < least) | (found->key > most)) & yes;
-}
-
-ALWAYS_INLINE void call_update(struct ledger *ledger, const struct contend_map *map, void *handle,
-                               enum contend_map_operation operation, uint64_t key) {
-    if (operation == CONTEND_INSERT)
-        note_update(ledger, map->insert(handle, key, value_for_key(key)), 1, key);
-    else
-        note_update(ledger, map->remove(handle, key), UINT64_MAX, -key);
 }
 
 /* What a block's gets add to the ledger, in few enough words to stay in registers. */
@@ -98,91 +82,6 @@ ALWAYS_INLINE void note_gets(struct caller *caller, struct gets gets) {
     caller->ledger.answers |= gets.answers > INT32_MAX ? CONTEND_NO_MEMORY : CONTEND_NO;
     caller->ledger.succeeded += gets.answers;
     caller->ledger.wrong |= gets.wrong_bits & caller->subject->value_mask;
-}
-
-static inline uint64_t last_key(const struct subject *subject) {
-    return subject->is_sparse ? UINT64_MAX : subject->uniform.size - 1;
-}
-
-/* As the dcvEB paper does for a map without the operation. */
-static enum contend_result successor_by_get(struct caller *caller, uint64_t key, uint64_t last,
-                                            struct contend_entry *found) {
-    for (;; key++) {
-        enum contend_result answer =
-            caller->subject->operations->get(caller->handle, key, &found->value);
-        found->key = key;
-        if (answer != CONTEND_NO || key == last)
-            return answer;
-    }
-}
-
-static void read_to_end(struct contend_view *view, bool rises, struct ledger *ledger) {
-    uint64_t items[VIEW_BATCH];
-    uint64_t least = 0, sum = 0, falls = 0;
-    for (size_t count; (count = view->read(view, items, VIEW_BATCH)) > 0;)
-        for (size_t i = 0; i < count; i++) {
-            sum += items[i];
-            falls |= items[i] < least;
-            least = items[i] + 1;
-        }
-    ledger->consumed += sum;
-    ledger->wrong |= rises && falls;
-}
-
-static void use_view(struct caller *caller, bool of_keys) {
-    const struct contend_map *map = caller->subject->operations;
-    struct contend_view *view = NULL;
-    enum contend_result answer = (of_keys ? map->keys : map->values)(caller->handle, &view);
-    note_answer(&caller->ledger, answer);
-    if (answer != CONTEND_YES)
-        return;
-    if (map_settings(&caller->subject->request->settings)->views == READ_VIEWS)
-        read_to_end(view, of_keys, &caller->ledger);
-    view->close(view);
-}
-
-/* All but the four operations that call_mixed has in line. */
-static __attribute__((noinline)) void call_other(struct caller *caller, uint64_t pick,
-                                                 uint64_t key) {
-    const struct subject *subject = caller->subject;
-    const struct contend_map *map = subject->operations;
-    void *handle = caller->handle;
-    uint64_t last = last_key(subject);
-    struct contend_entry found = {0};
-    int operation = CONTEND_SUCCESSOR;
-    while (pick >= caller->limit[operation])
-        operation++;
-
-    switch (operation) {
-    case CONTEND_SUCCESSOR:
-        note_found(&caller->ledger, subject,
-                   map->successor ? map->successor(handle, key, &found)
-                                  : successor_by_get(caller, key, last, &found),
-                   &found, key, last);
-        break;
-    case CONTEND_PREDECESSOR:
-        note_found(&caller->ledger, subject, map->predecessor(handle, key, &found), &found, 0, key);
-        break;
-    case CONTEND_MINIMUM:
-        note_found(&caller->ledger, subject, map->minimum(handle, &found), &found, 0, last);
-        break;
-    case CONTEND_MAXIMUM:
-        note_found(&caller->ledger, subject, map->maximum(handle, &found), &found, 0, last);
-        break;
-    case CONTEND_REPLACE_KEY: {
-        uint64_t new_key;
-        subject_draw_keys(subject, &caller->random, &new_key, 1);
-        note_update(&caller->ledger, map->replace_key(handle, key, new_key), 0, new_key - key);
-        break;
-    }
-    case CONTEND_REPLACE_VALUE:
-        note_answer(&caller->ledger,
-                    map->replace_value(handle, key,
-                                       value_for_key(key) ^ (pick & 1 ? REPLACED_VALUE_BIT : 0)));
-        break;
-    default:
-        use_view(caller, operation == CONTEND_KEYS);
-    }
 }
 
 /* Each loop from here on makes the block's calls from `first` up to `end`. The fewer instructions
@@ -226,7 +125,7 @@ ALWAYS_INLINE void call_only(struct caller *caller, size_t first, size_t end,
     const struct subject *subject = caller->subject;
     const struct contend_map *map = subject->operations;
     void *handle = caller->handle;
-    uint64_t last = last_key(subject);
+    uint64_t last = subject->last_key;
     struct ledger ledger = {0};
     struct contend_entry found = {0};
     for (size_t i = first; i < end; i++) {
@@ -244,10 +143,7 @@ static bool calls_only(const struct caller *caller, enum contend_map_operation o
            (operation == 0 || caller->limit[operation - 1] == 0);
 }
 
-/* What is drawn depends on the weights, and never on the map. */
-static void draw_block(struct caller *caller) {
-    subject_draw_keys(caller->subject, &caller->random, caller->keys, CALLS_PER_BLOCK);
-    caller->unused = CALLS_PER_BLOCK;
+static void draw_picks(struct caller *caller) {
     if (calls_only(caller, CONTEND_GET) || calls_only(caller, CONTEND_INSERT) ||
         calls_only(caller, CONTEND_REMOVE) || calls_only(caller, CONTEND_SUCCESSOR))
         return;
@@ -257,6 +153,46 @@ static void draw_block(struct caller *caller) {
         caller->picks[i] = (uint32_t)number;
         caller->picks[i + 1] = (uint32_t)(number >> PICK_BITS);
     }
+}
+
+static bool picks(const struct caller *caller, size_t index, unsigned call) {
+    return caller->picks[index] < caller->limit[call] &&
+           caller->picks[index] >= caller->limit[call - 1];
+}
+
+/* With rising keys, the other calls draw among the last `size` numbers. */
+static void follow_frontier(struct caller *caller) {
+    const struct subject *subject = caller->subject;
+    struct frontier *frontier = &subject->frontiers[caller->thread];
+    bool rises = subject->keys.shape == RISING;
+    if (frontier->seen && caller->limit[CALL_APPEND] > caller->limit[CALL_APPEND - 1])
+        frontier_exchange_news(subject->frontiers, frontier);
+    for (size_t i = 0; i < CALLS_PER_BLOCK; i++) {
+        uint64_t *number = &caller->keys[i];
+        if (picks(caller, i, rises ? CONTEND_INSERT : CALL_APPEND))
+            *number = frontier_advance(frontier);
+        else if (rises && picks(caller, i, CONTEND_REMOVE))
+            *number = frontier_retreat(frontier);
+        else if (rises)
+            *number += frontier->next - MIN(frontier->next, subject->uniform.size);
+        else if (frontier->seen)
+            *number = frontier_latest(frontier, *number);
+    }
+}
+
+/* What is drawn depends on the weights, and never on the map. */
+static void draw_block(struct caller *caller) {
+    const struct subject *subject = caller->subject;
+    subject_draw_numbers(subject, &caller->random, caller->keys, CALLS_PER_BLOCK);
+    draw_picks(caller);
+    if (subject->frontiers)
+        follow_frontier(caller);
+    if (!key_space_is_plain(&subject->keys)) {
+        const struct key_space space = subject->keys;
+        for (size_t i = 0; i < CALLS_PER_BLOCK; i++)
+            caller->keys[i] = key_for(&space, caller->keys[i]);
+    }
+    caller->unused = CALLS_PER_BLOCK;
 }
 
 static __attribute__((noinline)) void call_drawn(struct caller *caller, size_t first, size_t end) {
@@ -270,6 +206,21 @@ static __attribute__((noinline)) void call_drawn(struct caller *caller, size_t f
         call_only(caller, first, end, CONTEND_SUCCESSOR);
     else
         call_mixed(caller, first, end);
+}
+
+/* The clock is read around a single call, so no drawing and no pause between turns is in it. */
+static void call_and_sample(struct caller *caller, size_t first, size_t end) {
+    while (caller->before_sample < end - first) {
+        size_t sampled = first + caller->before_sample;
+        call_drawn(caller, first, sampled);
+        uint64_t start = clock_nanoseconds();
+        call_drawn(caller, sampled, sampled + 1);
+        latencies_record(caller->latencies, clock_nanoseconds() - start);
+        first = sampled + 1;
+        caller->before_sample = draw_gap(caller);
+    }
+    call_drawn(caller, first, end);
+    caller->before_sample -= end - first;
 }
 
 /* The yardstick for the loops above: one random number and one indirect call. */
@@ -295,7 +246,7 @@ void caller_make_calls(struct caller *caller, uint64_t count) {
             draw_block(caller);
         size_t first = CALLS_PER_BLOCK - caller->unused;
         size_t calls = count < caller->unused ? count : caller->unused;
-        call_drawn(caller, first, first + calls);
+        (caller->latencies ? call_and_sample : call_drawn)(caller, first, first + calls);
         caller->unused -= calls;
         count -= calls;
     }
@@ -308,8 +259,7 @@ void caller_sweep(struct caller *caller, enum contend_map_operation operation, u
     const struct contend_map *map = caller->subject->operations;
     struct ledger ledger = {.operations = end - first};
     for (uint64_t position = first; position < end && ledger.answers >= 0; position++) {
-        uint64_t key =
-            subject_key(caller->subject, permutation_at(&caller->subject->prefill_order, position));
+        uint64_t key = subject_prefill_key(caller->subject, position);
         call_update(&ledger, map, caller->handle, operation, key);
     }
     ledger.wrong = ledger.succeeded != ledger.operations;

@@ -2,6 +2,7 @@
 #ifndef CONTEND_WORKLOADS_MAP_CALLER_H
 #define CONTEND_WORKLOADS_MAP_CALLER_H
 
+#include "workloads/driver/latency.h"
 #include "workloads/map/subject.h"
 
 /* Enough to spread the cost of starting a block, in 3 KiB of the first cache. */
@@ -10,11 +11,15 @@
 /* Lives on its thread's stack, so that no two share a cache line. */
 struct caller {
     const struct subject *subject;
+    unsigned thread;
     void *handle; /* NULL while detached, and then every call below does nothing */
     struct random random;
     /* A call's pick stands for the first operation whose limit lies above it. */
-    uint64_t limit[CONTEND_MAP_OPERATIONS];
+    uint64_t limit[MAP_CALLS];
     struct ledger ledger;
+    struct latencies *latencies; /* NULL unless calls are sampled */
+    struct random sampling;      /* a stream apart, so that sampling changes no call */
+    uint64_t before_sample;      /* calls */
     /* Calls are drawn a whole block at a time, and the last `unused` are still to be made. So the
      * stream does not depend on how many are asked for at once. */
     size_t unused;
@@ -22,9 +27,10 @@ struct caller {
     uint32_t picks[CALLS_PER_BLOCK];
 };
 
-/* `weights` says how often each operation is called. */
-struct caller caller_new(const struct subject *subject, unsigned thread,
-                         const double weights[CONTEND_MAP_OPERATIONS]);
+/* `weights` says how often each operation is called. A thread's callers have a `number` each. */
+struct caller caller_new(const struct subject *subject, unsigned thread, unsigned number,
+                         const double weights[MAP_CALLS]);
+void caller_sample_into(struct caller *caller, struct latencies *latencies);
 /* A failure goes into the ledger. */
 void caller_attach(struct caller *caller);
 void caller_detach(struct caller *caller);

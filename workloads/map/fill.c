@@ -1,11 +1,11 @@
 /* Fills a map in steps, may churn or drain it, and weighs it at rest after each step. */
-#include "workloads/allocator/allocator.h"
 #include "workloads/driver/clock.h"
-#include "workloads/driver/process_memory.h"
 #include "workloads/driver/team.h"
 #include "workloads/driver/workload.h"
 #include "workloads/map/caller.h"
 #include "workloads/map/timed_run.h"
+#include "workloads/map/validation.h"
+#include "workloads/map/weighing.h"
 
 #include <glib.h>
 #include <inttypes.h>
@@ -33,6 +33,7 @@ static const struct parameter *const parameters[] = {
     &(const struct parameter){"operations", PARAMETER_COUNT, SETTING(operations), "2M",
                               "calls by all threads together in a step of churn", .least = 1,
                               .most = MOST_CALLS},
+    KEY_SPACE_PARAMETERS,
     NULL,
 };
 
@@ -75,7 +76,6 @@ enum stage {
 /* What one thread hands in after a step. */
 struct share {
     struct ledger ledger;
-    size_t heap_bytes;
     double finished_at;
 };
 
@@ -85,9 +85,8 @@ struct filling {
     struct share *shares;
     /* Thread 0 writes the rest, between two meetings. */
     struct ledger whole;
-    size_t heap_bytes_without_map, rss_bytes_without_map;
-    bool valid, can_weigh;
-    struct error why_unweighed;
+    struct weighing weighing;
+    bool valid;
 };
 
 static uint64_t entries_wanted(const struct settings *settings) {
@@ -107,23 +106,16 @@ static bool verify(const struct settings *settings, struct error *error) {
         return failure(error, "drain and churn_steps exclude each other; make them two cases");
     if (map_settings(settings)->drain == DRAIN_FROM_TOP && settings->size > UINT32_MAX)
         return failure(error, "drain = from-top tries every key, so it needs a size below 2^32");
-    return entries_fit_in_memory(entries_wanted(settings), error);
-}
-
-static void weigh(struct team *team, unsigned thread, struct filling *filling) {
-    team_meet(team);
-    allocator_settle(thread == 0);
-    team_meet(team);
-    if (filling->can_weigh)
-        filling->shares[thread].heap_bytes = allocator_live_bytes(thread == 0);
-    team_meet(team);
+    if (map_settings(settings)->drain == DRAIN_FROM_TOP && !key_space_is_bounded(settings))
+        return failure(error, "drain = from-top needs key_space = dense, and no key_file");
+    return key_space_verify(settings, error) &&
+           entries_fit_in_memory(entries_wanted(settings), error);
 }
 
 static struct share sum_shares(const struct filling *filling) {
     struct share sum = {0};
     for (unsigned i = 0; i < filling->subject.request->settings.threads; i++) {
         ledger_add(&sum.ledger, &filling->shares[i].ledger);
-        sum.heap_bytes += filling->shares[i].heap_bytes;
         sum.finished_at = MAX(sum.finished_at, filling->shares[i].finished_at);
     }
     return sum;
@@ -138,12 +130,7 @@ static void record_step(struct filling *filling, enum stage stage, uint64_t step
     struct share sum = sum_shares(filling);
     ledger_add(&filling->whole, &sum.ledger);
     uint64_t entries = filling->whole.entries;
-    size_t heap_bytes = sum.heap_bytes - MIN(sum.heap_bytes, filling->heap_bytes_without_map);
-    size_t rss_bytes = process_rss_bytes(), explained = filling->rss_bytes_without_map + heap_bytes;
-    /* Removing keys leaves holes in the pages, which would look the same. */
-    if (filling->can_weigh && stage == FILL && rss_bytes > explained)
-        filling->can_weigh =
-            allocator_misses_no_block(rss_bytes - explained, &filling->why_unweighed);
+    size_t heap_bytes = filling->weighing.heap_bytes, rss_bytes = filling->weighing.rss_bytes;
 
     char phase[NAME_BYTES];
     snprintf(phase, sizeof phase, "%s-%" PRIu64, stage_names[stage], step);
@@ -196,12 +183,12 @@ static void run_stage(struct team *team, unsigned thread, struct filling *fillin
         caller_attach(caller);
         double started_at = team_start(team);
         make_calls(caller, thread, stage, step);
-        filling->shares[thread] = (struct share){caller->ledger, 0, clock_seconds()};
+        filling->shares[thread] = (struct share){caller->ledger, clock_seconds()};
         team_meet(team);
         /* Detaching frees what a thread has retired. Under churn that is the thing to weigh. */
         if (stage != CHURN)
             caller_detach(caller);
-        weigh(team, thread, filling);
+        weighing_take(&filling->weighing, team, thread, stage == FILL);
         if (thread == 0)
             record_step(filling, stage, step, started_at);
         if (thread == 0 && step == steps) {
@@ -216,20 +203,13 @@ static void run_stage(struct team *team, unsigned thread, struct filling *fillin
 static void work(struct team *team, unsigned thread, void *context) {
     struct filling *filling = context;
     const struct settings *settings = &filling->subject.request->settings;
-    allocator_start_weighing(thread == 0);
-    /* A first start makes the team allocate what it will, so that the map is not charged for it. */
-    team_start(team);
-    weigh(team, thread, filling);
-    if (thread == 0) {
-        filling->heap_bytes_without_map = sum_shares(filling).heap_bytes;
-        filling->rss_bytes_without_map = process_rss_bytes();
+    weighing_begin(&filling->weighing, team, thread);
+    if (thread == 0)
         filling->valid = subject_create_map(&filling->subject, &filling->report->note);
-    }
     team_meet(team);
 
-    static const double churn[CONTEND_MAP_OPERATIONS] = {
-        [CONTEND_INSERT] = 1, [CONTEND_REMOVE] = 1};
-    struct caller caller = caller_new(&filling->subject, thread, churn);
+    static const double churn[MAP_CALLS] = {[CONTEND_INSERT] = 1, [CONTEND_REMOVE] = 1};
+    struct caller caller = caller_new(&filling->subject, thread, 0, churn);
     run_stage(team, thread, filling, &caller, FILL, map_settings(settings)->steps);
     run_stage(team, thread, filling, &caller, CHURN, map_settings(settings)->churn_steps);
     run_stage(team, thread, filling, &caller, DRAIN,
@@ -237,23 +217,18 @@ static void work(struct team *team, unsigned thread, void *context) {
     caller_detach(&caller);
 }
 
-static void withdraw_weights(struct trial_report *report, const struct error *reason) {
-    for (unsigned i = 0; i < report->row_count; i++)
-        *report->rows[i].cells[HEAP_BYTES] = *report->rows[i].cells[BYTES_PER_KEY] = '\0';
-    struct error earlier = report->note;
-    error_set(&report->note, "%s%s%s", earlier.text, *earlier.text ? "; " : "", reason->text);
-}
-
 static bool run(const struct trial_request *request, const struct contend_plugin *plugin,
                 struct trial_report *report) {
     struct filling filling = {.report = report,
-                              .shares = g_new0(struct share, request->settings.threads)};
-    filling.can_weigh = allocator_can_weigh(&filling.why_unweighed);
-    subject_prepare(&filling.subject, request, plugin);
+                              .shares = g_new0(struct share, request->settings.threads),
+                              .weighing = weighing_new(request->settings.threads)};
     trial_add_row(report, "all");
-    bool valid = team_run(request, work, &filling, report) && filling.valid;
-    if (!filling.can_weigh)
-        withdraw_weights(report, &filling.why_unweighed);
+    bool valid = subject_prepare(&filling.subject, request, plugin,
+                                 entries_wanted(&request->settings), report) &&
+                 team_run(request, work, &filling, report) && filling.valid;
+    for (unsigned i = 0; !filling.weighing.is_possible && i < report->row_count; i++)
+        *report->rows[i].cells[HEAP_BYTES] = *report->rows[i].cells[BYTES_PER_KEY] = '\0';
+    weighing_end(&filling.weighing, report);
     subject_release(&filling.subject);
     g_free(filling.shares);
     return valid;
@@ -265,7 +240,9 @@ const struct workload fill_workload = {
     .interface = CONTEND_MAP,
     .parameters = parameters,
     .columns = columns,
+    KEY_SPACE_HOOKS,
     .verify = verify,
+    .admits = key_space_admits,
     .calls_made = calls_made,
     .run = run,
 };

@@ -17,10 +17,17 @@ double map_miniature(const struct settings *settings, double entries, struct set
         return 0;
     /* In steps of a fifth, so that like trials share a miniature. */
     double keys_per_entry = exp2(round(4 * log2(fmax(1, (double)settings->size / entries))) / 4);
-    struct map_settings own = {.key_space = map_settings(settings)->key_space};
-    bool is_dense = own.key_space == DENSE && keys_per_entry <= MOST_KEYS_PER_DENSE_ENTRY;
+    struct map_settings own = {.key_space = map_settings(settings)->key_space,
+                               .cluster = map_settings(settings)->cluster};
+    memcpy(own.key_file, map_settings(settings)->key_file, sizeof own.key_file);
+    bool is_dense =
+        own.key_space == DENSE && !*own.key_file && keys_per_entry <= MOST_KEYS_PER_DENSE_ENTRY;
     own.entries = is_dense ? ENTRIES_IF_DENSE : ENTRIES_IF_SCATTERED;
     small->size = (uint64_t)fmin(keys_per_entry * (double)own.entries, 0x1p63);
+    if (*own.key_file) {
+        own.size_of_original = settings->size;
+        small->size = small->size < settings->size ? small->size : settings->size;
+    }
     memcpy(small->own, &own, sizeof own);
     return entries / (double)own.entries;
 }
@@ -29,11 +36,12 @@ uint64_t map_weigh(const struct trial_request *request, const struct contend_plu
     /* A small map would be weighed in steps of a huge page. */
     prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0);
     struct subject subject;
-    subject_prepare(&subject, request, plugin);
+    static struct trial_report unheard;
     uint64_t entries = map_settings(&request->settings)->entries, before = 0, after = 0;
-    if (subject_create_map(&subject, &(struct error){""})) {
+    if (subject_prepare(&subject, request, plugin, 0, &unheard) &&
+        subject_create_map(&subject, &unheard.note)) {
         struct caller caller =
-            caller_new(&subject, 0, (double[CONTEND_MAP_OPERATIONS]){[CONTEND_INSERT] = 1});
+            caller_new(&subject, 0, 0, (double[MAP_CALLS]){[CONTEND_INSERT] = 1});
         caller_attach(&caller);
         /* What even a map of one entry takes does not grow with it. */
         caller_sweep(&caller, CONTEND_INSERT, 0, 1);

@@ -81,6 +81,7 @@ const struct workload groups_workload = {
     .parameters = parameters,
     .columns = timed_run_columns,
     .default_threads = all_shares,
+    KEY_SPACE_HOOKS,
     .verify = verify,
     .admits = admits,
     .miniature = miniature,

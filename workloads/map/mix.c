@@ -34,6 +34,36 @@ static const struct parameter handicap = {
     "handicap", PARAMETER_PERCENTAGE, OWN_SETTING(map_settings, handicap), "0%",
     .help = "makes each thread this much slower, to check the instrument"};
 
+#define COMPOSED(name, call, meaning)                                                              \
+    &(const struct parameter) {                                                                    \
+        name, PARAMETER_PERCENTAGE, OWN_SETTING(map_settings, percentage[call]),                   \
+            .help = "percentage of the calls that " meaning                                        \
+    }
+
+static const struct parameter scan_length = {"scan_length",
+                                             PARAMETER_COUNT,
+                                             OWN_SETTING(map_settings, scan_length),
+                                             "100",
+                                             "the most entries that a scan returns",
+                                             .least = 1,
+                                             .most = 100000000};
+static const struct parameter scan_lengths = {
+    "scan_lengths",
+    PARAMETER_CHOICE,
+    OWN_SETTING(map_settings, scan_lengths),
+    "fixed",
+    "uniform draws each scan's length from 1 to scan_length",
+    .choices =
+        (const char *const[]){[FIXED_LENGTH] = "fixed", [UNIFORM_LENGTHS] = "uniform", NULL}};
+static const struct parameter scan_width = {
+    "scan_width",
+    PARAMETER_COUNT,
+    OWN_SETTING(map_settings, scan_width),
+    NULL,
+    "also ends a scan after so many keys of the range, present or not",
+    .least = 1,
+    .most = UINT64_MAX};
+
 static const struct parameter *const parameters[] = {
     SHARE("get", CONTEND_GET),
     SHARE("insert", CONTEND_INSERT),
@@ -47,7 +77,14 @@ static const struct parameter *const parameters[] = {
     SHARE("replace_value", CONTEND_REPLACE_VALUE),
     SHARE("keys", CONTEND_KEYS),
     SHARE("values", CONTEND_VALUES),
+    SHARE("scan", CONTEND_SCAN),
+    COMPOSED("update", CALL_UPDATE, "replace a value, or else remove and insert its key"),
+    COMPOSED("read_modify_write", CALL_READ_MODIFY_WRITE, "get a value and update it"),
+    COMPOSED("append", CALL_APPEND, "insert a new key beyond the first `size`"),
     TIMED_RUN_PARAMETERS,
+    &scan_length,
+    &scan_lengths,
+    &scan_width,
     &views,
     &loop,
     &handicap,
@@ -56,7 +93,7 @@ static const struct parameter *const parameters[] = {
 
 static bool verify(const struct settings *settings, struct error *error) {
     double sum = 0;
-    for (int operation = 0; operation < CONTEND_MAP_OPERATIONS; operation++)
+    for (int operation = 0; operation < MAP_CALLS; operation++)
         sum += map_settings(settings)->percentage[operation];
     if (fabs(sum - 100) > ROUNDING_ALLOWED)
         return failure(error,
@@ -66,6 +103,11 @@ static bool verify(const struct settings *settings, struct error *error) {
     if (map_settings(settings)->loop == BARE_LOOP &&
         map_settings(settings)->percentage[CONTEND_GET] != sum)
         return failure(error, "loop = bare needs get = 100");
+    if (map_settings(settings)->loop == BARE_LOOP && map_settings(settings)->latency)
+        return failure(error, "loop = bare samples no latency");
+    if (map_settings(settings)->key_space == RISING &&
+        map_settings(settings)->percentage[CONTEND_REPLACE_KEY] > 0)
+        return failure(error, "key_space = rising excludes replace_key");
     return timed_run_verify(settings, error);
 }
 
@@ -74,7 +116,7 @@ static bool admits(const struct settings *settings, const struct contend_plugin 
     if (map_settings(settings)->loop == BARE_LOOP && !(plugin->traits & CONTEND_STORES_NOTHING))
         return failure(error, "loop = bare ignores the key range, so it is for null, not for %s",
                        plugin->name);
-    for (int operation = 0; operation < CONTEND_MAP_OPERATIONS; operation++)
+    for (int operation = 0; operation < MAP_CALLS; operation++)
         if (map_settings(settings)->percentage[operation] > 0 &&
             !timed_run_admits(settings, plugin, operation, error))
             return false;
@@ -103,6 +145,7 @@ const struct workload mix_workload = {
     .timing = TIMED_IN_TURNS,
     .parameters = parameters,
     .columns = timed_run_columns,
+    KEY_SPACE_HOOKS,
     .verify = verify,
     .admits = admits,
     .miniature = miniature,

@@ -42,6 +42,7 @@ const struct workload rotation_workload = {
     .timing = TIMED_IN_TURNS,
     .parameters = parameters,
     .columns = timed_run_columns,
+    KEY_SPACE_HOOKS,
     .verify = timed_run_verify,
     .admits = admits,
     .miniature = miniature,

@@ -8,11 +8,18 @@
 
 enum distribution {
     UNIFORM,
-    ZIPF
+    ZIPF,
+    LATEST
 };
-enum key_space {
+enum key_shape {
     DENSE,
-    SPARSE
+    SPARSE,
+    CLUSTERED,
+    RISING
+};
+enum scan_lengths {
+    FIXED_LENGTH,
+    UNIFORM_LENGTHS
 };
 enum missing_successor {
     REFUSE,
@@ -32,20 +39,37 @@ enum drain {
     DRAIN_FROM_TOP
 };
 
+/* What a thread can draw: the interface's operations, and these, which are made of them. */
+enum composed_call {
+    CALL_UPDATE = CONTEND_MAP_OPERATIONS,
+    CALL_READ_MODIFY_WRITE,
+    CALL_APPEND,
+    MAP_CALLS
+};
+
 #define GROUPS 4
+#define MOST_KEY_FILE_BYTES 2047
 
 struct map_settings {
     double prefill;
     unsigned distribution;
     double skew;
     unsigned key_space;
+    uint64_t cluster;
+    char key_file[MOST_KEY_FILE_BYTES + 1];
+    uint64_t size_of_original; /* in a miniature, which takes the first of that trial's keys */
     unsigned missing_successor;
+    unsigned weigh;
+    unsigned latency;
+    uint64_t latency_one_in;
 
     /* Of `groups`. */
     uint64_t group_share[GROUPS];
 
     /* Of `mix`. */
-    double percentage[CONTEND_MAP_OPERATIONS];
+    double percentage[MAP_CALLS];
+    uint64_t scan_length, scan_width;
+    unsigned scan_lengths;
     unsigned views;
     unsigned loop;
     double handicap;

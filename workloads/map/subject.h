@@ -3,8 +3,8 @@
 #define CONTEND_WORKLOADS_MAP_SUBJECT_H
 
 #include "workloads/driver/trial.h"
-#include "workloads/map/settings.h"
-#include "workloads/random/permutation.h"
+#include "workloads/map/frontier.h"
+#include "workloads/map/key_space.h"
 #include "workloads/random/uniform.h"
 #include "workloads/random/zipf.h"
 
@@ -24,6 +24,7 @@ struct ledger {
     uint64_t key_sum;  /* likewise */
     uint64_t wrong;    /* not 0 if an answer cannot be right whatever other threads did */
     int64_t answers;   /* all or-ed together: negative if any was an error */
+    uint64_t scanned;  /* entries that scans returned */
     uint64_t consumed; /* a sum of the answers that nothing else looks at */
 };
 
@@ -34,7 +35,11 @@ struct subject {
     void *map;
     struct permutation prefill_order;
     struct uniform uniform;
-    bool is_sparse;
+    struct key_space keys;
+    uint64_t last_key; /* no key is greater */
+    /* One of each for a thread, or NULL where the calls need none. */
+    struct frontier *frontiers;
+    struct contend_entry **scan_buffers;
     struct zipf *zipf;   /* NULL for uniform keys */
     uint64_t value_mask; /* the bits of a value that follow from its key */
 };
@@ -42,31 +47,26 @@ struct subject {
 /* replace_value flips this bit. */
 #define REPLACED_VALUE_BIT (UINT64_C(1) << 63)
 
-/* The key that a number below `size` stands for. No two numbers share one. */
-static inline uint64_t subject_key(const struct subject *subject, uint64_t number) {
-    return subject->is_sparse ? random_hash(number) : number;
-}
-
 static inline uint64_t value_for_key(uint64_t key) {
     return key ^ 0x2aaaaaaa;
 }
 
-/* Prepares all but the map, whose memory a workload may want to measure by itself. */
-void subject_prepare(struct subject *subject, const struct trial_request *request,
-                     const struct contend_plugin *plugin);
+/* Prepares all but the map, whose memory a workload may want to measure by itself. It is to
+ * begin with `prefilled` entries. After a failure, too, the subject is to be released. */
+bool subject_prepare(struct subject *subject, const struct trial_request *request,
+                     const struct contend_plugin *plugin, uint64_t prefilled,
+                     struct trial_report *report);
 bool subject_create_map(struct subject *subject, struct error *error);
 void subject_release(struct subject *subject);
 
-/* Keys from the trial's distribution. */
-void subject_draw_keys(const struct subject *subject, struct random *random, uint64_t *keys,
-                       size_t count);
+/* Numbers from the trial's distribution; ranks, for `latest`. */
+void subject_draw_numbers(const struct subject *subject, struct random *random, uint64_t *numbers,
+                          size_t count);
+/* The key that a prefill inserts at this position. */
+uint64_t subject_prefill_key(const struct subject *subject, uint64_t position);
 
 void ledger_add(struct ledger *sum, const struct ledger *part);
 
-/* Holds the map, at rest, to the ledger of all calls so far. Returns false with the reason in the
- * report's note; otherwise the report says whether validation was possible. */
-bool subject_validate(const struct subject *subject, const struct ledger *ledger,
-                      struct trial_report *report);
 void subject_read_counters(const struct subject *subject, struct trial_report *report);
 
 #endif

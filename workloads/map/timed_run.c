@@ -4,6 +4,8 @@
 #include "workloads/driver/process_memory.h"
 #include "workloads/driver/turns.h"
 #include "workloads/map/caller.h"
+#include "workloads/map/timed_rows.h"
+#include "workloads/map/validation.h"
 #include "workloads/plugin/map_interface.h"
 
 #include <glib.h>
@@ -25,17 +27,11 @@ const struct parameter distribution_parameter = {
     PARAMETER_CHOICE,
     OWN_SETTING(map_settings, distribution),
     "uniform",
-    "how keys are drawn",
-    .choices = (const char *const[]){[UNIFORM] = "uniform", [ZIPF] = "zipf", NULL}};
+    "how keys are drawn; latest is Zipf's law from the newest key back",
+    .choices =
+        (const char *const[]){[UNIFORM] = "uniform", [ZIPF] = "zipf", [LATEST] = "latest", NULL}};
 const struct parameter skew_parameter = {"skew", PARAMETER_NUMBER,  OWN_SETTING(map_settings, skew),
                                          "0.99", "Zipf's exponent", .most = 10};
-const struct parameter key_space_parameter = {
-    "key_space",
-    PARAMETER_CHOICE,
-    OWN_SETTING(map_settings, key_space),
-    "dense",
-    "sparse scatters the keys over all 64 bits",
-    .choices = (const char *const[]){[DENSE] = "dense", [SPARSE] = "sparse", NULL}};
 const struct parameter missing_successor_parameter = {
     "missing_successor",
     PARAMETER_CHOICE,
@@ -51,58 +47,26 @@ const struct parameter pages_parameter = {
     "huge has the allocator ask for huge pages",
     .choices = (const char *const[]){[SYSTEM_PAGES] = "system", [HUGE_PAGES] = "huge", NULL}};
 
-enum column {
-    MEAN_THREAD_SECONDS,
-    OVERLAP,
-    SUCCESSOR_BY,
-    FINAL_KEYS,
-    HUGE_PAGE_BYTES,
-    HUGE_PAGES_GIVEN
-};
+const struct parameter latency_parameter = {"latency",
+                                            PARAMETER_CHOICE,
+                                            OWN_SETTING(map_settings, latency),
+                                            "no",
+                                            "whether to time a random sample of single calls",
+                                            .choices = (const char *const[]){"no", "yes", NULL}};
+const struct parameter latency_one_in_parameter = {"latency_one_in",
+                                                   PARAMETER_COUNT,
+                                                   OWN_SETTING(map_settings, latency_one_in),
+                                                   "100",
+                                                   "one call in so many is in that sample",
+                                                   .least = 1,
+                                                   .most = 1000000000};
 
-const struct result_column timed_run_columns[] = {
-    [MEAN_THREAD_SECONDS] = {"mean_thread_seconds", TYPE_NUMBER,
-                             "The mean of each thread's time from its own first call to "
-                             "its last. This is the dcvEB paper's measure",
-                             .roles = ROLE_TIME},
-    [OVERLAP] = OVERLAP_COLUMN,
-    [SUCCESSOR_BY] = {"successor_by", TYPE_WORD, "`native`, or `get` if it was emulated",
-                      .caveat = {"For {structures}, successor is emulated by get on rising keys.",
-                                 .if_word = "get"}},
-    [FINAL_KEYS] = {"final_keys", TYPE_COUNT, "Keys in the map at the end",
-                    .roles = ROLE_SAME_CALLS},
-    [HUGE_PAGE_BYTES] = {"huge_page_bytes", TYPE_COUNT,
-                         .meaning =
-                             "Memory of the trial's process that lay on huge pages at the end"},
-    [HUGE_PAGES_GIVEN] =
-        {"huge_pages_given", TYPE_WORD, "With `pages = huge`, whether most of the map lay on them",
-         .roles = ROLE_YIELDS,
-         .caveat = {"Huge pages were asked for but not given in {trials} trials ({structures}); "
-                    "see /sys/kernel/mm/transparent_hugepage/enabled.",
-                    .if_word = "no"}},
-    {0},
-};
-
-/* What one thread did in one role. */
-struct part {
-    struct ledger ledger;
-    double seconds;
-};
-
-struct worker {
-    struct ledger untimed;
-    struct part parts[GROUPS]; /* by role */
-};
-
-struct run {
-    struct subject subject;
-    const struct role *roles;
-    unsigned role_count;
-    bool rotates;
-    /* One of each for a thread. */
-    struct worker *workers;
-    struct span *spans;
-};
+const struct parameter weigh_parameter = {"weigh",
+                                          PARAMETER_CHOICE,
+                                          OWN_SETTING(map_settings, weigh),
+                                          "no",
+                                          "whether to weigh the map at the end",
+                                          .choices = (const char *const[]){"no", "yes", NULL}};
 
 static uint64_t prefill_entries(const struct settings *settings) {
     return (uint64_t)roundl((long double)settings->size * (map_settings(settings)->prefill / 100));
@@ -110,9 +74,12 @@ static uint64_t prefill_entries(const struct settings *settings) {
 
 double timed_run_entries(const struct settings *settings, double inserts, double removes) {
     double size = (double)settings->size, prefilled = (double)prefill_entries(settings);
+    double calls = run_length_calls(settings) + settings->duration * LEAST_CALLS_PER_SECOND;
+    if (map_settings(settings)->key_space == RISING)
+        return prefilled + calls * fmax(0, inserts - removes);
+    prefilled += calls * map_settings(settings)->percentage[CALL_APPEND] / 100;
     if (inserts == 0)
         return prefilled;
-    double calls = run_length_calls(settings) + settings->duration * LEAST_CALLS_PER_SECOND;
     double steady = size * inserts / (inserts + removes);
     return prefilled - fmax(0, steady - prefilled) * expm1(-calls * (inserts + removes) / size);
 }
@@ -132,19 +99,33 @@ bool timed_run_verify(const struct settings *settings, struct error *error) {
     if (settings->operations && settings->operations < settings->threads)
         return failure(error, "%" PRIu64 " operations are too few for %" PRIu64 " threads",
                        settings->operations, settings->threads);
-    if (map_settings(settings)->key_space == SPARSE &&
-        map_settings(settings)->missing_successor == BY_GET)
-        return failure(error, "missing_successor = get would never reach the next key of key_space "
-                              "= sparse; set it to refuse");
+    const struct map_settings *own = map_settings(settings);
+    if (!key_space_is_bounded(settings) && own->missing_successor == BY_GET)
+        return failure(error, "missing_successor = get would never reach the next key unless the "
+                              "keys are dense and below `size`; set it to refuse");
+    bool has_roles = own->batch || own->group_share[0] || own->group_share[1] ||
+                     own->group_share[2] || own->group_share[3];
+    if (has_roles && (own->key_space == RISING || own->distribution == LATEST))
+        return failure(error, "%s needs the workload mix",
+                       own->key_space == RISING ? "key_space = rising" : "distribution = latest");
+    if (!key_space_verify(settings, error))
+        return false;
     return entries_fit_in_memory(prefill_entries(settings), error) ||
            failure_within(error, "prefill");
 }
 
 bool timed_run_admits(const struct settings *settings, const struct contend_plugin *plugin,
-                      enum contend_map_operation operation, struct error *error) {
-    if (map_settings(settings)->key_space == SPARSE && plugin->traits & CONTEND_BOUNDED)
-        return failure(error, "%s takes only keys below a bound, and so not key_space = sparse",
+                      unsigned call, struct error *error) {
+    const struct contend_map *map = plugin->operations;
+    if (!key_space_admits(settings, plugin, error))
+        return false;
+    if (call >= CONTEND_MAP_OPERATIONS)
+        return true;
+    if (call == CONTEND_SCAN)
+        return map->scan || map->successor ||
+               failure(error, "%s lacks the operation 'scan', and 'successor' to emulate it",
                        plugin->name);
+    enum contend_map_operation operation = call;
     bool is_successor = operation == CONTEND_SUCCESSOR;
     if (map_has(plugin->operations, operation) || operation == CONTEND_CONTAINS ||
         (is_successor && map_settings(settings)->missing_successor == BY_GET))
@@ -162,9 +143,9 @@ static unsigned role_of_thread(const struct role *roles, unsigned thread) {
 }
 
 /* Another caller for an attached thread, with a stream of its own. */
-static struct caller caller_beside(const struct caller *first, unsigned thread, unsigned number,
-                                   const double weights[CONTEND_MAP_OPERATIONS]) {
-    struct caller caller = caller_new(first->subject, number * MOST_THREADS + thread, weights);
+static struct caller caller_beside(const struct caller *first, unsigned number,
+                                   const double weights[MAP_CALLS]) {
+    struct caller caller = caller_new(first->subject, first->thread, number, weights);
     caller.handle = first->handle;
     return caller;
 }
@@ -184,8 +165,10 @@ static void call_in_rotation(const struct run *run, const struct caller *first, 
                              uint64_t calls) {
     struct caller callers[GROUPS];
     double seconds[GROUPS] = {0};
-    for (unsigned role = 0; role < GROUPS; role++)
-        callers[role] = caller_beside(first, stint->thread, 2 + role, run->roles[role].weights);
+    for (unsigned role = 0; role < GROUPS; role++) {
+        callers[role] = caller_beside(first, 2 + role, run->roles[role].weights);
+        caller_sample_into(&callers[role], run->workers[first->thread].parts[role].latencies);
+    }
     uint64_t batch = map_settings(&run->subject.request->settings)->batch;
     uint64_t rotations = (calls + GROUPS * batch - 1) / (GROUPS * batch);
     uint64_t left = calls ? calls : UINT64_MAX;
@@ -203,7 +186,7 @@ static void call_in_rotation(const struct run *run, const struct caller *first, 
     }
     for (unsigned role = 0; role < GROUPS; role++)
         run->workers[stint->thread].parts[role] =
-            (struct part){callers[role].ledger, seconds[role]};
+            (struct part){callers[role].ledger, seconds[role], callers[role].latencies};
 }
 
 static void serve_handicap(const struct stint *stint, double percentage) {
@@ -219,15 +202,16 @@ static void work(struct team *team, unsigned thread, void *context) {
     const struct settings *settings = &run->subject.request->settings;
     uint64_t threads = settings->threads;
     unsigned role = role_of_thread(run->roles, thread);
-    struct caller caller = caller_new(&run->subject, thread, run->roles[role].weights);
+    struct caller caller = caller_new(&run->subject, thread, 0, run->roles[role].weights);
+    if (!run->rotates)
+        caller_sample_into(&caller, worker->parts[role].latencies);
     caller_attach(&caller);
     uint64_t entries = prefill_entries(settings);
     caller_sweep(&caller, CONTEND_INSERT, team_first_item(entries, thread, threads),
                  team_first_item(entries, thread + 1, threads));
     struct ledger prefilled = caller.ledger;
     caller.ledger = (struct ledger){0};
-    struct caller warmer =
-        caller_beside(&caller, thread, 1, (double[CONTEND_MAP_OPERATIONS]){[CONTEND_GET] = 1});
+    struct caller warmer = caller_beside(&caller, 1, (double[MAP_CALLS]){[CONTEND_GET] = 1});
     uint64_t calls = settings->calls + team_first_item(settings->operations, thread + 1, threads) -
                      team_first_item(settings->operations, thread, threads);
 
@@ -247,41 +231,36 @@ static void work(struct team *team, unsigned thread, void *context) {
     worker->untimed = prefilled;
     ledger_add(&worker->untimed, &warmer.ledger);
     if (!run->rotates)
-        worker->parts[role] = (struct part){caller.ledger, span.end - span.start};
+        worker->parts[role] = (struct part){caller.ledger, span.end - span.start, caller.latencies};
 }
 
-/* For the roles from `first_role` up to `end_role`, on these threads. */
-static struct trial_row *add_row(const struct run *run, const char *phase, unsigned first_role,
-                                 unsigned end_role, unsigned first, unsigned threads,
-                                 struct trial_report *report) {
-    struct trial_row *row = trial_add_row(report, phase);
-    double seconds = 0;
-    for (unsigned role = first_role; role < end_role; role++) {
-        for (unsigned thread = first; thread < first + threads; thread++) {
-            const struct part *part = &run->workers[thread].parts[role];
-            row->operations += part->ledger.operations;
-            row->succeeded += part->ledger.succeeded;
-            seconds += part->seconds;
-        }
-        if (run->roles[role].threads > 0 && run->roles[role].weights[CONTEND_SUCCESSOR] > 0)
-            trial_set_cell(row, SUCCESSOR_BY,
-                           run->subject.operations->successor ? "native" : "get");
-    }
-    bool is_interleaved = run->rotates && end_role - first_role == 1;
-    row->seconds =
-        is_interleaved ? seconds / threads : spans_wall_seconds(run->spans + first, threads);
-    trial_set_cell(row, MEAN_THREAD_SECONDS, "%.9f", seconds / threads);
-    trial_set_cell(row, OVERLAP, "%.3f", spans_overlap(run->spans + first, threads));
-    return row;
+/* The map is made within the team, once that has been weighed without it. */
+static void work_and_weigh(struct team *team, unsigned thread, void *context) {
+    struct run *run = context;
+    weighing_begin(&run->weighing, team, thread);
+    if (thread == 0)
+        subject_create_map(&run->subject, &team_report(team)->note);
+    team_meet(team);
+    if (!run->subject.map)
+        return;
+    work(team, thread, context);
+    weighing_take(&run->weighing, team, thread, false);
 }
 
-static void note_huge_pages(const struct run *run, struct trial_row *row,
-                            const struct trial_report *report) {
-    uint64_t huge = process_huge_page_bytes(), resident = process_rss_bytes();
-    uint64_t grown = resident - MIN(resident, report->bytes_at_start);
-    trial_set_cell(row, HUGE_PAGE_BYTES, "%" PRIu64, huge);
-    if (run->subject.request->settings.pages == HUGE_PAGES)
-        trial_set_cell(row, HUGE_PAGES_GIVEN, huge > grown / 2 ? "yes" : "no");
+static bool run_team(struct run *run, struct trial_report *report) {
+    const struct trial_request *request = run->subject.request;
+    if (!map_settings(&request->settings)->weigh)
+        return subject_create_map(&run->subject, &report->note) &&
+               team_run(request, work, run, report);
+    run->weighing = weighing_new(request->settings.threads);
+    return team_run(request, work_and_weigh, run, report) && run->subject.map;
+}
+
+static void prepare_samples(struct run *run, unsigned threads) {
+    for (unsigned thread = 0; thread < threads; thread++)
+        for (unsigned role = 0; role < run->role_count; role++)
+            if (run->rotates || role == role_of_thread(run->roles, thread))
+                run->workers[thread].parts[role].latencies = g_new0(struct latencies, 1);
 }
 
 static bool conclude(const struct run *run, struct trial_report *report) {
@@ -294,15 +273,7 @@ static bool conclude(const struct run *run, struct trial_report *report) {
     }
 
     /* The rows come first, so that their peak memory is not the validation's. */
-    struct trial_row *all = add_row(run, "all", 0, run->role_count, 0, threads, report);
-    trial_set_cell(all, FINAL_KEYS, "%" PRIu64, whole.entries);
-    note_huge_pages(run, all, report);
-    for (unsigned role = 0, first = 0; role < run->role_count; role++) {
-        const struct role *each = &run->roles[role];
-        if (each->phase && each->threads > 0)
-            add_row(run, each->phase, role, role + 1, first, each->threads, report);
-        first += run->rotates ? 0 : each->threads;
-    }
+    timed_rows_add(run, whole.entries, report);
     if (!subject_validate(&run->subject, &whole, report))
         return false;
     subject_read_counters(&run->subject, report);
@@ -317,10 +288,16 @@ bool timed_run(const struct trial_request *request, const struct contend_plugin 
                       .rotates = map_settings(&request->settings)->batch > 0,
                       .workers = g_new0(struct worker, threads),
                       .spans = g_new0(struct span, threads)};
-    subject_prepare(&run.subject, request, plugin);
-    bool valid = subject_create_map(&run.subject, &report->note) &&
-                 team_run(request, work, &run, report) && conclude(&run, report);
+    if (map_settings(&request->settings)->latency)
+        prepare_samples(&run, (unsigned)threads);
+    bool valid = subject_prepare(&run.subject, request, plugin, prefill_entries(&request->settings),
+                                 report) &&
+                 run_team(&run, report) && conclude(&run, report);
+    if (run.weighing.shares)
+        weighing_end(&run.weighing, report);
     subject_release(&run.subject);
+    for (size_t i = 0; i < threads * GROUPS; i++)
+        g_free(run.workers[i / GROUPS].parts[i % GROUPS].latencies);
     g_free(run.workers);
     g_free(run.spans);
     return valid;

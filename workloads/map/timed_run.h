@@ -6,15 +6,17 @@
 #include "workloads/driver/result_column.h"
 #include "workloads/driver/run_length.h"
 #include "workloads/driver/trial.h"
-#include "workloads/map/settings.h"
+#include "workloads/map/key_space.h"
 
 extern const struct parameter prefill_parameter, distribution_parameter, skew_parameter,
-    key_space_parameter, missing_successor_parameter, pages_parameter;
+    missing_successor_parameter, pages_parameter, latency_parameter, latency_one_in_parameter,
+    weigh_parameter;
 
 #define TIMED_RUN_PARAMETERS                                                                       \
     &operations_parameter, &calls_parameter, &duration_parameter, &prefill_parameter,              \
-        &distribution_parameter, &skew_parameter, &key_space_parameter,                            \
-        &missing_successor_parameter, &pages_parameter
+        &distribution_parameter, &skew_parameter, KEY_SPACE_PARAMETERS,                            \
+        &missing_successor_parameter, &pages_parameter, &latency_parameter,                        \
+        &latency_one_in_parameter, &weigh_parameter
 
 extern const struct result_column timed_run_columns[];
 
@@ -25,7 +27,7 @@ extern const enum contend_map_operation operation_of_group[GROUPS];
 struct role {
     const char *phase;
     unsigned threads;
-    double weights[CONTEND_MAP_OPERATIONS];
+    double weights[MAP_CALLS];
 };
 
 /* Refuses a number of entries that no map could hold in this machine's memory. */
@@ -36,7 +38,7 @@ double timed_run_entries(const struct settings *settings, double inserts, double
 double timed_run_calls(const struct settings *settings);
 bool timed_run_verify(const struct settings *settings, struct error *error);
 bool timed_run_admits(const struct settings *settings, const struct contend_plugin *plugin,
-                      enum contend_map_operation operation, struct error *error);
+                      unsigned call, struct error *error);
 /* The roles' threads add up to the trial's; or with a `batch`, each thread has all roles. */
 bool timed_run(const struct trial_request *request, const struct contend_plugin *plugin,
                const struct role *roles, unsigned role_count, struct trial_report *report);

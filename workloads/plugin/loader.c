@@ -6,6 +6,7 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <glib.h>
 #include <link.h>
 #include <stdlib.h>
 #include <string.h>
@@ -62,7 +63,29 @@ static bool verify(const struct contend_plugin *plugin, struct error *error) {
     for (const struct contend_counter *each = plugin->counters; each && each->name; each++)
         if (!each->read)
             return failure(error, "its counter '%s' lacks the hook 'read'", each->name);
-    return verify_table(interface_of(plugin), plugin->operations, error);
+    return true;
+}
+
+/* An earlier version's table ends sooner, so callers get a copy in which the later hooks are NULL.
+ * Like the module, it lasts until the process ends. */
+static const struct contend_plugin *lengthen_table(const struct contend_plugin *plugin) {
+    static GSList *copies;
+    const struct interface *interface = interface_of(plugin);
+    if (plugin->version > 1 || interface->bytes == 0)
+        return plugin;
+    struct contend_plugin *copy = g_memdup2(plugin, sizeof *plugin);
+    copy->operations =
+        memcpy(g_malloc0(interface->bytes), plugin->operations, interface->bytes_in_version_1);
+    copies = g_slist_prepend(copies, copy);
+    return copy;
+}
+
+static bool adopt(struct loaded_plugin *plugin, struct error *error) {
+    plugin->exported = dlsym(plugin->module, "contend_plugin");
+    if (!verify(plugin->exported, error))
+        return false;
+    plugin->descriptor = lengthen_table(plugin->exported);
+    return verify_table(interface_of(plugin->descriptor), plugin->descriptor->operations, error);
 }
 
 /* dlopen would wait for ever on a pipe, and die of SIGBUS on a module that was copied in part. It
@@ -107,9 +130,7 @@ bool plugin_load_built(const char *path, const struct plugin_source *source,
     plugin->module = dlopen(plugin->path, RTLD_NOW | RTLD_LOCAL);
     if (!plugin->module)
         return refuse_unloadable(name, plugin, error);
-    plugin->descriptor = dlsym(plugin->module, "contend_plugin");
-    return verify(plugin->descriptor, error) ||
-           failure_within(error, "%s is not a usable plugin", name);
+    return adopt(plugin, error) || failure_within(error, "%s is not a usable plugin", name);
 }
 
 bool plugin_load(const char *path, struct loaded_plugin *plugin, struct error *error) {

@@ -17,9 +17,15 @@ static const struct hook hooks[CONTEND_MAP_OPERATIONS + 1] = {
     [CONTEND_VALUES] = HOOK(contend_map, values, false),
     [CONTEND_SIZE] = HOOK(contend_map, size, false),
     [CONTEND_CLEAR] = HOOK(contend_map, clear, false),
+    [CONTEND_SCAN] = HOOK(contend_map, scan, false),
 };
 
-const struct interface map_interface = {CONTEND_MAP, "map", LIFE_HOOKS(contend_map), hooks};
+const struct interface map_interface = {CONTEND_MAP,
+                                        "map",
+                                        LIFE_HOOKS(contend_map),
+                                        hooks,
+                                        .bytes = sizeof(struct contend_map),
+                                        .bytes_in_version_1 = offsetof(struct contend_map, scan)};
 
 const char *map_operation_name(enum contend_map_operation operation) {
     return hooks[operation].name;

@@ -11,4 +11,4 @@ static const struct hook operations[CONTEND_ORDER_OPERATIONS + 1] = {
 };
 
 const struct interface order_interface = {CONTEND_ORDER, "order list", LIFE_HOOKS(contend_order),
-                                          operations};
+                                          .operations = operations};

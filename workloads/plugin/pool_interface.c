@@ -8,4 +8,4 @@ static const struct hook operations[CONTEND_POOL_OPERATIONS + 1] = {
 };
 
 const struct interface pool_interface = {CONTEND_POOL, "pool", LIFE_HOOKS(contend_pool),
-                                         operations};
+                                         .operations = operations};

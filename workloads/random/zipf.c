@@ -102,6 +102,15 @@ struct zipf *zipf_new(uint64_t size, double skew, uint64_t seed) {
     return zipf;
 }
 
+struct zipf *zipf_of_ranks(uint64_t size, double skew) {
+    struct zipf *zipf = zipf_new(size, skew, 0);
+    for (size_t i = 0; i < zipf->count; i++) {
+        uint64_t count = zipf->buckets[i].count;
+        zipf->buckets[i] = (struct progression){zipf->wedges[i].last_rank + 1 - count, 1, count};
+    }
+    return zipf;
+}
+
 void zipf_free(struct zipf *zipf) {
     if (!zipf)
         return;

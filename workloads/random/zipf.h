@@ -23,6 +23,8 @@ struct zipf;
 /* The key of rank r, from 0 to size - 1, is drawn in proportion to (r + 1) ^ -skew. The seed says
  * which key below the size has which rank. Release it with zipf_free. */
 struct zipf *zipf_new(uint64_t size, double skew, uint64_t seed);
+/* The same law, where each key is its rank. */
+struct zipf *zipf_of_ranks(uint64_t size, double skew);
 void zipf_free(struct zipf *zipf);
 void zipf_draw(const struct zipf *zipf, struct random *random, uint64_t *keys, size_t count);
 

@@ -51,6 +51,7 @@ enum contend_map_operation {
     CONTEND_VALUES,
     CONTEND_SIZE,
     CONTEND_CLEAR,
+    CONTEND_SCAN,
     CONTEND_MAP_OPERATIONS
 };
 
@@ -102,6 +103,13 @@ struct contend_map {
     enum contend_result (*values)(void *handle, struct contend_view **view);
     enum contend_result (*size)(void *handle, uint64_t *count);
     enum contend_result (*clear)(void *handle);
+
+    /* Stores the entries with keys from `first` to `last`, both included, in rising order, but no
+     * more than `capacity`; and their number in `count`. It answers CONTEND_YES unless it fails.
+     * Its guarantee covers the keys up to `last`, or if it fills `entries`, up to the last stored.
+     * `capacity` is at least 1, and `first` is at most `last`. */
+    enum contend_result (*scan)(void *handle, uint64_t first, uint64_t last,
+                                struct contend_entry *entries, size_t capacity, size_t *count);
 };
 
 static inline void *contend_map_attach(const struct contend_map *operations, void *map) {

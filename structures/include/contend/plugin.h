@@ -13,8 +13,9 @@
 extern "C" {
 #endif
 
-/* Later versions only append fields and enumerators, so a plugin of an earlier one still loads. */
-#define CONTEND_PLUGIN_VERSION 1
+/* Later versions only append fields and enumerators, so a plugin of an earlier one still loads.
+ * Version 2 adds a map's `scan`. */
+#define CONTEND_PLUGIN_VERSION 2
 
 enum contend_interface {
     CONTEND_MAP = 1,

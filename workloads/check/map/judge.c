@@ -188,19 +188,21 @@ static bool key_of_value(const struct history *history, uint64_t value, uint64_t
     return true;
 }
 
-static const char *translate_scan(struct trial *trial, const struct event *event, bool per_key) {
+/* The answer's items are all that the cells from `first` to `last` hold. */
+static const char *translate_items(struct trial *trial, const struct event *event, unsigned first,
+                                   unsigned last, bool per_key) {
     unsigned operation = event->call.operation;
     uint64_t key;
     if (operation == CONTEND_VALUES)
         for (size_t item = 0; item < event->item_count; item++)
             if (!key_of_value(trial->history, event->items[item], &key))
                 return NULL;
-    uint32_t *expected = add_reading(trial, event, 0, trial->keys->len - 1, per_key);
+    uint32_t *expected = add_reading(trial, event, first, last, per_key);
     unsigned lowest = 0;
     for (size_t item = 0; item < event->item_count; item++) {
         uint32_t value = SOME_VALUE;
         key = event->items[item];
-        if (operation == MAP_INSPECT) {
+        if (operation == MAP_INSPECT || operation == CONTEND_SCAN) {
             value = as_cell(event->items[++item]);
         } else if (operation == CONTEND_VALUES) {
             value = as_cell(event->items[item]);
@@ -215,6 +217,21 @@ static const char *translate_scan(struct trial *trial, const struct event *event
         lowest = cell + 1;
     }
     return NULL;
+}
+
+static const char *translate_listing(struct trial *trial, const struct event *event, bool per_key) {
+    return translate_items(trial, event, 0, trial->keys->len - 1, per_key);
+}
+
+static const char *translate_scan(struct trial *trial, const struct event *event, bool per_key) {
+    struct scan_bounds bounds = map_scan_bounds(&event->call);
+    for (size_t item = 0; item < event->item_count; item += 2)
+        if (event->items[item] < bounds.first || event->items[item] > bounds.last)
+            return "it lists a key outside its bounds";
+    if (event->item_count == 2 * bounds.capacity)
+        bounds.last = event->items[event->item_count - 2];
+    return translate_items(trial, event, map_keys_rank(trial->keys, bounds.first),
+                           map_keys_rank(trial->keys, bounds.last), per_key);
 }
 
 static const char *translate_move(struct trial *trial, const struct event *event, bool per_key) {
@@ -253,7 +270,9 @@ static const char *translate(struct trial *trial, const struct event *event) {
     if (!yes && (event->result != CONTEND_NO || operation >= CONTEND_KEYS))
         return "the interface does not allow that answer";
     if (operation == MAP_INSPECT)
-        return translate_scan(trial, event, true);
+        return translate_listing(trial, event, true);
+    if (operation == CONTEND_SCAN && event->outputs[0])
+        return "it stored or counted more entries than its capacity";
 
     /* A weaker guarantee comes to the same as linearizability when nothing interferes. */
     enum contend_guarantee guarantee = trial->map->promises[operation].guarantee;
@@ -284,12 +303,14 @@ static const char *translate(struct trial *trial, const struct event *event) {
     case CONTEND_REPLACE_KEY:
         return translate_move(trial, event, weak);
     case CONTEND_KEYS:
-        return translate_scan(trial, event, weak);
+        return translate_listing(trial, event, weak);
     case CONTEND_VALUES:
         if (weak)
-            return translate_scan(trial, event, true);
+            return translate_listing(trial, event, true);
         whole.kind = CONSTRAINT_VALUES;
         break;
+    case CONTEND_SCAN:
+        return translate_scan(trial, event, weak);
     case CONTEND_SIZE:
         whole.kind = CONSTRAINT_SIZE;
         break;

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 _Static_assert(sizeof MAP_LETTERS == CONTEND_MAP_OPERATIONS + 1, "one letter for each operation");
 
@@ -9,9 +10,15 @@ _Static_assert(sizeof MAP_LETTERS == CONTEND_MAP_OPERATIONS + 1, "one letter for
 #define VIEW_PIECE 3
 
 unsigned map_key_count(unsigned operation) {
-    if (operation == CONTEND_REPLACE_KEY)
+    if (operation == CONTEND_REPLACE_KEY || operation == CONTEND_SCAN)
         return 2;
     return operation <= CONTEND_PREDECESSOR || operation == CONTEND_REPLACE_VALUE;
+}
+
+struct scan_bounds map_scan_bounds(const struct call *call) {
+    const uint64_t *given = call->arguments;
+    return (struct scan_bounds){MIN(given[0], given[1]), MAX(given[0], given[1]),
+                                given[2] ? MIN(given[2], MAP_SCAN_CAPACITY) : MAP_SCAN_CAPACITY};
 }
 
 bool map_is_update(unsigned operation) {
@@ -168,9 +175,32 @@ static enum contend_result dispatch(const struct contend_plugin *plugin, void *h
     }
 }
 
+/* The items are keys and values in turn. The first output says whether it overran its capacity. */
+static void perform_scan(const struct contend_plugin *plugin, void *handle, struct event *event) {
+    static const struct contend_entry guard = {0x5ca45ca45ca4, 0x5ca45ca45ca4};
+    struct scan_bounds bounds = map_scan_bounds(&event->call);
+    struct contend_entry entries[MAP_SCAN_CAPACITY + 1];
+    size_t count = SIZE_MAX;
+    entries[bounds.capacity] = guard;
+    event->result =
+        table(plugin)->scan(handle, bounds.first, bounds.last, entries, bounds.capacity, &count);
+    if (event->result != CONTEND_YES)
+        return;
+    event->outputs[0] =
+        count > bounds.capacity || memcmp(&entries[bounds.capacity], &guard, sizeof guard) != 0;
+    for (size_t i = 0; !event->outputs[0] && i < count; i++) {
+        event_add_item(event, entries[i].key);
+        event_add_item(event, swap_extremes(plugin, entries[i].value));
+    }
+}
+
 /* An event's outputs are the key found, and the value or size. */
 static void perform(const struct contend_plugin *plugin, void *handle, struct event *event) {
     unsigned operation = event->call.operation;
+    if (operation == CONTEND_SCAN) {
+        perform_scan(plugin, handle, event);
+        return;
+    }
     struct contend_entry found = {0};
     struct contend_view *view = NULL;
     event->result = dispatch(plugin, handle, event, &found, &view);
@@ -212,6 +242,12 @@ static const char *inspect(const struct contend_plugin *plugin, void *instance,
 
 static void describe_call(const struct event *event, GString *text) {
     unsigned operation = event->call.operation;
+    if (operation == CONTEND_SCAN) {
+        struct scan_bounds bounds = map_scan_bounds(&event->call);
+        g_string_append_printf(text, "scan(%" PRIu64 " to %" PRIu64 ", at most %zu)", bounds.first,
+                               bounds.last, bounds.capacity);
+        return;
+    }
     g_string_append_printf(text, "%s(",
                            operation == MAP_INSPECT ? "inspect" : map_operation_name(operation));
     for (unsigned argument = 0; argument < map_key_count(operation); argument++)
@@ -226,7 +262,7 @@ static void describe_items(const struct event *event, GString *text) {
     unsigned operation = event->call.operation;
     g_string_append_c(text, '{');
     for (size_t item = 0; item < event->item_count; item++) {
-        if (operation == MAP_INSPECT && item % 2)
+        if ((operation == MAP_INSPECT || operation == CONTEND_SCAN) && item % 2)
             g_string_append(text, ": v");
         else
             g_string_append_printf(text, "%s%s", item ? ", " : "",
@@ -251,7 +287,7 @@ static void describe_answer(const struct event *event, GString *text) {
     else if (operation == CONTEND_GET || operation == CONTEND_SIZE)
         g_string_append_printf(text, "%s%" PRIu64, operation == CONTEND_GET ? "v" : "",
                                event->outputs[1]);
-    else if (operation == CONTEND_KEYS || operation == CONTEND_VALUES || operation == MAP_INSPECT)
+    else if (operation == CONTEND_KEYS || operation == CONTEND_VALUES || operation >= CONTEND_SCAN)
         describe_items(event, text);
     else
         g_string_append(text, "yes");

@@ -7,7 +7,7 @@
 #include "workloads/plugin/map_interface.h"
 
 /* In the order of enum contend_map_operation. */
-#define MAP_LETTERS "gircspnxmwkvzl"
+#define MAP_LETTERS "gircspnxmwkvzlq"
 /* An event beyond the interface's operations: its items are inspect's keys and values, in turn. */
 #define MAP_INSPECT CONTEND_MAP_OPERATIONS
 
@@ -15,6 +15,13 @@ extern const struct model map_model;
 
 /* How many of the operation's arguments are keys. */
 unsigned map_key_count(unsigned operation);
+/* What a scan's arguments stand for: two keys in any order, and a capacity or 0 for the most. */
+struct scan_bounds {
+    uint64_t first, last;
+    size_t capacity;
+};
+#define MAP_SCAN_CAPACITY 80
+struct scan_bounds map_scan_bounds(const struct call *call);
 bool map_is_update(unsigned operation);
 /* The distinct keys that a scenario names, rising, as uint64_t. */
 GArray *map_scenario_keys(const struct scenario *scenario, bool with_set_up);

@@ -55,6 +55,18 @@ static const char *const races[] = {
     "i2/i3,r2/x",
     "i2,i4/r2,i3/s1,s1",
     "i1,i5/i3,r3/s2",
+    /* Scans: their bounds and capacity, and keys that come and go ahead and behind. */
+    "i1,i2,i3,i4/q2_3,q1_4_2/q4_4",
+    "i2,i4/r2,i3/q1_5",
+    "i2,i4/i1,r4/q1_5",
+    "i2,i4/r2,i2/q2_4_1",
+    "i1,i2,i3/r2,r3/q1_3_2",
+    "i1,i3/r3,i3/q1_3",
+    "i1,i3/w1,w3/q1_3",
+    "i1,i3/m1_4/q1_4",
+    "i2,i1,i4,i3,i6/i7/q1_7",
+    "i6,i7,i2,i4,i1/i3/q1_7",
+    "i4,i2,i6,i1,i3/r4,r6/q1_6",
     /* The dictionary's operations. */
     "i1/m1_2/m1_3",
     "i1,i3/m1_2/m3_2",
@@ -113,7 +125,7 @@ static const char *const trie_races[] = {
     /* Store buffering; in the first, each may leave the trimming to the other. */
     "iB,iD/rB/rD", "iA/iB,gD/iD,gB", "iA,iC/iB,gD/iD,gB", "iA,iB,iC,iD/rB,gD/rD,gB",
     /* A lookup and an ordered query take different ways, and must agree on a change half made. */
-    "iD/iC/gC,sB,gC", "iB,iC/rC/gC,pD,gC"};
+    "iD/iC/gC,sB,gC", "iB,iC/rC/gC,pD,gC", "iA,iC,iD/rC,iB/qA_D"};
 
 /* Rising keys: siblings in one node, in neighbouring nodes, and across powers of 64. */
 static const char *const spans[][4] = {
@@ -130,8 +142,22 @@ static const struct {
     bool sprouted; /* k keys went in and all but 10 and 20 left again; else k - 1 went in */
     const char *threads;
 } leaf_races[] = {
-    {false, "/i5/i15"}, {false, "/i15/r10"},    {true, "/r10/i35"},
-    {true, "/r10/r20"}, {true, "/r20/i15,r10"}, {true, "/r10/i35/g20"},
+    {false, "/i5/i15"},     {false, "/i15/r10"},    {true, "/r10/i35"},      {true, "/r10/r20"},
+    {true, "/r20/i15,r10"}, {true, "/r10/i35/g20"}, {true, "/r10,i5/q5_35"},
+};
+
+/* Nodes that change their kind or size with their keys. Each race starts with `count` keys, from
+ * 1024 on and `step` apart, of which all but the first `kept` are removed again. */
+static const struct {
+    unsigned count, step, kept;
+    const char *threads;
+} growth_races[] = {
+    {2, 1, 2, "/i1030/i1031"},          {6, 1, 6, "/i1040/r1024,g1025"},
+    {16, 1, 16, "/i1050/r1024"},        {16, 1, 16, "/i1050/q1030_1050"},
+    {16, 100, 16, "/i1030/i2500"},      {16, 100, 16, "/i1030/p2600,r1124"},
+    {17, 1, 17, "/i9000/r1024"},        {17, 1, 17, "/i9000/i5,s1100"},
+    {17, 1, 9, "/r1032/i1050,g1025"},   {17, 1, 9, "/r1032/r1024/q1024_1040"},
+    {17, 100, 6, "/r1024/r1124,i2000"}, {17, 100, 2, "/r1024,r1124/i1900,n"},
 };
 
 /* A bounded map takes small keys only, so each key gives way to its rank. */
@@ -149,6 +175,18 @@ static void fit_keys(const struct contend_plugin *plugin, struct scenario *scena
     g_array_unref(keys);
 }
 
+static bool write_growth_race(size_t index, GString *text) {
+    if (index >= G_N_ELEMENTS(growth_races))
+        return false;
+    __auto_type race = &growth_races[index];
+    for (unsigned i = 0; i < race->count; i++)
+        g_string_append_printf(text, "i%u,", 1024 + i * race->step);
+    for (unsigned i = race->kept; i < race->count; i++)
+        g_string_append_printf(text, "r%u,", 1024 + i * race->step);
+    g_string_append(text, race->threads);
+    return true;
+}
+
 static bool write_aimed(size_t index, GString *text) {
     if (index < G_N_ELEMENTS(races)) {
         g_string_append(text, races[index]);
@@ -164,7 +202,7 @@ static bool write_aimed(size_t index, GString *text) {
     }
     index -= G_N_ELEMENTS(trie_races) * G_N_ELEMENTS(spans);
     if (index >= G_N_ELEMENTS(leaf_races) * G_N_ELEMENTS(degrees))
-        return false;
+        return write_growth_race(index - G_N_ELEMENTS(leaf_races) * G_N_ELEMENTS(degrees), text);
     unsigned degree = degrees[index / G_N_ELEMENTS(leaf_races)];
     bool sprouted = leaf_races[index % G_N_ELEMENTS(leaf_races)].sprouted;
     for (unsigned key = 1; key < degree + sprouted; key++)
@@ -207,6 +245,8 @@ static struct call draw_call(struct drawing *drawing, unsigned operation) {
     struct call call = {.operation = operation};
     for (unsigned argument = 0; argument < map_key_count(operation); argument++)
         call.arguments[argument] = drawing->keys[between(drawing, 0, drawing->key_count - 1)];
+    if (operation == CONTEND_SCAN)
+        call.arguments[2] = between(drawing, 0, 3);
     return call;
 }
 
@@ -373,5 +413,7 @@ struct call map_related_call(const struct contend_plugin *plugin, const struct s
     uint64_t key = near.arguments[map_key_count(near.operation) == 2 && random_below(random, 2)];
     for (unsigned argument = 0; argument < map_key_count(call.operation); argument++)
         call.arguments[argument] = draw_key_near(plugin, keys, key, random);
+    if (call.operation == CONTEND_SCAN)
+        call.arguments[2] = random_below(random, 4);
     return call;
 }

@@ -1,0 +1,1 @@
+structures += [['dcveb-adaptive', files('adaptive.c'), []]]

@@ -1,0 +1,154 @@
+#include "workloads/map/timed_rows.h"
+
+#include "workloads/driver/process_memory.h"
+
+#include <glib.h>
+#include <inttypes.h>
+
+enum column {
+    MEAN_THREAD_SECONDS,
+    OVERLAP,
+    SUCCESSOR_BY,
+    FINAL_KEYS,
+    HUGE_PAGE_BYTES,
+    HUGE_PAGES_GIVEN,
+    FINAL_BYTES_PER_KEY,
+    SCANNED,
+    SCAN_BY,
+    UPDATE_BY,
+    LATENCY_SAMPLES,
+    LATENCY_P50,
+    LATENCY_P99,
+    LATENCY_P999,
+    LATENCY_MAX
+};
+
+const struct result_column timed_run_columns[] = {
+    [MEAN_THREAD_SECONDS] = {"mean_thread_seconds", TYPE_NUMBER,
+                             "The mean of each thread's time from its own first call to "
+                             "its last. This is the dcvEB paper's measure",
+                             .roles = ROLE_TIME},
+    [OVERLAP] = OVERLAP_COLUMN,
+    [SUCCESSOR_BY] = {"successor_by", TYPE_WORD, "`native`, or `get` if it was emulated",
+                      .caveat = {"For {structures}, successor is emulated by get on rising keys.",
+                                 .if_word = "get"}},
+    [FINAL_KEYS] = {"final_keys", TYPE_COUNT, "Keys in the map at the end",
+                    .roles = ROLE_SAME_CALLS},
+    [HUGE_PAGE_BYTES] = {"huge_page_bytes", TYPE_COUNT,
+                         .meaning =
+                             "Memory of the trial's process that lay on huge pages at the end"},
+    [HUGE_PAGES_GIVEN] =
+        {"huge_pages_given", TYPE_WORD, "With `pages = huge`, whether most of the map lay on them",
+         .roles = ROLE_YIELDS,
+         .caveat = {"Huge pages were asked for but not given in {trials} trials ({structures}); "
+                    "see /sys/kernel/mm/transparent_hugepage/enabled.",
+                    .if_word = "no"}},
+    [FINAL_BYTES_PER_KEY] =
+        {"final_bytes_per_key", TYPE_NUMBER,
+         "With `weigh = yes`, the heap at the end, as in `heap_bytes`, over `final_keys`",
+         .roles = ROLE_YIELDS},
+    [SCANNED] = {"scanned", TYPE_COUNT, "Entries that scans returned", .roles = ROLE_YIELDS},
+    [SCAN_BY] = {"scan_by", TYPE_WORD, "`native`, or `successor` if it was emulated",
+                 .roles = ROLE_YIELDS,
+                 .caveat = {"For {structures}, a scan is emulated by one successor for each entry.",
+                            .if_word = "successor"}},
+    [UPDATE_BY] = {"update_by", TYPE_WORD,
+                   "`native` for `replace_value`, or `reinsertion` for a remove and an insert",
+                   .roles = ROLE_YIELDS,
+                   .caveat = {"For {structures}, an update is a remove and an insert, for lack of "
+                              "replace_value.",
+                              .if_word = "reinsertion"}},
+    [LATENCY_SAMPLES] = {"latency_samples", TYPE_COUNT, "With `latency = yes`, the calls timed",
+                         .roles = ROLE_YIELDS},
+    [LATENCY_P50] = {"latency_p50_ns", TYPE_COUNT,
+                     "Their median time, with one reading of the clock", .roles = ROLE_YIELDS},
+    [LATENCY_P99] = {"latency_p99_ns", TYPE_COUNT,
+                     "The time that 99% of them do not exceed. Empty under 100 samples",
+                     .roles = ROLE_YIELDS},
+    [LATENCY_P999] = {"latency_p999_ns", TYPE_COUNT,
+                      "The same for 99.9%. Empty under 1,000 samples", .roles = ROLE_YIELDS},
+    [LATENCY_MAX] = {"latency_max_ns", TYPE_COUNT,
+                     "The longest of them. A call that was not sampled may have been longer",
+                     .roles = ROLE_YIELDS},
+    {0},
+};
+
+static void note_emulations(const struct run *run, const double weights[MAP_CALLS],
+                            struct trial_row *row) {
+    const struct contend_map *map = run->subject.operations;
+    if (weights[CONTEND_SUCCESSOR] > 0)
+        trial_set_cell(row, SUCCESSOR_BY, map->successor ? "native" : "get");
+    if (weights[CONTEND_SCAN] > 0)
+        trial_set_cell(row, SCAN_BY, map->scan ? "native" : "successor");
+    if (weights[CALL_UPDATE] + weights[CALL_READ_MODIFY_WRITE] > 0)
+        trial_set_cell(row, UPDATE_BY, map->replace_value ? "native" : "reinsertion");
+}
+
+static void note_latencies(const struct latencies *latencies, struct trial_row *row) {
+    static const uint64_t one_in[] = {2, 100, 1000};
+    trial_set_cell(row, LATENCY_SAMPLES, "%" PRIu64, latencies->count);
+    uint64_t nanoseconds;
+    for (unsigned i = 0; i < G_N_ELEMENTS(one_in); i++)
+        if (latencies_percentile(latencies, one_in[i], &nanoseconds))
+            trial_set_cell(row, LATENCY_P50 + i, "%" PRIu64, nanoseconds);
+    if (latencies->count > 0)
+        trial_set_cell(row, LATENCY_MAX, "%" PRIu64, latencies->longest);
+}
+
+/* For the roles from `first_role` up to `end_role`, on these threads. */
+static struct trial_row *add_row(const struct run *run, const char *phase, unsigned first_role,
+                                 unsigned end_role, unsigned first, unsigned threads,
+                                 struct trial_report *report) {
+    struct trial_row *row = trial_add_row(report, phase);
+    double seconds = 0;
+    uint64_t scanned = 0;
+    struct latencies latencies = {0};
+    for (unsigned role = first_role; role < end_role; role++) {
+        for (unsigned thread = first; thread < first + threads; thread++) {
+            const struct part *part = &run->workers[thread].parts[role];
+            row->operations += part->ledger.operations;
+            row->succeeded += part->ledger.succeeded;
+            scanned += part->ledger.scanned;
+            seconds += part->seconds;
+            if (part->latencies)
+                latencies_add(&latencies, part->latencies);
+        }
+        if (run->roles[role].threads > 0)
+            note_emulations(run, run->roles[role].weights, row);
+    }
+    if (*row->cells[SCAN_BY])
+        trial_set_cell(row, SCANNED, "%" PRIu64, scanned);
+    if (map_settings(&run->subject.request->settings)->latency)
+        note_latencies(&latencies, row);
+    bool is_interleaved = run->rotates && end_role - first_role == 1;
+    row->seconds =
+        is_interleaved ? seconds / threads : spans_wall_seconds(run->spans + first, threads);
+    trial_set_cell(row, MEAN_THREAD_SECONDS, "%.9f", seconds / threads);
+    trial_set_cell(row, OVERLAP, "%.3f", spans_overlap(run->spans + first, threads));
+    return row;
+}
+
+static void note_huge_pages(const struct run *run, struct trial_row *row,
+                            const struct trial_report *report) {
+    uint64_t huge = process_huge_page_bytes(), resident = process_rss_bytes();
+    uint64_t grown = resident - MIN(resident, report->bytes_at_start);
+    trial_set_cell(row, HUGE_PAGE_BYTES, "%" PRIu64, huge);
+    if (run->subject.request->settings.pages == HUGE_PAGES)
+        trial_set_cell(row, HUGE_PAGES_GIVEN, huge > grown / 2 ? "yes" : "no");
+}
+
+void timed_rows_add(const struct run *run, uint64_t final_keys, struct trial_report *report) {
+    unsigned threads = (unsigned)run->subject.request->settings.threads;
+    struct trial_row *all = add_row(run, "all", 0, run->role_count, 0, threads, report);
+    trial_set_cell(all, FINAL_KEYS, "%" PRIu64, final_keys);
+    if (run->weighing.is_possible && final_keys > 0)
+        trial_set_cell(all, FINAL_BYTES_PER_KEY, "%.2f",
+                       (double)run->weighing.heap_bytes / (double)final_keys);
+    note_huge_pages(run, all, report);
+    for (unsigned role = 0, first = 0; role < run->role_count; role++) {
+        const struct role *each = &run->roles[role];
+        if (each->phase && each->threads > 0)
+            add_row(run, each->phase, role, role + 1, first, each->threads, report);
+        first += run->rotates ? 0 : each->threads;
+    }
+}

@@ -1,0 +1,12 @@
+/* Whether a map holds what its answers add up to. */
+#ifndef CONTEND_WORKLOADS_MAP_VALIDATION_H
+#define CONTEND_WORKLOADS_MAP_VALIDATION_H
+
+#include "workloads/map/subject.h"
+
+/* Holds the map, at rest, to the ledger of all calls so far. Returns false with the reason in the
+ * report's note; otherwise the report says whether validation was possible. */
+bool subject_validate(const struct subject *subject, const struct ledger *ledger,
+                      struct trial_report *report);
+
+#endif
