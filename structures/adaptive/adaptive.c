@@ -26,7 +26,7 @@
  * a detached node, the slot that it read was current when the node left, during the call.
  *
  * Progress. Everything blocks: a call waits while its leaf is being replaced, and an update also
- * for an insert in the same bucket. Otherwise a query neither waits nor writes.
+ * for an insert in the same bucket. Otherwise a query never waits.
  *
  * Memory. The thread that replaces a leaf or node retires it.
  */

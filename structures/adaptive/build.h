@@ -40,13 +40,16 @@ static inline void discard_made(struct builder *builder) {
 static inline uintptr_t build_bucket(struct builder *builder, const struct item *items,
                                      size_t count) {
     unsigned capacity = capacity_for(count);
-    struct bucket *bucket = note_made(builder, malloc(bucket_bytes(capacity)));
+    struct bucket *bucket = note_made(builder, calloc(1, bucket_bytes(capacity)));
     if (!bucket)
         return 0;
     atomic_init(&bucket->state,
                 (uint64_t)capacity << CAPACITY_SHIFT | ((UINT64_C(1) << count) - 1));
-    atomic_init(&bucket->tags[0], 0);
-    atomic_init(&bucket->tags[1], 0);
+    /* The vacant entries, with their keys of 0, come first. */
+    uint64_t order = 0;
+    for (uint64_t index = 0; index < capacity; index++)
+        order |= index << 4 * (index < count ? index + capacity - count : index - count);
+    atomic_init(order_hint(bucket, capacity), order);
     for (unsigned i = 0; i < count; i++)
         bucket_fill(bucket, i, items[i].low, items[i].value);
     return link_to(bucket, BUCKET);

@@ -13,26 +13,22 @@ struct census {
 static const char *inspect_bucket(struct census *census, struct bucket *bucket, uint64_t low,
                                   uint64_t last) {
     uint64_t state = state_of(bucket);
-    struct contend_entry entries[BUCKET_ENTRIES], sorted[BUCKET_ENTRIES];
+    struct contend_entry entries[BUCKET_ENTRIES];
     if (state & (WRITING | FROZEN))
         return "a bucket is still being written, or frozen";
     if ((state & PRESENT) >> capacity_in(state))
         return "a bucket has entries beyond its capacity";
-    unsigned count = bucket_read(bucket, state, 0, low, last, entries), ranks = 0, index;
+    unsigned count = bucket_read(bucket, state, 0, low, last, entries), index;
     if (count != count_in(state))
         return "a bucket holds a key of a slot that does not lead to it";
     for (unsigned i = 0; i < count; i++) {
+        if (i > 0 && entries[i - 1].key >= entries[i].key)
+            return "a bucket holds a key twice";
         if (!bucket_find(bucket, state, entries[i].key, &index))
             return "an entry has the wrong tag";
-        unsigned rank = rank_among(entries, count, entries[i].key);
-        ranks |= 1U << rank;
-        sorted[rank] = entries[i];
+        if (census->visit)
+            census->visit(census->context, entries[i].key, entries[i].value);
     }
-    if (ranks != (1U << count) - 1)
-        return "a bucket holds a key twice";
-    for (unsigned i = 0; census->visit && i < count; i++)
-        // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): `ranks` shows that all are set
-        census->visit(census->context, sorted[i].key, sorted[i].value);
     return NULL;
 }
 

@@ -4,6 +4,7 @@
  * key's hash lets a search go straight to the entry. A remove clears the bit by compare-and-swap.
  * An insert sets WRITING, fills a vacant entry, and publishes it along with a new version. So a
  * reader that finds the same state before and after has seen the bucket as it was in between.
+ * After the entries comes a hint of their order, which scans check and mend, and updates ignore.
  *
  * A block holds the values of 64 neighbouring keys, and each update is one compare-and-swap. A cell
  * is VACANT, CLOSED, or a value's complement. The two odd values that this leaves out go in
@@ -24,8 +25,8 @@
 #define BUCKET_BITS 4
 #endif
 #define BUCKET_ENTRIES (1U << BUCKET_BITS)
-/* How full a split or a merge makes a bucket. A block with no more than this becomes a bucket. */
-#define USUAL_ENTRIES (BUCKET_ENTRIES * 5 / 8)
+/* How full a split makes a bucket. A block with no more than this becomes a bucket. */
+#define USUAL_ENTRIES (BUCKET_ENTRIES / 2 + 1)
 #ifndef BLOCK_BITS
 #define BLOCK_BITS 6
 #endif
@@ -76,16 +77,16 @@ static inline unsigned count_in(uint64_t state) {
 }
 
 static inline bool is_thin(uint64_t state) {
-    return 3 * count_in(state) < capacity_in(state);
+    return 5 * count_in(state) < 2 * capacity_in(state);
 }
 
 static inline size_t bucket_bytes(unsigned capacity) {
-    return sizeof(struct bucket) + capacity * sizeof(struct contend_entry);
+    return sizeof(struct bucket) + capacity * sizeof(struct contend_entry) + sizeof(uint64_t);
 }
 
-/* 2, 6, 10 and 14 entries fill whole cache lines. */
+/* 1, 5, 9 and 13 entries fill whole cache lines. */
 static inline unsigned capacity_for(size_t count) {
-    size_t capacity = (count + 1) / 4 * 4 + 2;
+    size_t capacity = (count + 2) / 4 * 4 + 1;
     return capacity < BUCKET_ENTRIES ? (unsigned)capacity : BUCKET_ENTRIES;
 }
 
@@ -193,28 +194,52 @@ ALWAYS_INLINE enum attempt bucket_remove(struct bucket *bucket, uint64_t key) {
     return is_thin(state ^ found) ? DONE_BUT_THIN : DONE;
 }
 
+/* Four bits for each entry, present or not: their indices, from the least key to the greatest. Any
+ * order of them will do, so it is relaxed. */
+static inline _Atomic uint64_t *order_hint(struct bucket *bucket, unsigned capacity) {
+    return (_Atomic uint64_t *)&bucket->entries[capacity];
+}
+
+static __attribute__((noinline)) uint64_t find_order(struct bucket *bucket, unsigned capacity) {
+    uint64_t keys[BUCKET_ENTRIES], order = 0;
+    unsigned taken = 0;
+    for (unsigned index = 0; index < capacity; index++)
+        keys[index] = key_at(bucket, index);
+    for (uint64_t index = 0; index < capacity; index++) {
+        unsigned rank = 0;
+        for (unsigned other = 0; other < capacity; other++)
+            rank += keys[other] < keys[index];
+        /* Vacant entries may repeat a key. */
+        rank += (unsigned)__builtin_ctz(~taken >> rank);
+        taken |= 1U << rank;
+        order |= index << 4 * rank;
+    }
+    atomic_store_explicit(order_hint(bucket, capacity), order, memory_order_relaxed);
+    return order;
+}
+
 /* Copies out the entries present in `state` whose keys, xor-ed with `flip`, lie from `low` to
- * `last`. They get those keys, and are not sorted. Returns their number. */
+ * `last`. They get those keys, in rising order unless the state has changed. Returns their number.
+ */
 ALWAYS_INLINE unsigned bucket_read(struct bucket *bucket, uint64_t state, uint64_t flip,
                                    uint64_t low, uint64_t last,
                                    struct contend_entry entries[BUCKET_ENTRIES]) {
-    unsigned count = 0;
-    for (unsigned bits = state & PRESENT; bits; bits &= bits - 1) {
-        unsigned index = (unsigned)__builtin_ctz(bits);
-        uint64_t key = key_at(bucket, index) ^ flip;
-        entries[count] = (struct contend_entry){key, value_at(bucket, index)};
-        count += key - low <= last - low;
+    unsigned capacity = capacity_in(state);
+    uint64_t order = atomic_load_explicit(order_hint(bucket, capacity), memory_order_relaxed);
+    for (bool is_fresh = false;; is_fresh = true, order = find_order(bucket, capacity)) {
+        struct contend_entry *next = entries;
+        uint64_t previous = 0, falls = 0;
+        for (unsigned left = capacity; left-- > 0; order >>= flip ? 0 : 4) {
+            unsigned index = order >> (flip ? 4 * left : 0) & 15;
+            uint64_t key = key_at(bucket, index) ^ flip;
+            *next = (struct contend_entry){key, value_at(bucket, index)};
+            next += state >> index & (key - low <= last - low);
+            falls += key < previous;
+            previous = key;
+        }
+        if (!falls || is_fresh)
+            return (unsigned)(next - entries);
     }
-    return count;
-}
-
-/* How many of the entries come before this key. Sorting by rank takes no branch on a key. */
-static inline unsigned rank_among(const struct contend_entry *entries, unsigned count,
-                                  uint64_t key) {
-    unsigned rank = 0;
-    for (unsigned i = 0; i < count; i++)
-        rank += entries[i].key < key;
-    return rank;
 }
 
 #define VACANT 0

@@ -70,25 +70,15 @@ ALWAYS_INLINE enum progress scan_bucket(struct place place, struct scan *scan, u
     bucket_prefetch(bucket);
     uint64_t end = end_of(place.node, end_of_run(place, flip), flip);
     end = end < scan->last ? end : scan->last;
-    struct contend_entry found[BUCKET_ENTRIES];
+    struct contend_entry spare[BUCKET_ENTRIES], *out = scan->entries + scan->count;
+    size_t room = scan->capacity - scan->count;
     uint64_t state = state_of(bucket);
-    unsigned count = bucket_read(bucket, state, flip, scan->next, end, found);
+    unsigned count =
+        bucket_read(bucket, state, flip, scan->next, end, room < BUCKET_ENTRIES ? spare : out);
     if (!still_holds(bucket, state))
         return HELD_UP;
-
-    struct contend_entry *out = scan->entries + scan->count;
-    size_t room = scan->capacity - scan->count;
-    if (room == 1 && count > 0) {
-        unsigned least = 0;
-        for (unsigned i = 1; i < count; i++)
-            least = found[i].key < found[least].key ? i : least;
-        *out = found[least];
-    }
-    for (unsigned i = 0; room > 1 && i < count; i++) {
-        unsigned rank = rank_among(found, count, found[i].key);
-        if (rank < room)
-            out[rank] = found[i];
-    }
+    for (unsigned i = 0; room < BUCKET_ENTRIES && i < count && i < room; i++)
+        out[i] = spare[i];
     scan->count += count < room ? count : room;
     return count < room && scan_pass(scan, end);
 }
@@ -111,20 +101,25 @@ ALWAYS_INLINE enum progress scan_block(struct block *block, struct scan *scan, u
 
 /* Asks for the leaves that a rising scan will reach next, so that their cache misses overlap. */
 static inline void fetch_ahead(struct place place, const struct scan *scan, uint64_t *fetched_to) {
-    size_t keys_per_slot = kind_of(place.link) == BLOCK ? BLOCK_KEYS / 2 : USUAL_ENTRIES / 3 + 1;
-    size_t slots = (scan->capacity - scan->count) / keys_per_slot;
-    size_t end =
-        place.index + 1 + (slots < MOST_SLOTS_FETCHED_AHEAD ? slots : MOST_SLOTS_FETCHED_AHEAD);
-    end = end < place.node->size ? end : place.node->size;
-    size_t index = place.index + 1;
-    if (*fetched_to > scan->next && *fetched_to <= place.node->last)
-        index = index_of(place.node, *fetched_to) + 1;
-    for (; index < end; index++) {
-        uintptr_t link = atomic_load_explicit(&place.node->slots[index], memory_order_relaxed);
-        __builtin_prefetch(address_of(link));
-        bucket_prefetch(address_of(link));
-        *fetched_to = slot_last(place.node, index);
+    struct node *node = place.node;
+    size_t room = scan->capacity - scan->count;
+    size_t slots =
+        kind_of(place.link) == BLOCK ? room / (BLOCK_KEYS / 2) : room / (USUAL_ENTRIES / 3 + 1);
+    slots = slots < MOST_SLOTS_FETCHED_AHEAD ? slots : MOST_SLOTS_FETCHED_AHEAD;
+    if (*fetched_to > slot_last(node, place.index) && *fetched_to - scan->next > (slots / 2)
+                                                                                     << node->shift)
+        return;
+    size_t last = index_of(node, scan->last < node->last ? scan->last : node->last);
+    last = place.index + slots < last ? place.index + slots : last;
+    size_t index = *fetched_to > scan->next && *fetched_to <= node->last
+                       ? index_of(node, *fetched_to)
+                       : place.index;
+    while (index++ < last) {
+        void *leaf = address_of(atomic_load_explicit(&node->slots[index], memory_order_relaxed));
+        __builtin_prefetch(leaf);
+        bucket_prefetch(leaf);
     }
+    *fetched_to = slot_last(node, last);
 }
 
 ALWAYS_INLINE void scan_from(struct node *holder, struct scan *scan, uint64_t flip) {

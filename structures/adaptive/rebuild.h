@@ -37,8 +37,7 @@ static inline size_t freeze_bucket(struct bucket *bucket, struct item *items) {
     struct contend_entry entries[BUCKET_ENTRIES];
     unsigned count = bucket_read(bucket, state, 0, 0, UINT64_MAX, entries);
     for (unsigned i = 0; i < count; i++)
-        items[rank_among(entries, count, entries[i].key)] =
-            item_of_entry(entries[i].key, entries[i].value);
+        items[i] = item_of_entry(entries[i].key, entries[i].value);
     return count;
 }
 

@@ -11,6 +11,7 @@
 
 #define SLOTS_PER_CHILD_TO_GROW (1U << (SMALL_NODE_BITS - 1))
 #define SLOTS_PER_CHILD_TO_SHRINK (1U << SMALL_NODE_BITS)
+#define MERGED_ENTRIES (BUCKET_ENTRIES * 13 / 16)
 /* A node doubles for a bucket that so many doublings would split. */
 #define MOST_DOUBLINGS 3
 
@@ -141,7 +142,7 @@ static inline void take_in_neighbours(struct stretch *run, bool rising, unsigned
             return;
         struct stretch next = run_around(link ? all_slots(node) : locked, index, link);
         unsigned joined = *count + (link ? count_in(state_of(bucket_of(link))) : 0);
-        if (next.first < locked.first || next.last > locked.last || joined > USUAL_ENTRIES)
+        if (next.first < locked.first || next.last > locked.last || joined > MERGED_ENTRIES)
             return;
         *count = joined;
         *(rising ? &run->last : &run->first) = rising ? next.last : next.first;

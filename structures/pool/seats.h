@@ -112,10 +112,10 @@ static inline size_t seat_size(struct seat *seat) {
 /* With the seat locked. The release pairs with seat_size for the sake of is_surely_empty. */
 static inline void seat_set_size(struct seat *seat, size_t size) {
     atomic_store_explicit(&seat->size, size, memory_order_release);
-    if (variant->search == SEARCH_PATIENT)
-        atomic_store_explicit(
-            &seat->drains, atomic_load_explicit(&seat->drains, memory_order_relaxed) + (size == 0),
-            memory_order_release);
+    if (variant->search == SEARCH_PATIENT && size == 0)
+        atomic_store_explicit(&seat->drains,
+                              atomic_load_explicit(&seat->drains, memory_order_relaxed) + 1,
+                              memory_order_release);
 }
 
 #endif

@@ -11,10 +11,17 @@ foreach name : ['puppet', 'twin']
     include_directories: public_include, dependencies: threads,
   )
 endforeach
+foreach version : ['1', '2']
+  test_plugins += shared_module(
+    'witness-' + version, 'witness.c',
+    name_prefix: '', c_args: '-DWITNESS_VERSION=' + version,
+    include_directories: public_include, dependencies: threads,
+  )
+endforeach
 
 foreach name : [
-  'deciding', 'disturbance', 'experiments', 'failures', 'input', 'machine', 'measuring', 'memory',
-  'peers', 'resuming', 'shards', 'turns',
+  'deciding', 'disturbance', 'experiments', 'failures', 'input', 'key_files', 'machine',
+  'map_calls', 'measuring', 'memory', 'peers', 'resuming', 'shards', 'turns',
 ]
   test(
     'runner-' + name, python,

@@ -46,6 +46,7 @@ test(
   suite: 'structures',
 )
 
+subdir('adaptive')
 subdir('cores')
 subdir('dcveb')
 subdir('kary')

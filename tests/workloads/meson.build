@@ -1,3 +1,3 @@
-foreach name : ['cgroups', 'disturbance', 'keys', 'placement', 'spans']
+foreach name : ['cgroups', 'disturbance', 'events', 'keys', 'latency', 'placement', 'spans']
   test(name, executable(name, name + '.c', dependencies: [cmocka, driver]), suite: 'workloads')
 endforeach

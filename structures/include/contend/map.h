@@ -107,7 +107,7 @@ struct contend_map {
     /* Stores the entries with keys from `first` to `last`, both included, in rising order, but no
      * more than `capacity`; and their number in `count`. It answers CONTEND_YES unless it fails.
      * Its guarantee covers the keys up to `last`, or if it fills `entries`, up to the last stored.
-     * `capacity` is at least 1, and `first` is at most `last`. */
+     * `capacity` is at least 1, and `first` is at most `last`. It may write to all of `entries`. */
     enum contend_result (*scan)(void *handle, uint64_t first, uint64_t last,
                                 struct contend_entry *entries, size_t capacity, size_t *count);
 };

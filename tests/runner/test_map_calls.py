@@ -1,0 +1,196 @@
+"""Scans, YCSB's calls, the shapes of keys and latency, as a plugin sees them."""
+import collections
+import configparser
+import pathlib
+
+import pytest
+
+YCSB = pathlib.Path(__file__).parents[2] / "workloads" / "experiments" / "ycsb.ini"
+NO_MIX = {"get": None, "insert": None, "remove": None}
+
+
+def watch(runner, env=None, plugin="witness-2", status=0, **keys):
+    """The row, and the timed calls as (operation, key)."""
+    experiment = runner.write(**{**NO_MIX, "structures": "witness", "threads": 1, **keys})
+    log = runner.folder / "calls"
+    [row] = runner.measure(experiment, "--plugin", runner.puppet.with_name(f"{plugin}.so"),
+                           env={"CALLS": str(log), **(env or {})}, status=status)
+    calls = [(line.split()[0], int(line.split()[1])) for line in log.read_text().splitlines()]
+    return row, calls
+
+
+def keys_of(calls, operation):
+    return [key for name, key in calls if name == operation]
+
+
+@pytest.mark.parametrize("structure", ["kary-2", "kary-64", "snaptree", "dcveb", "dcveb-packed",
+                                       "dcveb-adaptive", "skiplist-lazy", "flat-array"])
+def test_every_map_scans_what_the_emulation_does(runner, structure):
+    keys = {"threads": 1, "scan": 50, "insert": 25, "remove": 25, "scan_length": 30,
+            "scan_lengths": "uniform", "scan_width": 40}
+    emulated, _ = watch(runner, **keys)
+    assert "For witness, a scan is emulated by one successor" in runner.last.stdout
+    [native] = runner.measure(runner.write(**{**NO_MIX, **keys}, structures=structure))
+    assert (emulated["scan_by"], native["scan_by"]) == ("successor", "native")
+    assert int(native["scanned"]) == int(emulated["scanned"]) > 10000
+    assert native["validated"] == emulated["validated"] == "yes"
+
+
+def test_a_scan_has_its_length_or_its_width(runner):
+    for keys, length in [({"scan_length": 7}, 7), ({"scan_width": 3}, 3),
+                         ({"scan_length": 9, "scan_lengths": "uniform"}, 5)]:
+        row, _ = watch(runner, {"SCAN": "sound"}, scan=100, prefill="100%", **keys)
+        assert int(row["scanned"]) / 2000 == pytest.approx(length, rel=0.04)
+
+
+def test_a_table_of_the_first_version_ends_before_scan(runner):
+    row, calls = watch(runner, {"SCAN": "sound"}, "witness-1", scan=100, scan_length=2)
+    assert row["scan_by"] == "successor" and not keys_of(calls, "scan")
+
+
+@pytest.mark.parametrize("fault, note", [("skips", "scans list"), ("repeats", "no order of calls"),
+                                         ("overshoots", "no order of calls")])
+def test_a_wrong_scan_makes_the_trial_invalid(runner, fault, note):
+    row, _ = watch(runner, {"SCAN": fault}, status=1, scan=100, scan_width=20)
+    assert row["status"] == "invalid" and note in row["note"]
+
+
+def test_a_map_without_order_cannot_scan(runner):
+    experiment = runner.write(**NO_MIX, scan=100, structures="fixed-time")
+    assert "lacks the operation 'scan', and 'successor'" in runner.refusal(
+        "--experiment", experiment)
+
+
+def test_ycsb_has_the_shares_of_its_workload_files():
+    cases = configparser.ConfigParser(interpolation=None)
+    cases.read(YCSB)
+    calls = ["get", "update", "append", "scan", "read_modify_write"]
+    assert {name: [cases[f"case {name}"].getint(call, 0) for call in calls]
+            for name in "ABCDEF"} == {
+        "A": [50, 50, 0, 0, 0], "B": [95, 5, 0, 0, 0], "C": [100, 0, 0, 0, 0],
+        "D": [95, 0, 5, 0, 0], "E": [0, 0, 5, 95, 0], "F": [50, 0, 0, 0, 50]}
+
+
+def test_an_update_without_replace_value_is_a_remove_and_an_insert(runner):
+    row, calls = watch(runner, prefill="100%", read_modify_write=100, operations=500)
+    timed = calls[1000:2500]
+    assert [name for name, _ in timed] == ["get", "remove", "insert"] * 500
+    assert keys_of(timed, "get") == keys_of(timed, "remove") == keys_of(timed, "insert")
+    assert (row["ops"], row["succeeded"], row["update_by"]) == ("500", "500", "reinsertion")
+    [row] = runner.measure(runner.write(**NO_MIX, update=100, structures="skiplist-lea"))
+    assert (row["update_by"], row["final_keys"], row["validated"]) == ("native", "500", "yes")
+
+
+def test_latest_follows_zipf_from_the_newest_record(runner):
+    row, calls = watch(runner, prefill="100%", get=95, append=5, distribution="latest",
+                       operations=40000)
+    newest, ranks = 999, collections.Counter()
+    for name, key in calls[1000:41000]:
+        if name == "insert":
+            assert key == newest + 1
+            newest = key
+        else:
+            ranks[newest - key] += 1
+    total = sum((rank + 1) ** -0.99 for rank in range(1000))
+    for low, high in [(0, 1), (1, 2), (2, 10), (10, 100), (100, 1000)]:
+        expected = sum((rank + 1) ** -0.99 for rank in range(low, high)) / total
+        share = sum(ranks[rank] for rank in range(low, high)) / sum(ranks.values())
+        assert share == pytest.approx(expected, rel=0.07)
+    assert (row["final_keys"], row["validated"]) == (str(newest + 1), "yes")
+
+
+@pytest.mark.parametrize("threads", [2, 5])
+def test_the_latest_records_of_other_threads_exist(runner, threads):
+    [row] = runner.measure(runner.write(
+        **{**NO_MIX, "get": 80}, append=20, prefill="100%", distribution="latest", threads=threads,
+        key_space="sparse", operations=200000))
+    assert (row["succeeded"], row["validated"]) == ("200000", "yes")
+
+
+def test_clusters_are_runs_of_neighbours_far_apart(runner):
+    _, calls = watch(runner, get=100, prefill="100%", size=1024, key_space="clustered", cluster=64)
+    keys = sorted(keys_of(calls, "insert"))
+    starts = keys[::64]
+    assert keys == [start + offset for start in starts for offset in range(64)]
+    assert min(high - low for low, high in zip(starts, starts[1:])) > 2 ** 40
+
+
+def test_rising_keys_come_in_at_the_top_and_leave_at_the_bottom(runner):
+    row, calls = watch(runner, get=50, insert=25, remove=25, key_space="rising", operations=20000)
+    for operation in ["insert", "remove"]:
+        keys = keys_of(calls, operation)
+        assert keys == list(range(len(keys))) and len(keys) > 4500
+    assert 0.65 < int(row["succeeded"]) / 20000 < 0.85 and row["validated"] == "yes"
+
+
+@pytest.mark.parametrize("keys, message", [
+    ({"key_space": "clustered", "cluster": 100}, "not a power of two"),
+    ({"key_space": "clustered", "structures": "flat-array"}, "not key_space = clustered"),
+    ({"get": 70, "append": 10, "structures": "flat-array"}, "and so not append"),
+    ({"get": 70, "append": 10, "key_space": "rising"}, "append needs keys beyond"),
+    ({"key_space": "rising", "distribution": "latest"}, "excludes distribution = latest"),
+    ({**NO_MIX, "workload": "rotation", "key_space": "rising"}, "needs the workload mix"),
+    ({"key_space": "clustered", "missing_successor": "get"}, "would never reach"),
+])
+def test_keys_that_cannot_be_drawn_are_refused(runner, keys, message):
+    assert message in runner.refusal("--experiment", runner.write(**keys))
+
+
+def test_latency_changes_no_call(runner):
+    keys = {"get": 60, "insert": 20, "remove": 20, "operations": 20000}
+    (plain, calls), (row, sampled) = watch(runner, **keys), watch(runner, latency="yes", **keys)
+    assert calls == sampled
+    assert plain["latency_samples"] == plain["latency_max_ns"] == ""
+    assert 150 < int(row["latency_samples"]) < 250
+    assert row["latency_p99_ns"] and not row["latency_p999_ns"]
+    assert "99%" in (runner.output / "mine.md").read_text()
+
+
+# A busy machine can only lengthen a call, and the bounds from above are a hundredfold.
+@pytest.mark.parametrize("one_in, first_slow", [(200, "latency_p999_ns"), (50, "latency_p99_ns")])
+def test_a_known_tail_is_found_whatever_its_rhythm(runner, one_in, first_slow):
+    experiment = runner.write(**{**NO_MIX, "get": 100}, structures="witness", threads=1,
+                              latency="yes", latency_one_in=10, operations=100000)
+    [row] = runner.measure(experiment, "--plugin", runner.puppet.with_name("witness-2.so"),
+                           env={"SLOW_ONE_IN": str(one_in)})
+    columns = ["latency_p50_ns", "latency_p99_ns", "latency_p999_ns", "latency_max_ns"]
+    assert [name for name in columns if int(row[name]) >= 198000][0] == first_slow
+
+
+def test_a_pause_between_turns_is_no_latency(runner):
+    experiment = runner.write(structures="fixed-time, fixed-time-twin", threads=1, prefill=None,
+                              latency="yes", latency_one_in=1, operations=10000)
+    for row in runner.measure(experiment):
+        assert int(row["turn_count"]) > 10 and row["latency_samples"] == "10000"
+        # Had each pause been in a sample, over 0.1% of them would last a rival's whole turn.
+        assert int(row["latency_p999_ns"]) * 10 < float(row["seconds"]) * 1e9 / 4
+
+
+def test_each_group_has_latencies_of_its_own(runner):
+    rows = runner.measure(runner.write(**NO_MIX, workload="groups", threads=4, latency="yes",
+                                       latency_one_in=1))
+    assert [row["latency_samples"] for row in rows] == ["2000"] + ["500"] * 4
+    assert int(rows[0]["latency_max_ns"]) == max(int(row["latency_max_ns"]) for row in rows[1:])
+
+
+def test_each_event_is_counted_or_explained(runner):
+    [row] = runner.measure(runner.write(**{**NO_MIX, "insert": 100}, threads=1, prefill=None,
+                                        size="10M", operations=300000))
+    assert float(row["page_faults_per_call"]) > 0 and float(row["context_switches_per_call"]) >= 0
+    counted = [row[f"{event}_per_call"]
+               for event in ["cycles", "instructions", "cache_misses", "tlb_misses"]]
+    assert all(counted) == (row["events_missing"] == "")
+    assert not row["instructions_per_call"] or float(row["instructions_per_call"]) > 50
+    [row] = runner.measure(runner.write(threads=1500))
+    assert (row["cycles_per_call"], row["events_missing"]) == ("", "more threads than processors")
+
+
+def test_a_timed_map_weighs_what_a_filled_one_does(runner):
+    keys = {**NO_MIX, "size": 40000, "key_space": "sparse", "operations": None}
+    filled = runner.measure(runner.write(**keys, workload="fill", prefill=None))[0]
+    [timed] = runner.measure(runner.write(**{**keys, "get": 100}, prefill="100%", weigh="yes",
+                                          calls=10))
+    if not filled["bytes_per_key"]:
+        pytest.skip(filled["note"])
+    assert float(timed["final_bytes_per_key"]) == pytest.approx(float(filled["bytes_per_key"]),
+                                                                rel=0.02)
