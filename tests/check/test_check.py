@@ -114,8 +114,8 @@ def test_null_is_skipped_and_not_passed():
 
 
 @pytest.mark.parametrize("token", [
-    "i1", "q1/i1:1", "/i1:1,5B", "/i1:1,5", "/i1:1,pace1", "/i/i/i/i/i:1", "/k:1", "real:x",
-    "/i99999999999999999999:1"])
+    "i1", "y1/i1:1", "q1_2_3_4/i1:1", "/i1:1,5B", "/i1:1,5", "/i1:1,pace1", "/i/i/i/i/i:1", "/k:1",
+    "real:x", "/i99999999999999999999:1"])
 def test_bad_token_is_refused(token):
     result = check(faulty("sound"), "--replay", token)
     assert result.returncode == 2

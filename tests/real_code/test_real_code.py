@@ -68,13 +68,11 @@ def test_xenium_gets_the_full_search(check):
     assert "std::terminate" in said and len(re.findall("  passed  ", said)) == 5
 
 
-def test_xenium_with_epochs_shows_one_of_its_two_faults(check):
-    """docs/checking.md explains both. Which the search meets first depends on the build."""
-    said = check("xenium.cpp", "--quick", header=XENIUM, status=1)
-    assert re.search("exhaustive schedules +passed", said)
-    freed_early = r"FAILED +(use after free|data race).*,attach1"
-    stale_bucket = r"FAILED +wrong answer.*relaxed load at .*harris_michael_hash_map\S+ is stale"
-    assert re.search(f"{freed_early}|{stale_bucket}", said, re.S)
+def test_xenium_with_epochs_misses_an_earlier_update(check):
+    """An aimed scenario shows it, so neither the seed nor the time decides."""
+    said = check("xenium.cpp", *BRIEFLY, header=XENIUM, status=1)
+    assert re.search("exhaustive schedules +FAILED +wrong answer", said)
+    assert re.search(r"relaxed load at .*harris_michael_hash_map\S+ is stale", said)
 
 
 def test_libcuckoo_is_searched_and_crashes_without_memory(check):

@@ -58,7 +58,7 @@ def test_a_smaller_size_takes_keys_from_all_over_the_file(runner):
     (sosd([]), {}, "it holds no keys"),
     (sosd(WIDE)[:-3], {}, "its count of 7 keys followed by 8 or 4 bytes for each, but 53 bytes"),
     (b"\x28\xb5\x2f\xfd" + bytes(range(1, 20)), {}, "zstd -d"),
-    (b"1\n-2\n", {}, ":2: '-2' is not a key"),
+    (b"1\n-2\n", {}, "line 2: '-2' is not a key"),
     (b"1,2\n", {}, "'1,2' is not a key"),
     (b"1.5E+18\n", {}, "is not a key"),
     (b"beef\n12\n", {}, "'beef' is not a key"),

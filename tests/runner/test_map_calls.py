@@ -32,7 +32,7 @@ def test_every_map_scans_what_the_emulation_does(runner, structure):
     assert "For witness, a scan is emulated by one successor" in runner.last.stdout
     [native] = runner.measure(runner.write(**{**NO_MIX, **keys}, structures=structure))
     assert (emulated["scan_by"], native["scan_by"]) == ("successor", "native")
-    assert int(native["scanned"]) == int(emulated["scanned"]) > 10000
+    assert int(native["scan_entries"]) == int(emulated["scan_entries"]) > 10000
     assert native["validated"] == emulated["validated"] == "yes"
 
 
@@ -40,7 +40,7 @@ def test_a_scan_has_its_length_or_its_width(runner):
     for keys, length in [({"scan_length": 7}, 7), ({"scan_width": 3}, 3),
                          ({"scan_length": 9, "scan_lengths": "uniform"}, 5)]:
         row, _ = watch(runner, {"SCAN": "sound"}, scan=100, prefill="100%", **keys)
-        assert int(row["scanned"]) / 2000 == pytest.approx(length, rel=0.04)
+        assert int(row["scan_entries"]) / 2000 == pytest.approx(length, rel=0.04)
 
 
 def test_a_table_of_the_first_version_ends_before_scan(runner):

@@ -47,7 +47,7 @@ const struct result_column timed_run_columns[] = {
         {"final_bytes_per_key", TYPE_NUMBER,
          "With `weigh = yes`, the heap at the end, as in `heap_bytes`, over `final_keys`",
          .roles = ROLE_YIELDS},
-    [SCANNED] = {"scanned", TYPE_COUNT, "Entries that scans returned", .roles = ROLE_YIELDS},
+    [SCANNED] = {"scan_entries", TYPE_COUNT, "Entries that scans returned", .roles = ROLE_YIELDS},
     [SCAN_BY] = {"scan_by", TYPE_WORD, "`native`, or `successor` if it was emulated",
                  .roles = ROLE_YIELDS,
                  .caveat = {"For {structures}, a scan is emulated by one successor for each entry.",

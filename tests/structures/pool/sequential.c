@@ -147,7 +147,9 @@ void counters_tell_of_steals(void **state) {
     assert_int_equal(pool_counter(pool, "collisions"), 0);
     if (is_segmented) {
         assert_true(pool_counter(pool, "search_steps") >= 3);
-        assert_true(pool_counter(pool, "confirm_steps") >= 1);
+        /* pool-patient's search is its own proof of "empty". */
+        bool confirms = strcmp(contend_plugin.name, "pool-patient") != 0;
+        assert_int_equal(pool_counter(pool, "confirm_steps") >= 1, confirms);
     }
     operations->destroy(pool);
 }

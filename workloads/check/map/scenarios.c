@@ -40,6 +40,9 @@ static const char *const races[] = {
     "i1,i2,i3/r1,g3/r3,g1",
     "i1,i2,i3/w1,g3/w3,g1",
     "i4,i2,i6,i1,i3,i5,i7,r2,r6/i2,g6/i6,g2",
+    /* Message passing: whoever has seen the second update must see the first. */
+    "i2/i1,r2/r2,g1",
+    "i2/i1,r2/g2,g1",
     /* Ordered queries while keys come and go on either side. */
     "i2,i4/r2/s1",
     "i2,i4/r4/p5",
