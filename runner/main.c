@@ -3,6 +3,7 @@
 #include "runner/commands/compare.h"
 #include "runner/commands/experiment.h"
 #include "runner/commands/list.h"
+#include "runner/commands/profile.h"
 #include "runner/commands/report.h"
 #include "runner/installation/build_facts.h"
 #include "runner/report/report.h"
@@ -31,6 +32,8 @@ static enum exit_status act_on_structures(const struct options *options, struct 
             status = experiment_command(options, &catalog, error);
         else if (options->action == ACTION_CHECK)
             status = check_command(options, &catalog, error);
+        else if (options->action == ACTION_PROFILE)
+            status = profile_command(options, &catalog, error);
         else if (list_command(&catalog, error))
             status = EXIT_ALL_WELL;
     }

@@ -27,9 +27,9 @@ subdir('instrumented')
 subdir('check')
 
 driver_sources = files('list.c')
-driver_dependencies = [plugin_host, glib, hwloc, math, threads, dependency('openmp')]
+driver_dependencies = [instrumented, hwloc, math, threads, dependency('openmp')]
 workload_symbols = []
-foreach folder : ['random', 'allocator', 'driver', 'graph'] + workload_folders
+foreach folder : ['random', 'profile', 'allocator', 'driver', 'graph'] + workload_folders
   subdir(folder)
 endforeach
 

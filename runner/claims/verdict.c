@@ -191,10 +191,13 @@ static struct verdict *judge(const struct claim *claim, const struct setting *se
     struct verdict *verdict = verdict_new(claim, setting);
     struct evidence evidence = evidence_gather(claim, experiment_view->results, setting->efforts);
     double processors = ruling_processors(experiment_view->results);
+    /* A model machine decides nothing about a paper's real one. */
+    bool is_simulated = results_have_role(experiment_view->results, ROLE_PROFILED) &&
+                        claimant_of(claim->kind) == OF_PAPERS;
+    bool lacks_processors = processors < (double)claim->processors && !is_simulated;
     verdict->ruling =
-        processors < (double)claim->processors ? NEEDS_PROCESSORS : ruling_of(claim, &evidence);
-    const char *departure =
-        verdict->ruling == NEEDS_PROCESSORS ? gather_nearest(claim, setting, &evidence) : NULL;
+        lacks_processors || is_simulated ? NEEDS_PROCESSORS : ruling_of(claim, &evidence);
+    const char *departure = lacks_processors ? gather_nearest(claim, setting, &evidence) : NULL;
     verdict->findings = evidence.findings->len;
     const struct finding *deciding = weigh(claim, &evidence, verdict);
     if (deciding) {
@@ -210,6 +213,7 @@ static struct verdict *judge(const struct claim *claim, const struct setting *se
                   : explain(claim, verdict, &evidence, setting->efforts);
     g_autofree char *work = describe_work(claim, &evidence, experiment_view);
     label_join(note, " ", explanation);
+    label_join(note, " ", is_simulated ? "The value here is from simulated processors." : "");
     label_join(note, " ", work ? work : "");
     label_join(note, " ", setting->changes);
     verdict->note = g_string_free(note, false);

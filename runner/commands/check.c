@@ -197,8 +197,7 @@ static bool choose(const struct catalog *catalog, const char *subject, GPtrArray
         return true;
     }
     struct loaded_plugin file;
-    if (strchr(subject, '/') || g_str_has_suffix(subject, ".so") ||
-        language_of(subject) != LANGUAGE_NONE) {
+    if (options_names_file(subject)) {
         if (!catalog_load_file(catalog, subject, &file, error))
             return false;
         g_ptr_array_add(chosen, g_memdup2(&file, sizeof file));

@@ -5,6 +5,7 @@
 #include "runner/run/forecast.h"
 #include "runner/run/further_repeats.h"
 #include "runner/run/machine_record.h"
+#include "runner/run/profile_text.h"
 #include "runner/run/result_file.h"
 #include "runner/run/rounds.h"
 #include "runner/run/trial_process.h"
@@ -38,6 +39,8 @@ static void print_notes(const struct run *run) {
                 "Note: a cgroup allows only %g processors' worth of time, so threads "
                 "beyond that will be throttled.\n",
                 run->machine.quota);
+    if (*run->machine.memory_refusal.text)
+        fprintf(stderr, "Note: %s, and is in force.\n", run->machine.memory_refusal.text);
     g_autoptr(json_t) record = machine_record_new(&run->machine);
     g_autofree char *scaling = machine_scaling_warning(record);
     if (scaling && !run->options->dry_run)
@@ -57,6 +60,17 @@ static void print_heading(const struct run *run, const char *forecast, FILE *out
             run->options->seed, *forecast ? "; " : "", forecast);
 }
 
+static void print_nodes(const struct machine *machine, unsigned threads) {
+    hwloc_nodeset_t nodes = hwloc_bitmap_alloc();
+    memory_policy_choose(machine->topology, machine->memory, false, machine->cpu_order,
+                         MIN(threads, machine->cpu_count), nodes);
+    char list[256];
+    hwloc_bitmap_list_snprintf(list, sizeof list, nodes);
+    printf(", --memory %s on node%s %s", memory_policy_names[machine->memory],
+           hwloc_bitmap_weight(nodes) == 1 ? "" : "s", list);
+    hwloc_bitmap_free(nodes);
+}
+
 static void print_trials(const struct run *run) {
     for (unsigned i = 0; i < run->plan.trials->len; i++) {
         const struct planned_trial *trial =
@@ -64,12 +78,18 @@ static void print_trials(const struct run *run) {
         const struct point *point = trial->contestant->point;
         g_autofree char *name = planned_trial_describe(trial);
         printf("%s [%s] ", name, point->parameters);
+        if (point->is_simulated) {
+            puts("simulated");
+            continue;
+        }
         if (run->options->pin == PIN_NONE)
             printf("not pinned");
         else
             for (uint64_t thread = 0; thread < point->settings.threads; thread++)
                 printf("%s%u", thread ? "," : "on CPUs ",
                        machine_cpu_of_thread(&run->machine, thread));
+        if (run->machine.memory != MEMORY_SYSTEM)
+            print_nodes(&run->machine, (unsigned)point->settings.threads);
         puts(point->settings.threads > machine_processors(&run->machine) ? " (oversubscribed)"
                                                                          : "");
     }
@@ -105,6 +125,8 @@ static enum exit_status present(const struct run *run, struct error *error) {
         error_prefix(error, "the rows are kept in %s, but", run->folder.path);
         return EXIT_FAILED;
     }
+    if (run->options->action == ACTION_PROFILE)
+        profile_text_print(run->folder.path, run->plan.experiments->pdata[0], stdout);
     if (run->not_run > 0) {
         g_autofree char *quoted = g_shell_quote(run->folder.path);
         error_set(error,

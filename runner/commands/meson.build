@@ -1,1 +1,1 @@
-runner_sources += files('check.c', 'compare.c', 'experiment.c', 'list.c', 'report.c')
+runner_sources += files('check.c', 'compare.c', 'experiment.c', 'list.c', 'profile.c', 'report.c')

@@ -10,6 +10,9 @@ const struct parameter *const experiment_keys[] = {
     &(const struct parameter){"workload", PARAMETER_SPECIAL, 0, NULL, .help = "one of those below"},
     &(const struct parameter){"counters", PARAMETER_SPECIAL, 0, NULL,
                               .help = "counters of the structures, to become columns"},
+    &(const struct parameter){"simulate", PARAMETER_CHOICE, 0, "no",
+                              "whether the threads run on simulated processors, as with --profile",
+                              .choices = (const char *const[]){"no", "yes", NULL}},
     NULL,
 };
 
@@ -60,7 +63,8 @@ static bool verify_key(const struct workload *workload, const struct ini_section
         if (key_find(workloads[i]->parameters, key))
             return failure(error, "'%s' is a key of the workload %s, not of %s", key,
                            workloads[i]->name, workload->name);
-    if (g_strv_contains((const char *const[]){"seed", "pin", "timeout", "machine", NULL}, key))
+    if (g_strv_contains((const char *const[]){"seed", "pin", "memory", "timeout", "machine", NULL},
+                        key))
         return failure(error, "'%s' is not a key; give the option --%s", key, key);
     return key_refuse((const struct key_target[]){{.table = experiment_keys},
                                                   {.table = sweep_keys},

@@ -130,8 +130,24 @@ static bool read_counters(struct experiment *experiment, struct error *error) {
     return true;
 }
 
+static bool read_simulation(struct experiment *experiment, struct error *error) {
+    const struct ini_entry *entry =
+        ini_find_entry(ini_find_section(experiment->file, "experiment", ""), "simulate");
+    unsigned wanted = false;
+    if (entry &&
+        !key_store(key_find(experiment_keys, "simulate"), entry->value, &wanted, NULL, error))
+        return ini_blame(entry, error);
+    experiment->is_simulated = wanted;
+    if (!wanted || experiment->workload->can_be_simulated)
+        return true;
+    error_set(error, "the workload %s cannot run on simulated processors",
+              experiment->workload->name);
+    return ini_blame(entry, error);
+}
+
 GPtrArray *experiment_columns(const struct experiment *experiment) {
-    g_autoptr(GArray) layout = columns_lay_out(experiment->workload, experiment->counters);
+    g_autoptr(GArray) layout =
+        columns_lay_out(experiment->workload, experiment->counters, experiment->is_simulated);
     GPtrArray *names = g_ptr_array_new();
     for (unsigned i = 0; i < layout->len; i++)
         g_ptr_array_add(names, (char *)g_array_index(layout, struct column_source, i).name);
@@ -188,7 +204,8 @@ static bool interpret(struct experiment *experiment, const struct ini_section *o
             return false;
     }
     return apply_overrides(experiment, overrides, spare_others, error) &&
-           read_counters(experiment, error) && verify_columns(experiment, error);
+           read_counters(experiment, error) && read_simulation(experiment, error) &&
+           verify_columns(experiment, error);
 }
 
 struct experiment *experiment_read(const char *path, const struct ini_section *overrides,

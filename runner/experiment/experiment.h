@@ -9,6 +9,7 @@ struct experiment {
     struct ini_file *file;
     const struct workload *workload;
     char **counters;
+    bool is_simulated;
     GPtrArray *claims;       /* of struct claim */
     unsigned divides_across; /* the DIMENSION_BITs across which its figures divide values */
 };

@@ -36,6 +36,15 @@ _contend_runner() {
         _contend_offer "all $(_contend_listed "$runner" Structures)"
         _contend_offer_paths .so "${sources[@]}"
         ;;
+    --profile)
+        _contend_offer "$(_contend_listed "$runner" Structures)"
+        _contend_offer_paths .so "${sources[@]}"
+        ;;
+    --under)
+        _contend_offer "$(_contend_listed "$runner" Experiments)"
+        _contend_offer_paths .ini
+        ;;
+    --memory) _contend_offer "team interleaved one-node system" ;;
     --structures) _contend_offer "$(_contend_listed "$runner" Structures)" ;;
     --set)
         _contend_offer "$(_contend_listed "$runner" 'Keys of [a-z]' | sort -u | sed 's/$/=/')"

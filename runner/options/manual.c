@@ -26,6 +26,7 @@ static const char closing[] =
     "runner \\-\\-compare reference first\n"
     "runner \\-\\-experiment dcveb\\-fig4 \\-\\-plugin mine.c\n"
     "runner \\-\\-check mine.cpp \\-\\-quick \\-\\-cflags \\-Iinclude\n"
+    "runner \\-\\-profile mine.c \\-\\-threads 128\n"
     ".fi\n"
     ".SH ENVIRONMENT\n"
     ".TP\n.BR CC \", \" CXX\nThe compilers for your .c and .cpp files (default: cc and c++).\n"

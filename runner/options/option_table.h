@@ -17,7 +17,8 @@ enum effect {
     WORDS,
     SEED,
     SHARD,
-    PIN
+    PIN,
+    MEMORY
 };
 
 struct option {

@@ -66,6 +66,11 @@ static bool names_a_source(const GPtrArray *names) {
     return false;
 }
 
+bool options_names_file(const char *subject) {
+    return strchr(subject, '/') || g_str_has_suffix(subject, ".so") ||
+           language_of(subject) != LANGUAGE_NONE;
+}
+
 static bool additions_have_a_use(const struct options *options, struct error *error) {
     const struct build_additions *added = &options->additions;
     const char *option = added->cflags->len    ? "--cflags"
@@ -74,7 +79,8 @@ static bool additions_have_a_use(const struct options *options, struct error *er
                                                : NULL;
     return !option || options->action == ACTION_HELP || names_a_source(options->plugins) ||
            (options->action == ACTION_CHECK && names_a_source(options->subjects)) ||
-           failure(error, "%s needs --check or --plugin to name a .c or .cpp file", option);
+           failure(error, "%s needs --check, --profile or --plugin to name a .c or .cpp file",
+                   option);
 }
 
 static bool takes_folders(enum runner_action action) {
@@ -128,6 +134,10 @@ static bool apply(struct options *options, const struct option *option, const ch
         break;
     case PIN:
         valid = parse_choice(value, pin_policy_names, &options->pin, error);
+        break;
+    case MEMORY:
+        valid = options->has_memory =
+            parse_choice(value, memory_policy_names, &options->memory, error);
         break;
     }
     return valid || failure_within(error, "%s", option->name);
@@ -194,6 +204,9 @@ bool options_parse(char **arguments, struct options *options, struct error *erro
         return failure(error, "--resume needs --output with the folder of the run to go on with");
     if (options->action == ACTION_COMPARE && options->subjects->len < 2)
         return failure(error, "--compare needs two folders or more; 'reference' names our own run");
+    for (unsigned i = 0; options->action == ACTION_PROFILE && i < options->subjects->len; i++)
+        if (options_names_file(options->subjects->pdata[i]))
+            g_ptr_array_add(options->plugins, options->subjects->pdata[i]);
     return additions_have_a_use(options, error);
 }
 

@@ -4,6 +4,7 @@
 
 #include "runner/installation/source_plugin.h"
 #include "runner/text/ini_file.h"
+#include "workloads/driver/memory_policy.h"
 #include "workloads/driver/placement.h"
 
 #include <stdint.h>
@@ -13,6 +14,7 @@ enum runner_action {
     ACTION_NONE,
     ACTION_EXPERIMENT,
     ACTION_CHECK,
+    ACTION_PROFILE,
     ACTION_REPORT,
     ACTION_COMPARE,
     ACTION_REDRAW,
@@ -29,10 +31,12 @@ struct options {
     GPtrArray *plugins;
     struct build_additions additions; /* its flags are copies */
     struct ini_section *overrides;    /* of [experiment] keys */
-    const char *machine, *output, *replay;
+    const char *machine, *output, *replay, *under, *case_name;
     uint64_t seed;
     double timeout, duration, budget; /* 0 if not given */
     enum pin_policy pin;
+    enum memory_policy memory;
+    bool has_memory;        /* or else the machine decides */
     unsigned shard, shards; /* from 1; both 0 for the whole plan */
     bool quick, dry_run, no_plots, resume, strict;
 };
@@ -40,6 +44,8 @@ struct options {
 /* Call options_release whether or not this succeeds. */
 bool options_parse(char **arguments, struct options *options, struct error *error);
 void options_release(struct options *options);
+/* Whether a subject of --check or --profile is a user's file, and not a list of names. */
+bool options_names_file(const char *subject);
 void options_print_help(FILE *out);
 
 #endif

@@ -6,6 +6,8 @@
 #include <inttypes.h>
 #include <string.h>
 
+#define SLOWDOWN_OF_SIMULATION 15
+
 struct planner {
     struct plan *plan;
     struct sweep_context context;
@@ -41,9 +43,9 @@ static struct point *find_or_add_point(struct planner *planner, const struct swe
     const struct experiment *experiment = sweep->experiment;
     g_autofree char *parameters = settings_describe(experiment->workload, settings);
     g_autofree char *counters = g_strjoinv(",", experiment->counters);
-    char *identity = g_strdup_printf("%s %" PRIu64 " %" PRIu64 " %d %s %s",
-                                     experiment->workload->name, settings->threads, settings->size,
-                                     sweep->takes_turns, parameters, counters);
+    char *identity = g_strdup_printf(
+        "%s %" PRIu64 " %" PRIu64 " %d %d %s %s", experiment->workload->name, settings->threads,
+        settings->size, sweep->takes_turns, experiment->is_simulated, parameters, counters);
     struct point *point = g_hash_table_lookup(planner->points, identity);
     /* Two like cases of one experiment are there to be measured apart. */
     if (!point || serves_another_case(point, sweep)) {
@@ -54,6 +56,7 @@ static struct point *find_or_add_point(struct planner *planner, const struct swe
                                 experiment->counters,
                                 g_ptr_array_new_with_free_func(contestant_free),
                                 sweep->takes_turns,
+                                experiment->is_simulated,
                                 .number = planner->plan->points->len};
         g_ptr_array_add(planner->plan->points, point);
     }
@@ -176,12 +179,13 @@ static bool add_experiment(struct planner *planner, const char *name, bool among
     return true;
 }
 
-static bool add_experiments(struct planner *planner, const GPtrArray *subjects,
+static bool add_experiments(struct planner *planner, const struct options *options,
                             struct error *error) {
+    const GPtrArray *subjects = options->subjects;
     for (unsigned i = 0; i < subjects->len; i++) {
         const char *subject = subjects->pdata[i];
         bool is_all = g_ascii_strcasecmp(subject, "all") == 0;
-        planner->context.lenient = is_all;
+        planner->context.lenient = is_all || options->action == ACTION_PROFILE;
         g_auto(GStrv) names = NULL;
         if (is_all)
             names = catalog_experiment_names();
@@ -211,7 +215,7 @@ bool plan_make(struct plan *plan, const struct options *options, const struct ca
         {catalog, options->overrides, processors, options->quick, false, plan->left_out},
         points,
         0};
-    if (!add_experiments(&planner, options->subjects, error))
+    if (!add_experiments(&planner, options, error))
         return false;
     plan_order_trials(plan, options->seed);
     return plan->trials->len > 0 ||
@@ -237,8 +241,11 @@ unsigned trials_in_round(const GArray *trials, unsigned first) {
 }
 
 double point_guess_seconds(const struct point *point) {
-    return 0.01 + point->settings.duration +
-           workload_calls(point->workload, &point->settings) * 200e-9;
+    double calls = workload_calls(point->workload, &point->settings) * 200e-9;
+    if (!point->is_simulated)
+        return 0.01 + point->settings.duration + calls;
+    return 0.01 + SLOWDOWN_OF_SIMULATION *
+                      (point->settings.duration * (double)point->settings.threads + calls);
 }
 
 unsigned plan_count_trials(const struct plan *plan, const struct experiment *experiment) {

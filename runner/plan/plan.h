@@ -13,7 +13,7 @@ struct point {
     char *parameters;
     char **counters;
     GPtrArray *contestants;
-    bool takes_turns;
+    bool takes_turns, is_simulated;
     unsigned number; /* from 0, over the whole plan */
     unsigned round;  /* the least number among the points whose trials run with its own */
 };

@@ -2,6 +2,8 @@
 
 #include "runner/store/columns.h"
 #include "runner/text/values.h"
+#include "workloads/profile/costs.h"
+#include "workloads/profile/profiler.h"
 
 #include <string.h>
 
@@ -55,14 +57,16 @@ static bool leave_out(const struct reading *reading, struct error *error) {
 static bool read_threads(struct reading *reading, struct error *error) {
     const struct ini_entry *entry = case_keys_find(&reading->keys, "threads");
     const struct workload *workload = reading->keys.workload;
-    uint64_t most = MIN(reading->context->processors, MOST_THREADS);
+    bool is_simulated = reading->sweep->experiment->is_simulated;
+    uint64_t limit = is_simulated ? MOST_SIMULATED_PROCESSORS : MOST_THREADS;
+    uint64_t most = is_simulated ? limit : MIN(reading->context->processors, limit);
     if (!entry) {
         most = workload->default_threads ? workload->default_threads(&reading->settings) : 1;
     } else if (g_ascii_strcasecmp(entry->value, "scaling") == 0) {
         for (uint64_t threads = 1; threads < most; threads *= 2)
             g_array_append_val(reading->threads, threads);
     } else if (g_ascii_strcasecmp(entry->value, "all") != 0) {
-        return parse_counts(entry->value, 1, MOST_THREADS, reading->threads, error) ||
+        return parse_counts(entry->value, 1, limit, reading->threads, error) ||
                ini_blame(entry, error);
     }
     g_array_append_val(reading->threads, most);
@@ -105,7 +109,8 @@ static bool read_turns(struct reading *reading, struct error *error) {
     unsigned wanted;
     if (!key_store(key, entry ? entry->value : key->fallback, &wanted, NULL, error))
         return ini_blame(entry, error);
-    reading->sweep->takes_turns = wanted && reading->keys.workload->timing == TIMED_IN_TURNS;
+    reading->sweep->takes_turns = wanted && reading->keys.workload->timing == TIMED_IN_TURNS &&
+                                  !reading->sweep->experiment->is_simulated;
     return true;
 }
 
@@ -221,6 +226,12 @@ static bool admits(const struct reading *reading, const struct contend_plugin *p
     return !workload->admits || workload->admits(&reading->settings, plugin, error);
 }
 
+static bool can_run(const struct reading *reading, const struct loaded_plugin *plugin,
+                    struct error *error) {
+    struct checking_build build;
+    return !reading->sweep->experiment->is_simulated || profiler_load(plugin, &build, error);
+}
+
 /* A workload's baseline suits only some settings. Named for the whole experiment, it sits out the
  * other cases, so that the case it suits needs no list of its own, which plugins would not join. */
 static bool sits_out(const struct reading *reading, const struct contend_plugin *plugin) {
@@ -246,7 +257,7 @@ static bool read_structures(struct reading *reading, struct error *error) {
         return false;
     for (unsigned i = 0; i < named->len; i++) {
         struct loaded_plugin *plugin = named->pdata[i];
-        if (admits(reading, plugin->descriptor, error))
+        if (admits(reading, plugin->descriptor, error) && can_run(reading, plugin, error))
             g_ptr_array_add(reading->sweep->structures, plugin);
         else if (!sits_out(reading, plugin->descriptor) && !leave_out(reading, error))
             return false;

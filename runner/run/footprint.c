@@ -27,7 +27,8 @@ static bool weigh(struct run *run, const struct trial_request *request, uint64_t
     return true;
 }
 
-bool footprint_estimate(struct run *run, const struct contestant *contestant, uint64_t *bytes) {
+static bool estimate_workload(struct run *run, const struct contestant *contestant,
+                              uint64_t *bytes) {
     const struct point *point = contestant->point;
     const struct workload *workload = point->workload;
     *bytes = workload->bytes_needed
@@ -45,4 +46,11 @@ bool footprint_estimate(struct run *run, const struct contestant *contestant, ui
         return false;
     *bytes = (uint64_t)fmin(factor * (double)weight, 0x1p62);
     return true;
+}
+
+bool footprint_estimate(struct run *run, const struct contestant *contestant, uint64_t *bytes) {
+    bool whole = estimate_workload(run, contestant, bytes);
+    /* The profiler's notes on a line are as large as the line. */
+    *bytes *= contestant->point->is_simulated ? 2 : 1;
+    return whole;
 }

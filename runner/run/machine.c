@@ -43,6 +43,39 @@ static char *default_name(const struct machine *machine) {
                            machine->cpu_count);
 }
 
+/* In a thread of its own, since the runner's policy would pass to its trials. */
+static void *try_memory_policy(void *context) {
+    struct machine *machine = context;
+    memory_policy_apply(machine->topology, machine->memory, false, machine->cpu_order,
+                        machine->cpu_count, &machine->memory_refusal);
+    return NULL;
+}
+
+/* The default leaves alone a machine with one node, and a policy that numactl has set. */
+static bool needs_memory_policy(hwloc_topology_t topology) {
+    hwloc_nodeset_t nodes = hwloc_bitmap_alloc();
+    hwloc_membind_policy_t inherited = HWLOC_MEMBIND_FIRSTTOUCH;
+    if (hwloc_topology_is_thissystem(topology))
+        hwloc_get_membind(topology, nodes, &inherited,
+                          HWLOC_MEMBIND_THREAD | HWLOC_MEMBIND_BYNODESET);
+    hwloc_bitmap_free(nodes);
+    return hwloc_get_nbobjs_by_type(topology, HWLOC_OBJ_NUMANODE) > 1 &&
+           inherited != HWLOC_MEMBIND_BIND && inherited != HWLOC_MEMBIND_INTERLEAVE;
+}
+
+static bool choose_memory_policy(struct machine *machine, const struct options *options,
+                                 struct error *error) {
+    machine->memory = options->memory;
+    if (!options->has_memory && needs_memory_policy(machine->topology))
+        machine->memory = MEMORY_TEAM;
+    if (machine->memory != MEMORY_SYSTEM && hwloc_topology_is_thissystem(machine->topology))
+        g_thread_join(g_thread_new("memory policy", try_memory_policy, machine));
+    if (!*machine->memory_refusal.text)
+        return true;
+    machine->memory = MEMORY_SYSTEM;
+    return !options->has_memory || failure(error, "%s", machine->memory_refusal.text);
+}
+
 bool machine_discover(struct machine *machine, const struct options *options, struct error *error) {
     *machine = (struct machine){.quota = NAN};
     if (hwloc_topology_init(&machine->topology) != 0 || hwloc_topology_load(machine->topology) != 0)
@@ -64,6 +97,8 @@ bool machine_discover(struct machine *machine, const struct options *options, st
         placement_order(machine->topology, machine->allowed, options->pin, &machine->cpu_count);
     if (machine->cpu_count == 0)
         return failure(error, "hwloc finds no processor that this process may use");
+    if (!choose_memory_policy(machine, options, error))
+        return false;
     machine->cpu_model = cpu_model_name(machine->topology);
     machine->name = options->machine ? g_strdup(options->machine) : default_name(machine);
     return verify_label(machine->name, error) || failure_within(error, "--machine");

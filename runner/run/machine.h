@@ -11,6 +11,8 @@ struct machine {
     hwloc_bitmap_t allowed;
     unsigned *cpu_order; /* in which threads take them */
     unsigned cpu_count;
+    enum memory_policy memory;
+    struct error memory_refusal; /* if that is why the default is not in force */
     double quota; /* processors' worth of time that cgroups allow: INFINITY, or NAN if unknown */
 };
 

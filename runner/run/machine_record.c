@@ -7,10 +7,13 @@
 #include "workloads/driver/process_memory.h"
 
 #include <dlfcn.h>
+#include <linux/membarrier.h>
 #include <math.h>
 #include <omp.h>
 #include <string.h>
+#include <sys/syscall.h>
 #include <sys/utsname.h>
+#include <unistd.h>
 
 static json_t *text_or_unknown(const char *text) {
     json_t *value = text && *text ? json_string(text) : NULL;
@@ -73,6 +76,13 @@ static json_t *describe_openmp(void) {
                      _OPENMP, "variables", variables);
 }
 
+/* As support/epoch.c finds out in each trial. */
+static json_t *describe_reclamation(void) {
+    bool has_barrier =
+        syscall(SYS_membarrier, MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED, 0, 0) == 0;
+    return json_string(has_barrier ? "epochs with membarrier" : "epochs with fences");
+}
+
 /* For a shell, with the folders above the working and home folders left out. */
 static json_t *describe_command(char **arguments) {
     g_autoptr(GString) command = g_string_new("runner");
@@ -107,6 +117,9 @@ json_t *machine_record_new(const struct machine *machine) {
     uint64_t memory = machine_memory_bytes();
     json_object_set_new(setup, "memory_bytes",
                         memory ? json_integer((json_int_t)memory) : text_or_unknown(NULL));
+    json_object_set_new(
+        setup, "numa_nodes",
+        json_integer(hwloc_get_nbobjs_by_type(machine->topology, HWLOC_OBJ_NUMANODE)));
     json_object_set_new(setup, "governor", setting(governor));
     json_object_set_new(setup, "huge_pages", huge_pages());
     json_object_set_new(setup, "architecture", text_or_unknown(system.machine));
@@ -115,6 +128,7 @@ json_t *machine_record_new(const struct machine *machine) {
     json_object_set_new(setup, "flags", text_or_unknown(build_flags));
     json_object_set_new(setup, "openmp", describe_openmp());
     json_object_set_new(setup, "allocator", text_or_unknown(allocator));
+    json_object_set_new(setup, "reclamation", describe_reclamation());
     json_object_set_new(setup, "version", text_or_unknown(build_version));
     json_object_set_new(setup, "commit", text_or_unknown(build_commit));
     return setup;

@@ -32,14 +32,15 @@ static char *general_cell(enum general_column column, const struct sweep *sweep,
     const struct trial_report *report = outcome->report;
     const struct contestant *contestant = outcome->trial->contestant;
     bool measured = report->row_count > 0;
-    bool is_timed = measured && contestant->point->workload->timing != NOT_TIMED;
-    bool has_events = row == report->rows && row->operations > 0 &&
+    bool is_simulated = contestant->point->is_simulated;
+    bool is_timed = measured && contestant->point->workload->timing != NOT_TIMED && !is_simulated;
+    bool has_events = is_timed && row == report->rows && row->operations > 0 &&
                       contestant->point->workload->timing == TIMED_IN_TURNS;
     switch (column) {
     case COLUMN_EXPERIMENT:
         return g_strdup(sweep->experiment->name);
     case COLUMN_MACHINE:
-        return g_strdup(outcome->machine_name);
+        return g_strdup(outcome->machine->name);
     case COLUMN_STRUCTURE:
         return g_strdup(contestant->plugin->descriptor->name);
     case COLUMN_CASE:
@@ -101,6 +102,15 @@ static char *general_cell(enum general_column column, const struct sweep *sweep,
         return has_events ? events_per_call(report, column - COLUMN_CYCLES) : NULL;
     case COLUMN_EVENTS_MISSING:
         return has_events ? g_strdup(events_why_unknown(&report->events)) : NULL;
+    case COLUMN_MEMORY:
+        return is_simulated ? NULL : g_strdup(memory_policy_names[outcome->machine->memory]);
+    case COLUMN_SIMULATED_PROCESSORS:
+        return count_if(true, contestant->point->settings.threads);
+    case COLUMN_TRANSFERS:
+    case COLUMN_FAILED_SWAPS:
+    case COLUMN_WAITS:
+    case COLUMN_BROADCASTS:
+        return count_if(row->traffic.is_known, row->traffic.count[column - COLUMN_TRANSFERS]);
     case COLUMN_OPS_PER_SECOND:
     case COLUMN_PHASE_NUMBER:
     case GENERAL_COLUMNS:
@@ -174,7 +184,8 @@ bool result_file_append(const char *folder, const struct sweep *sweep,
     static const struct trial_row unmeasured = {.phase = "all"};
     const struct experiment *experiment = sweep->experiment;
     const struct trial_report *report = outcome->report;
-    g_autoptr(GArray) layout = columns_lay_out(experiment->workload, experiment->counters);
+    g_autoptr(GArray) layout =
+        columns_lay_out(experiment->workload, experiment->counters, experiment->is_simulated);
     g_autoptr(GString) lines = g_string_new("");
     for (unsigned row = 0; row < rows_of(report); row++) {
         for (unsigned i = 0; i < layout->len; i++) {

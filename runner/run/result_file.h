@@ -3,11 +3,12 @@
 #define CONTEND_RUNNER_RUN_RESULT_FILE_H
 
 #include "runner/plan/plan.h"
+#include "runner/run/machine.h"
 
 /* What is known about a trial that has ended. */
 struct outcome {
     const struct options *options;
-    const char *machine_name;
+    const struct machine *machine;
     const struct planned_trial *trial;
     const struct trial_report *report;
 };

@@ -1,6 +1,7 @@
 #include "runner/run/rounds.h"
 
 #include "runner/run/heats.h"
+#include "runner/run/profile_text.h"
 #include "runner/run/result_file.h"
 #include "runner/run/turn_taking.h"
 #include "runner/store/columns.h"
@@ -37,13 +38,14 @@ static enum exit_status record(struct run *run, const struct planned_trial *tria
         progress_end_trial(run->progress, trial, report);
         return EXIT_ALL_WELL;
     }
-    struct outcome outcome = {run->options, run->machine.name, trial, report};
+    struct outcome outcome = {run->options, &run->machine, trial, report};
     const GPtrArray *sweeps = trial->contestant->sweeps;
     for (unsigned i = 0; i < sweeps->len; i++) {
         const struct sweep *sweep = sweeps->pdata[i];
         if (!sweep_lacks(sweep, trial, &run->folder.finished))
             continue;
-        if (!result_file_append(run->folder.path, sweep, &outcome, error))
+        if (!result_file_append(run->folder.path, sweep, &outcome, error) ||
+            !profile_text_append(run->folder.path, sweep, &outcome, error))
             return EXIT_FAILED;
         finished_trials_add(&run->folder.finished, sweep, trial);
     }

@@ -28,6 +28,8 @@ void run_write_request(const struct run *run, const struct planned_trial *trial,
         .seed = random_derive(run->options->seed, trial->repeat),
         .counter_count = g_strv_length(point->counters),
         .pinned = run->options->pin != PIN_NONE,
+        .simulated = point->is_simulated,
+        .memory = point->is_simulated ? MEMORY_SYSTEM : run->machine.memory,
         .processors = machine_processors(&run->machine),
         .cache_bytes = cache_bytes_above(&run->machine, point->settings.threads)};
     g_strlcpy(request->plugin_path, trial->contestant->plugin->path, sizeof request->plugin_path);

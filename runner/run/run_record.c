@@ -43,7 +43,8 @@ static void add_input(json_t *inputs, const char *path) {
 
 /* What decides an experiment's trials. */
 static json_t *describe_experiment(const struct experiment *experiment,
-                                   const struct options *options, const struct plan *plan) {
+                                   const struct options *options, const struct plan *plan,
+                                   const struct machine *machine) {
     json_t *plugins = json_object(), *inputs = json_object();
     for (unsigned i = 0; i < plan->sweeps->len; i++) {
         const struct sweep *sweep = plan->sweeps->pdata[i];
@@ -58,11 +59,12 @@ static json_t *describe_experiment(const struct experiment *experiment,
     if (json_object_size(inputs) == 0)
         g_clear_pointer(&inputs, json_decref);
     g_autofree char *keys = measuring_keys_checksum(experiment->file);
-    return json_pack("{s:s#, s:o, s:s, s:s, s:o, s:o*, s:i}", "keys", keys, CHECKSUM_DIGITS, "seed",
-                     json_sprintf("%" PRIu64, options->seed), "scale",
-                     options->quick ? "quick" : "full", "pin", pin_policy_names[options->pin],
-                     "plugins", plugins, "inputs", inputs, "trials",
-                     (int)plan_count_trials(plan, experiment));
+    return json_pack(
+        "{s:s#, s:o, s:s, s:s, s:s*, s:o, s:o*, s:i}", "keys", keys, CHECKSUM_DIGITS, "seed",
+        json_sprintf("%" PRIu64, options->seed), "scale", options->quick ? "quick" : "full", "pin",
+        pin_policy_names[options->pin], "memory",
+        machine->memory == MEMORY_SYSTEM ? NULL : memory_policy_names[machine->memory], "plugins",
+        plugins, "inputs", inputs, "trials", (int)plan_count_trials(plan, experiment));
 }
 
 static bool must_agree(const char *folder, const json_t *recorded, const json_t *present,
@@ -88,13 +90,14 @@ static bool may_join(const char *folder, const json_t *record, const json_t *set
 }
 
 static bool add_experiments(const char *folder, json_t *record, const struct options *options,
-                            const struct plan *plan, struct error *error) {
+                            const struct plan *plan, const struct machine *machine,
+                            struct error *error) {
     if (!json_is_object(json_object_get(record, "experiments")))
         json_object_set_new(record, "experiments", json_object());
     json_t *experiments = json_object_get(record, "experiments");
     for (unsigned i = 0; i < plan->experiments->len; i++) {
         const struct experiment *experiment = plan->experiments->pdata[i];
-        g_autoptr(json_t) present = describe_experiment(experiment, options, plan);
+        g_autoptr(json_t) present = describe_experiment(experiment, options, plan, machine);
         if (result_file_exists(folder, experiment) &&
             !must_agree(folder, json_object_get(experiments, experiment->name), present, error))
             return failure_within(error, "%s", experiment->name);
@@ -119,5 +122,6 @@ json_t *run_record_extend(const char *folder, const struct options *options,
     if (!usable)
         return NULL;
     machine_record_add_run(record, options);
-    return add_experiments(folder, record, options, plan, error) ? g_steal_pointer(&record) : NULL;
+    return add_experiments(folder, record, options, plan, machine, error) ? g_steal_pointer(&record)
+                                                                          : NULL;
 }

@@ -1,6 +1,7 @@
 #include "runner/store/columns.h"
 
 #include "workloads/list.h"
+#include "workloads/profile/costs.h"
 
 #include <math.h>
 #include <string.h>
@@ -107,6 +108,28 @@ const struct result_column general_columns[GENERAL_COLUMNS + 1] = {
     [COLUMN_EVENTS_MISSING] = {"events_missing", TYPE_TEXT,
                                "Why the first empty one of those cells is empty",
                                .roles = ROLE_YIELDS},
+    [COLUMN_MEMORY] = {"memory_policy", TYPE_WORD,
+                       "The `--memory` in force. By default it is `system` on a machine with one "
+                       "NUMA node, and `team` on others",
+                       .roles = ROLE_UNIFORM | ROLE_YIELDS},
+    [COLUMN_SIMULATED_PROCESSORS] =
+        {"simulated_processors", TYPE_COUNT,
+         "Only with `simulate = yes`, like the next four: the processors that were simulated. All "
+         "times are then simulated too",
+         .roles = ROLE_PROFILED | ROLE_SIMULATED | ROLE_PLACE | ROLE_YIELDS,
+         .caveat = {"Simulated, not measured: the times are those of a model machine, on which a "
+                    "cache line makes one transfer at a time, in " G_STRINGIFY(
+                        TRANSFER_TIME) " ns.",
+                    .if_below = INFINITY}},
+    [COLUMN_TRANSFERS] = {"transfers", TYPE_COUNT, "Cache lines that passed between processors",
+                          .roles = ROLE_PROFILED | ROLE_YIELDS},
+    [COLUMN_FAILED_SWAPS] = {"failed_swaps", TYPE_COUNT, "Compare-and-swaps that failed",
+                             .roles = ROLE_PROFILED | ROLE_YIELDS},
+    [COLUMN_WAITS] = {"waits", TYPE_COUNT,
+                      "Times that a call began to wait, for a lock or otherwise",
+                      .roles = ROLE_PROFILED | ROLE_YIELDS},
+    [COLUMN_BROADCASTS] = {"broadcasts", TYPE_COUNT, "Calls of `membarrier` that reach all threads",
+                           .roles = ROLE_PROFILED | ROLE_YIELDS},
     [COLUMN_OPS_PER_SECOND] = {"ops_per_second", TYPE_NUMBER, "`ops / seconds`",
                                .roles = ROLE_DERIVED},
     [COLUMN_PHASE_NUMBER] = {"phase_number", TYPE_NUMBER, "The 3 of the phase `churn-3`",
@@ -128,11 +151,11 @@ static bool yields(const char *name, char *const *counters) {
            g_strv_contains((const char *const *)counters, name);
 }
 
-GArray *columns_lay_out(const struct workload *workload, char *const *counters) {
+GArray *columns_lay_out(const struct workload *workload, char *const *counters, bool is_simulated) {
+    unsigned absent = ROLE_DERIVED | (is_simulated ? 0 : ROLE_PROFILED);
     GArray *layout = g_array_new(false, false, sizeof(struct column_source));
     for (unsigned column = 0; column < GENERAL_COLUMNS; column++) {
-        if (!(general_columns[column].roles & ROLE_DERIVED) &&
-            !yields(column_name(column), counters))
+        if (!(general_columns[column].roles & absent) && !yields(column_name(column), counters))
             g_array_append_vals(
                 layout, &(struct column_source){column_name(column), FROM_RUNNER, column}, 1);
         if (column != COLUMN_STATUS)

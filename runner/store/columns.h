@@ -46,6 +46,13 @@ enum general_column {
     COLUMN_PAGE_FAULTS,
     COLUMN_CONTEXT_SWITCHES,
     COLUMN_EVENTS_MISSING,
+    COLUMN_MEMORY,
+    COLUMN_SIMULATED_PROCESSORS,
+    /* In the order of enum traffic_count. */
+    COLUMN_TRANSFERS,
+    COLUMN_FAILED_SWAPS,
+    COLUMN_WAITS,
+    COLUMN_BROADCASTS,
     COLUMN_OPS_PER_SECOND,
     COLUMN_PHASE_NUMBER,
     GENERAL_COLUMNS
@@ -91,7 +98,7 @@ struct column_source {
 };
 
 /* Of struct column_source: the columns of a file, in its order. `counters` ends with NULL. */
-GArray *columns_lay_out(const struct workload *workload, char *const *counters);
+GArray *columns_lay_out(const struct workload *workload, char *const *counters, bool is_simulated);
 
 /* Of struct result_column: those of the runner and of all workloads, each name once. */
 const GPtrArray *columns_declared(void);

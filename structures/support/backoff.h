@@ -13,11 +13,29 @@ struct backoff {
     unsigned round;
 };
 
+#if defined(__SANITIZE_THREAD__)
+#define BACKOFF_TELLS_OF_PAUSES
+#elif defined(__has_feature)
+#if __has_feature(thread_sanitizer)
+#define BACKOFF_TELLS_OF_PAUSES
+#endif
+#endif
+
+/* In a checking build, this lets a pause take simulated time. */
+__attribute__((weak)) void backoff_note_pause(void) __asm__("contend_note_pause");
+
+/* On ARM `yield` takes one cycle, whereas `isb` takes about as long as x86's `pause`. */
 static inline void processor_pause(void) {
+#ifdef BACKOFF_TELLS_OF_PAUSES
+    if (backoff_note_pause) {
+        backoff_note_pause();
+        return;
+    }
+#endif
 #if defined(__x86_64__) || defined(__i386__)
     __builtin_ia32_pause();
 #elif defined(__aarch64__)
-    __asm__ volatile("yield");
+    __asm__ volatile("isb");
 #else
     __asm__ volatile("");
 #endif

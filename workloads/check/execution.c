@@ -443,7 +443,7 @@ bool execution_open(const struct model *new_model, const struct checking_build *
     plugin = build->plugin.descriptor;
     tally = new_tally;
     legal_histories = g_hash_table_new(NULL, NULL);
-    statics_open(build);
+    statics_open(build, PROBE_THREADS);
     catch_termination();
 
     struct probe *probe = build->probe;

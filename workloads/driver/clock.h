@@ -5,7 +5,12 @@
 #include <stdint.h>
 #include <time.h>
 
+/* Set in a trial on simulated processors, and NULL otherwise. It gives nanoseconds. */
+extern uint64_t (*simulated_clock)(void);
+
 static inline double clock_seconds(void) {
+    if (simulated_clock)
+        return (double)simulated_clock() * 1e-9;
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
@@ -13,6 +18,8 @@ static inline double clock_seconds(void) {
 
 /* For short times, which a double's rounding would blur on a machine that has been up for long. */
 static inline uint64_t clock_nanoseconds(void) {
+    if (simulated_clock)
+        return simulated_clock();
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;

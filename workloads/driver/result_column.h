@@ -25,8 +25,9 @@ enum column_role {
     /* In a file that has it, all structures get the same calls, so that unlike shares of them
      * succeed only if the structures did unlike work. */
     ROLE_SAME_CALLS = 1 << 9,
-    ROLE_YIELDS = 1 << 10, /* to a counter of its name, as every column added since 0.1.0 must */
-    ROLE_TIME = 1 << 11,   /* it is multiplied by anchor_speed when the file is read */
+    ROLE_YIELDS = 1 << 10,   /* to a counter of its name, as every column added since 0.1.0 must */
+    ROLE_TIME = 1 << 11,     /* it is multiplied by anchor_speed when the file is read */
+    ROLE_PROFILED = 1 << 12, /* only the file of an experiment with `simulate = yes` has it */
 };
 
 /* What a reader is told if the column has a certain value in some trial. */

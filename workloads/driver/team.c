@@ -4,6 +4,8 @@
 #include "workloads/driver/disturbance.h"
 #include "workloads/driver/runner_link.h"
 #include "workloads/plugin/crash_site.h"
+#include "workloads/profile/costs.h"
+#include "workloads/profile/processors.h"
 
 #include <errno.h>
 #include <hwloc.h>
@@ -19,6 +21,8 @@
 struct team {
     const struct trial_request *request;
     struct trial_report *report;
+    team_work *work;
+    void *context;
     hwloc_topology_t topology;
     pthread_barrier_t meeting;
     atomic_uint arrived;
@@ -45,6 +49,10 @@ static bool is_open(const struct thread_account *account) {
 
 /* No account is opened again until thread 0 has come to a further meeting. */
 void team_meet(struct team *team) {
+    if (team->request->simulated) {
+        processors_meet();
+        return;
+    }
     int thread = omp_get_thread_num();
     struct thread_account *account = &team->accounts[thread];
     bool was_open = is_open(account);
@@ -65,6 +73,10 @@ static void note_cpu(struct team *team) {
 }
 
 double team_start(struct team *team) {
+    if (team->request->simulated) {
+        processors_start_timing();
+        return clock_seconds();
+    }
     struct thread_account *account = &team->accounts[omp_get_thread_num()];
     if (is_open(account))
         team_meet(team);
@@ -84,6 +96,33 @@ double team_start(struct team *team) {
     return atomic_load(&team->released_at);
 }
 
+void team_take_in_order(struct team *team, team_work *work, void *context) {
+    /* Simulated processors leave a meeting in that order, and nothing untimed preempts them. */
+    if (team->request->simulated) {
+        processors_meet();
+        work(team, processor_now.number, context);
+        return;
+    }
+#pragma omp for ordered schedule(static, 1) nowait
+    for (unsigned thread = 0; thread < team->request->settings.threads; thread++) {
+#pragma omp ordered
+        work(team, thread, context);
+    }
+}
+
+void team_back_off(const struct team *team, struct backoff *backoff) {
+    if (!team->request->simulated)
+        backoff_wait(backoff);
+    else
+        processors_idle(backoff->round < BACKOFF_ROUNDS ? PAUSE_TIME << backoff->round++
+                                                        : YIELD_TIME);
+}
+
+static bool read_topology(hwloc_topology_t *topology, struct error *error) {
+    return (hwloc_topology_init(topology) == 0 && hwloc_topology_load(*topology) == 0) ||
+           failure(error, "hwloc cannot read the topology: %s", strerror(errno));
+}
+
 static bool pin(const struct team *team, unsigned thread, struct error *error) {
     unsigned cpu = team->request->cpu_of_thread[thread];
     hwloc_bitmap_t set = hwloc_bitmap_alloc();
@@ -97,13 +136,31 @@ static bool pin(const struct team *team, unsigned thread, struct error *error) {
            failure(error, "thread %u is not on CPU %u, to which it was pinned", thread, cpu);
 }
 
-static void join(struct team *team, team_work *work, void *context) {
+static bool place_memory(hwloc_topology_t topology, const struct trial_request *request,
+                         bool is_in_team, struct error *error) {
+    return memory_policy_apply(topology, request->memory, is_in_team, request->cpu_of_thread,
+                               (unsigned)request->settings.threads, error);
+}
+
+bool team_prepare_memory(const struct trial_request *request, struct error *error) {
+    if (request->memory == MEMORY_SYSTEM)
+        return true;
+    hwloc_topology_t topology;
+    if (!read_topology(&topology, error))
+        return false;
+    bool placed = place_memory(topology, request, false, error);
+    hwloc_topology_destroy(topology);
+    return placed;
+}
+
+static void join(struct team *team) {
     unsigned thread = (unsigned)omp_get_thread_num();
     struct error error;
     crash_site_spare_stack();
     if (thread == 0)
         runner_link_tell(NEWS_STRUCTURE_IN_CHARGE);
-    if (team->request->pinned && !pin(team, thread, &error)) {
+    if ((team->request->pinned && !pin(team, thread, &error)) ||
+        !place_memory(team->topology, team->request, true, &error)) {
         pthread_mutex_lock(&team->lock);
         team->report->note = error;
         team->failed = true;
@@ -114,7 +171,7 @@ static void join(struct team *team, team_work *work, void *context) {
         return;
     bool has_processor = team->request->settings.threads <= team->request->processors;
     event_watch_open(&team->watches[thread], has_processor ? processor_events : NULL);
-    work(team, thread, context);
+    team->work(team, thread, team->context);
     note_cpu(team);
     /* OpenMP's own closing barrier would spin beside threads that are still being timed. */
     team_meet(team);
@@ -123,13 +180,22 @@ static void join(struct team *team, team_work *work, void *context) {
     pthread_mutex_unlock(&team->lock);
 }
 
+static void join_simulated(unsigned number, void *context) {
+    struct team *team = context;
+    team->work(team, number, team->context);
+}
+
 bool team_run(const struct trial_request *request, team_work *work, void *context,
               struct trial_report *report) {
     int threads = (int)request->settings.threads;
-    struct team team = {.request = request, .report = report, .lock = PTHREAD_MUTEX_INITIALIZER};
-    if (hwloc_topology_init(&team.topology) != 0 || hwloc_topology_load(team.topology) != 0) {
+    struct team team = {request, report, work, context, .lock = PTHREAD_MUTEX_INITIALIZER};
+    if (request->simulated) {
+        processors_run((unsigned)threads, join_simulated, &team);
+        return true;
+    }
+    if (!read_topology(&team.topology, &report->note)) {
         report->status = TRIAL_NOT_RUN;
-        return failure(&report->note, "hwloc cannot read the topology: %s", strerror(errno));
+        return false;
     }
     team.accounts = g_new0(struct thread_account, threads);
     team.watches = g_new0(struct event_watch, threads);
@@ -142,7 +208,7 @@ bool team_run(const struct trial_request *request, team_work *work, void *contex
 #pragma omp parallel num_threads(threads)
     {
         if (omp_get_num_threads() == threads) {
-            join(&team, work, context);
+            join(&team);
         } else if (omp_get_thread_num() == 0) {
             team.failed = true;
             error_set(&report->note, "OpenMP gave %d of the %d threads asked for",
@@ -150,6 +216,7 @@ bool team_run(const struct trial_request *request, team_work *work, void *contex
         }
     }
 
+    team.failed = team.failed || !place_memory(team.topology, request, false, &report->note);
     int cpus = hwloc_bitmap_weight(team.cpus_seen);
     report->cpus = (unsigned)(cpus < threads ? cpus : threads);
     pthread_barrier_destroy(&team.meeting);

@@ -3,8 +3,10 @@
 #define CONTEND_WORKLOADS_DRIVER_TRIAL_H
 
 #include "workloads/driver/events.h"
+#include "workloads/driver/memory_policy.h"
 #include "workloads/driver/settings.h"
 #include "workloads/error/error.h"
+#include "workloads/profile/traffic.h"
 
 #include <contend/plugin.h>
 #include <limits.h>
@@ -25,6 +27,8 @@ struct trial_request {
     bool weighs_only; /* the settings are those of a workload's miniature */
     bool in_turns;
     bool pinned;
+    bool simulated; /* its processors are */
+    enum memory_policy memory;
     unsigned processors;                  /* that can run at full speed at once */
     uint64_t cache_bytes;                 /* in the last level above the trial's processors */
     unsigned cpu_of_thread[MOST_THREADS]; /* as the operating system numbers them */
@@ -45,6 +49,7 @@ struct trial_row {
     uint64_t succeeded;
     double seconds;
     uint64_t peak_rss_bytes;
+    struct traffic traffic;
     char cells[MOST_WORKLOAD_COLUMNS][32]; /* the workload's own columns */
 };
 
@@ -58,6 +63,7 @@ struct trial_report {
     unsigned turns;
     double watched_seconds, lost_seconds; /* of its processors, and what others took of them */
     struct event_counts events;           /* of all timed work */
+    struct hot_spots hot_spots;           /* likewise, on simulated processors */
     /* The runner fills in these three. */
     double wall_seconds; /* that it took the machine */
     unsigned reruns;

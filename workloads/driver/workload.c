@@ -1,30 +1,65 @@
 #include "workloads/driver/workload.h"
 
+#include "workloads/driver/clock.h"
 #include "workloads/driver/process_memory.h"
 #include "workloads/driver/run_length.h"
 #include "workloads/driver/runner_link.h"
+#include "workloads/driver/team.h"
 #include "workloads/plugin/crash_site.h"
 #include "workloads/plugin/loader.h"
+#include "workloads/profile/profiler.h"
 
 #include <math.h>
+
+static _Noreturn void end_simulation(const char *reason) {
+    static struct trial_report report = {.status = TRIAL_INVALID};
+    for (unsigned i = 0; i < MOST_COUNTERS; i++)
+        report.counters[i] = NAN;
+    error_set(&report.note, "it cannot be profiled: %s", reason);
+    _exit(!runner_link_report(&report));
+}
+
+static bool run_simulated(const struct workload *workload, const struct trial_request *request,
+                          const struct loaded_plugin *plugin, struct trial_report *report) {
+    struct checking_build build;
+    if (!profiler_load(plugin, &build, &report->note) ||
+        !profiler_open(&build, (unsigned)request->settings.threads, end_simulation,
+                       &report->note)) {
+        report->status = TRIAL_NOT_RUN;
+        return false;
+    }
+    simulated_clock = profiler_read_clock;
+    bool valid = workload->run(request, build.plugin.descriptor, report);
+    report->rows[0].traffic = profiler_traffic();
+    profiler_find_hot_spots(&report->hot_spots);
+    for (unsigned row = 0; row < report->row_count; row++)
+        report->rows[row].peak_rss_bytes = 0; /* it would be the profiler's */
+    return valid;
+}
 
 void workload_run(const struct workload *workload, const struct trial_request *request,
                   struct trial_report *report) {
     for (unsigned i = 0; i < MOST_COUNTERS; i++)
         report->counters[i] = NAN;
     struct loaded_plugin plugin = {.descriptor = workload->baseline};
+    bool is_ready = team_prepare_memory(request, &report->note);
     runner_link_tell(NEWS_STRUCTURE_IN_CHARGE);
-    if (*request->plugin_path) {
-        if (!plugin_load(request->plugin_path, &plugin, &report->note)) {
-            report->status = TRIAL_NOT_RUN;
-            return;
-        }
-        crash_site_watch(plugin.exported, runner_link_tell_crash);
+    if (!is_ready ||
+        (*request->plugin_path && !plugin_load(request->plugin_path, &plugin, &report->note))) {
+        report->status = TRIAL_NOT_RUN;
+        return;
     }
+    if (*request->plugin_path && !request->simulated)
+        crash_site_watch(plugin.exported, runner_link_tell_crash);
     report->bytes_at_start = process_rss_bytes();
+    bool valid = true;
     if (request->weighs_only)
         report->weight = workload->weigh(request, plugin.descriptor);
-    else if (!workload->run(request, plugin.descriptor, report) && report->status == TRIAL_OK)
+    else if (request->simulated)
+        valid = run_simulated(workload, request, &plugin, report);
+    else
+        valid = workload->run(request, plugin.descriptor, report);
+    if (!valid && report->status == TRIAL_OK)
         report->status = TRIAL_INVALID;
 }
 

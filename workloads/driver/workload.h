@@ -24,6 +24,7 @@ struct workload {
     const char *summary;
     enum contend_interface interface;
     enum timing timing;
+    bool can_be_simulated; /* its threads wait for each other only by the team's functions */
     /* A rival that is part of the workload, and so has no interface, operations or file. It is
      * named like a structure, and `run` gets this descriptor. May be NULL. */
     const struct contend_plugin *baseline;

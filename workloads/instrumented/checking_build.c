@@ -42,7 +42,6 @@ static int read_segments(struct dl_phdr_info *module, size_t bytes, void *contex
                 (const char *)(module->dlpi_addr + segment->p_vaddr), segment->p_filesz,
                 segment->p_memsz, segment->p_align, module->dlpi_tls_modid};
     }
-    build->has_thread_locals = build->thread_locals.bytes > 0;
     start = MAX(start, read_only_end);
     build->base = module->dlpi_addr;
     build->globals = (char *)(build->base + start);
@@ -51,7 +50,7 @@ static int read_segments(struct dl_phdr_info *module, size_t bytes, void *contex
 }
 
 static const char *find_obstacle(const struct checking_build *build) {
-    if (build->has_thread_locals && !build->has_memory_model)
+    if (build->thread_locals.bytes > 0 && !build->has_memory_model)
         return "it uses thread-local storage; link it again with this version's shim.c";
     return linkage_obstacle(&build->plugin, build->globals, build->global_bytes);
 }
@@ -75,6 +74,14 @@ bool checking_build_load(const char *path, const struct loaded_plugin *plugin,
     build->has_memory_model = build->probe->version >= 2;
     build->obstacle = find_obstacle(build);
     return true;
+}
+
+bool checking_build_open(const struct loaded_plugin *plugin, struct checking_build *build,
+                         struct error *error) {
+    g_autofree char *path = checking_build_find(plugin);
+    return path ? checking_build_load(path, plugin, build, error)
+                : failure(error, "%s has no checking build to simulate (see docs/checking.md)",
+                          plugin->descriptor->name);
 }
 
 void checking_build_locate(const struct checking_build *build, const void *code, GString *text) {

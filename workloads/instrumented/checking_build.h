@@ -14,8 +14,8 @@ struct checking_build {
     /* The module's global variables, which are part of a structure's state. */
     char *globals;
     size_t global_bytes;
-    bool has_thread_locals;
-    /* What each thread's copy of them starts as: `image_bytes` of the image, and then zeros. */
+    /* What each thread's copy of its thread-local variables starts as: `image_bytes` of the image,
+     * and then zeros. */
     struct thread_locals {
         const char *image;
         size_t image_bytes, bytes, alignment;
@@ -30,6 +30,9 @@ struct checking_build {
 char *checking_build_find(const struct loaded_plugin *plugin);
 bool checking_build_load(const char *path, const struct loaded_plugin *plugin,
                          struct checking_build *build, struct error *error);
+/* Does both, for what cannot go without. */
+bool checking_build_open(const struct loaded_plugin *plugin, struct checking_build *build,
+                         struct error *error);
 /* Appends the source line of a return address, or its offset in the module without addr2line. */
 void checking_build_locate(const struct checking_build *build, const void *code, GString *text);
 

@@ -67,7 +67,6 @@ struct atomic_access {
     const void *expected;
 };
 
-/* Threads with storage of their own are numbered below this. */
 #define PROBE_THREADS 5
 
 /* `code` is always an address in the structure's code, for a report to name the source line. */
@@ -105,6 +104,14 @@ struct probe {
     /* Does not return. */
     void (*failed_assertion)(const char *condition, const void *code);
     bool lacks_membarrier;
+
+    /* For the profiler alone. */
+    void (*enter_function)(void);
+    void (*leave_function)(void);
+    void (*pause)(void);
+    /* That thread's own bytes, which start as zeros; NULL if there is no such thread. Without this
+     * hook, threads are numbered below PROBE_THREADS. */
+    void *(*storage_of)(unsigned thread, size_t bytes);
 
     /* The shim sets the rest. What the module's constructors allocate is in the early heap. */
     char *early_heap;

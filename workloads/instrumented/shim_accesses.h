@@ -140,6 +140,16 @@ STAND_IN(void, __tsan_atomic_thread_fence, int order) {
     synchronize(ATOMIC_FENCE, order, NULL, 0, CALLER);
 }
 
+STAND_IN(void, __tsan_func_entry, void) {
+    if (contend_probe.enter_function)
+        contend_probe.enter_function();
+}
+
+STAND_IN(void, __tsan_func_exit, void) {
+    if (contend_probe.leave_function)
+        contend_probe.leave_function();
+}
+
 STAND_IN(void, __tsan_init, void) {
     contend_probe.instrumented = true;
 }
@@ -150,8 +160,6 @@ MOVE(__tsan_memcpy)
 MOVE(__tsan_memmove)
 FILL(memset)
 FILL(__tsan_memset)
-IGNORE(__tsan_func_entry)
-IGNORE(__tsan_func_exit)
 IGNORE(__tsan_atomic_signal_fence)
 
 /* Hints for ThreadSanitizer, which the atomics beneath them make needless. */

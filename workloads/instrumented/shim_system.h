@@ -25,6 +25,12 @@
 #define MAPPINGS "it maps memory of its own; use aligned_alloc" IF_CHECKED
 #define SYSTEM_CALLS "it makes system calls of its own; yield in place of a futex" IF_CHECKED
 
+/* support/backoff.h calls this, since a pause instruction would go unseen. */
+STAND_IN(void, contend_note_pause, void) {
+    if (contend_probe.pause)
+        contend_probe.pause();
+}
+
 YIELD(sched_yield)
 YIELD(thrd_yield)
 YIELD(nanosleep)

@@ -26,15 +26,21 @@ static struct own_storage {
         destructor *destroy;
         void *address;
     } objects[MOST_DESTRUCTORS];
-} storage_of[PROBE_THREADS];
+} storage[PROBE_THREADS];
+
+static struct own_storage *storage_of(unsigned thread) {
+    if (contend_probe.storage_of)
+        return contend_probe.storage_of(thread, sizeof *storage);
+    return thread < PROBE_THREADS ? &storage[thread] : NULL;
+}
 
 /* While the module loads, there is only what will be the checker's last thread, the main one. */
 static struct own_storage *own_storage(void) {
     if (!contend_probe.thread_locals) {
         refuse("it uses thread-local storage");
-        return &storage_of[PROBE_THREADS - 1];
+        return &storage[PROBE_THREADS - 1];
     }
-    return &storage_of[thread_number()];
+    return storage_of(thread_number());
 }
 
 struct variable_index {
@@ -75,8 +81,8 @@ static int delete_key(unsigned key) {
     if (key >= MOST_KEYS)
         return EINVAL;
     keys[key] = (struct key){0};
-    for (unsigned thread = 0; thread < PROBE_THREADS; thread++)
-        storage_of[thread].values[key] = NULL;
+    for (unsigned thread = 0; storage_of(thread); thread++)
+        storage_of(thread)->values[key] = NULL;
     return 0;
 }
 

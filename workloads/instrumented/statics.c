@@ -23,15 +23,16 @@ static struct region {
 } regions[REGIONS];
 
 static struct probe *probe;
+static unsigned thread_count;
 static size_t thread_stride;
 
 static struct {
     unsigned count;
     uintptr_t *words[MOST_LIBRARY_WORDS];
-    struct {
+    struct library_state {
         int error_number;
         uintptr_t words[MOST_LIBRARY_WORDS];
-    } of_thread[PROBE_THREADS];
+    } * of_thread;
 } library;
 
 static struct region make_thread_locals(const struct thread_locals *model) {
@@ -41,11 +42,11 @@ static struct region make_thread_locals(const struct thread_locals *model) {
     size_t alignment = MAX(model->alignment, LEAST_ALIGNMENT), page = MAX(alignment, 4096);
     thread_stride = (model->bytes + alignment - 1) / alignment * alignment;
     static char *block;
-    block = g_malloc0(PROBE_THREADS * thread_stride + page);
+    block = g_malloc0(thread_count * thread_stride + page);
     char *start = block + -(uintptr_t)block % page;
-    for (unsigned thread = 0; thread < PROBE_THREADS; thread++)
+    for (unsigned thread = 0; thread < thread_count; thread++)
         memcpy(start + thread * thread_stride, model->image, model->image_bytes);
-    return (struct region){.start = start, .bytes = PROBE_THREADS * thread_stride};
+    return (struct region){.start = start, .bytes = thread_count * thread_stride};
 }
 
 static void add_library_word(uintptr_t *word) {
@@ -64,8 +65,10 @@ static void find_library_state(void *module) {
     add_library_word(dlsym(module, "_ZSt11__once_call"));
 }
 
-void statics_open(const struct checking_build *build) {
+void statics_open(const struct checking_build *build, unsigned threads) {
     probe = build->probe;
+    thread_count = threads;
+    library.of_thread = g_new0(struct library_state, threads);
     regions[GLOBALS] = (struct region){.start = build->globals, .bytes = build->global_bytes};
     if (build->has_memory_model)
         regions[EARLY_HEAP] =
@@ -119,7 +122,7 @@ void statics_keep_reachable(void) {
     heap_keep_reachable(regions[EARLY_HEAP].start, regions[EARLY_HEAP].bytes);
     /* The other threads have ended, and their variables with them. */
     if (thread_stride)
-        heap_keep_reachable(statics_thread_locals(PROBE_THREADS - 1), thread_stride);
+        heap_keep_reachable(statics_thread_locals(thread_count - 1), thread_stride);
 }
 
 void statics_switch_library_state(unsigned from, unsigned to) {
@@ -133,7 +136,7 @@ void statics_switch_library_state(unsigned from, unsigned to) {
 
 void statics_clear_library_state(void) {
     if (library.count)
-        memset(library.of_thread, 0, sizeof library.of_thread);
+        memset(library.of_thread, 0, thread_count * sizeof *library.of_thread);
     for (unsigned index = 0; index < library.count; index++)
         *library.words[index] = 0;
 }

@@ -5,7 +5,7 @@
 
 #include "workloads/instrumented/checking_build.h"
 
-void statics_open(const struct checking_build *build);
+void statics_open(const struct checking_build *build, unsigned threads);
 bool statics_hold(const volatile void *address);
 char *statics_thread_locals(unsigned thread);
 

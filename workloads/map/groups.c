@@ -78,6 +78,7 @@ const struct workload groups_workload = {
     .summary = "each thread calls one operation on random keys",
     .interface = CONTEND_MAP,
     .timing = TIMED_IN_TURNS,
+    .can_be_simulated = true,
     .parameters = parameters,
     .columns = timed_run_columns,
     .default_threads = all_shares,

@@ -143,6 +143,7 @@ const struct workload mix_workload = {
     .summary = "each thread draws its calls from the same percentages",
     .interface = CONTEND_MAP,
     .timing = TIMED_IN_TURNS,
+    .can_be_simulated = true,
     .parameters = parameters,
     .columns = timed_run_columns,
     KEY_SPACE_HOOKS,

@@ -40,6 +40,7 @@ const struct workload rotation_workload = {
     .summary = "each thread calls get, insert, remove and successor in rotation, a batch of each",
     .interface = CONTEND_MAP,
     .timing = TIMED_IN_TURNS,
+    .can_be_simulated = true,
     .parameters = parameters,
     .columns = timed_run_columns,
     KEY_SPACE_HOOKS,

@@ -144,7 +144,8 @@ void timed_rows_add(const struct run *run, uint64_t final_keys, struct trial_rep
     if (run->weighing.is_possible && final_keys > 0)
         trial_set_cell(all, FINAL_BYTES_PER_KEY, "%.2f",
                        (double)run->weighing.heap_bytes / (double)final_keys);
-    note_huge_pages(run, all, report);
+    if (!run->subject.request->simulated)
+        note_huge_pages(run, all, report);
     for (unsigned role = 0, first = 0; role < run->role_count; role++) {
         const struct role *each = &run->roles[role];
         if (each->phase && each->threads > 0)

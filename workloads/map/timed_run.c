@@ -249,7 +249,7 @@ static void work_and_weigh(struct team *team, unsigned thread, void *context) {
 
 static bool run_team(struct run *run, struct trial_report *report) {
     const struct trial_request *request = run->subject.request;
-    if (!map_settings(&request->settings)->weigh)
+    if (!map_settings(&request->settings)->weigh || request->simulated)
         return subject_create_map(&run->subject, &report->note) &&
                team_run(request, work, run, report);
     run->weighing = weighing_new(request->settings.threads);

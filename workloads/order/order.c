@@ -5,6 +5,7 @@
 #include "workloads/order/calls.h"
 #include "workloads/order/validation.h"
 #include "workloads/plugin/loader.h"
+#include "workloads/profile/profiler.h"
 
 #include <glib.h>
 #include <inttypes.h>
@@ -31,6 +32,9 @@ static const struct parameter *const parameters[] = {
         "positions", positions, "no",
         "inserts go after any item, size/10 spots, size/10000 spots, or one", [POSITIONS_NO] = "no",
         [POSITIONS_FEW] = "few", [POSITIONS_MANY] = "many", [POSITIONS_MAX] = "max"),
+    &(const struct parameter){"spots", PARAMETER_COUNT, OWN_SETTING(order_settings, spots), NULL,
+                              "how many spots few and many have, whatever the size", .least = 1,
+                              .most = MOST_ITEMS},
     CHOICE("few_from", few_from, "all",
            "the spots of few and many are drawn from all items, or from the first",
            [FEW_FROM_ALL] = "all", [FEW_FROM_FIRST] = "first"),
@@ -121,6 +125,7 @@ static uint64_t bytes_needed(const struct settings *settings, const struct conte
 struct outcome {
     uint64_t operations, succeeded, inserts;
     double seconds, overlapped_seconds;
+    struct traffic traffic;
     double counts[COUNTED]; /* NAN for a counter that the structure lacks */
 };
 
@@ -191,8 +196,10 @@ static bool run_step(struct run *run, struct outcome *outcome, struct trial_repo
         return false;
     for (unsigned column = 0; column < COUNTED; column++)
         outcome->counts[column] = -read_counter(run, columns[column].name);
+    struct traffic before = profiler_traffic();
     if (!team_run(run->request, work, run, report))
         return false;
+    outcome->traffic = traffic_since(profiler_traffic(), &before);
     for (unsigned column = 0; column < COUNTED; column++)
         outcome->counts[column] += read_counter(run, columns[column].name);
     for (size_t thread = 0; thread < threads; thread++) {
@@ -227,6 +234,7 @@ static void add_row(const struct run *run, const char *phase, const struct outco
     row->operations = outcome->operations;
     row->succeeded = outcome->succeeded;
     row->seconds = outcome->seconds;
+    row->traffic = outcome->traffic;
     for (unsigned column = 0; column < COUNTED; column++)
         if (!isnan(outcome->counts[column]))
             trial_set_cell(row, column, "%.0f", outcome->counts[column]);
@@ -274,6 +282,7 @@ const struct workload order_workload = {
     .summary = "inserts into an order list, compares, deletes, then mixes inserts and comparisons",
     .interface = CONTEND_ORDER,
     .timing = TIMED_IN_TURNS,
+    .can_be_simulated = true,
     .parameters = parameters,
     .columns = columns,
     .verify = verify,

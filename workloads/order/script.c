@@ -37,7 +37,8 @@ static void *new_array(uint64_t count, size_t each) {
 
 static void draw_from_spots(struct script *script, struct random *random, uint64_t items_per_spot) {
     uint64_t size = script->settings->size;
-    uint64_t count = MIN(size, MAX(size / items_per_spot, LEAST_SPOTS));
+    uint64_t given = order_settings(script->settings)->spots;
+    uint64_t count = MIN(size, given ? given : MAX(size / items_per_spot, LEAST_SPOTS));
     uint64_t range = order_settings(script->settings)->few_from == FEW_FROM_FIRST ? count : size;
     g_autofree uint32_t *spots = g_new(uint32_t, count);
     for (uint64_t i = 0; i < count; i++)

@@ -26,6 +26,7 @@ enum order_steps {
 struct order_settings {
     uint64_t inserts;
     unsigned positions;
+    uint64_t spots; /* 0 if they follow from the size */
     unsigned few_from;
     unsigned pairs;
     uint64_t batch;

@@ -127,20 +127,15 @@ static void read_counters(struct team *team, unsigned thread, struct job *job) {
 }
 
 /* One thread after another, so that each has the same place in the pool in every trial. */
-static void attach_and_prefill(struct job *job) {
-    struct pool_run *run = &job->run;
-#pragma omp for ordered schedule(static, 1) nowait
-    for (unsigned thread = 0; thread < run->threads; thread++) {
-#pragma omp ordered
-        {
-            struct worker *worker = &run->workers[thread];
-            worker->handle = contend_pool_attach(run->operations, run->pool);
-            if (worker->handle)
-                pattern_prefill(worker);
-            else
-                job->lacks_handle = worker->lacked_memory = true;
-        }
-    }
+static void attach_and_prefill(struct team *team, unsigned thread, void *context) {
+    (void)team;
+    struct job *job = context;
+    struct worker *worker = &job->run.workers[thread];
+    worker->handle = contend_pool_attach(job->run.operations, job->run.pool);
+    if (worker->handle)
+        pattern_prefill(worker);
+    else
+        job->lacks_handle = worker->lacked_memory = true;
 }
 
 static void work(struct team *team, unsigned thread, void *context) {
@@ -148,7 +143,7 @@ static void work(struct team *team, unsigned thread, void *context) {
     struct pool_run *run = &job->run;
     struct worker *worker = &run->workers[thread];
     if (run->pool)
-        attach_and_prefill(job);
+        team_take_in_order(team, attach_and_prefill, job);
     read_counters(team, thread, job);
 
     worker->stint = (struct stint){
@@ -241,6 +236,7 @@ const struct workload pool_workload = {
     .interface = CONTEND_POOL,
     .baseline = &openmp_tasks,
     .timing = TIMED_IN_TURNS,
+    .can_be_simulated = true,
     .parameters = parameters,
     .columns = columns,
     .verify = verify,

@@ -69,7 +69,7 @@ static inline double worker_offer_pause(struct worker *worker) {
 static inline void worker_wait(struct worker *worker, struct backoff *backoff) {
     if (backoff->round == BACKOFF_ROUNDS)
         worker_offer_pause(worker);
-    backoff_wait(backoff);
+    team_back_off(worker->stint.team, backoff);
 }
 
 #endif

@@ -1,3 +1,2 @@
 driver_sources += files('processes.c', 'schedules.c', 'simulation.c')
 workload_symbols += ['simulation_workload']
-driver_dependencies += instrumented

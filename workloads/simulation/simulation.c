@@ -85,15 +85,11 @@ static bool load_checking_build(const struct contend_plugin *descriptor,
     dladdr(descriptor, &module);
     struct loaded_plugin plugin = {.descriptor = descriptor};
     g_strlcpy(plugin.path, module.dli_fname, sizeof plugin.path);
-    g_autofree char *path = checking_build_find(&plugin);
-    if (!path)
-        return failure(error, "%s has no checking build to simulate (see docs/checking.md)",
-                       descriptor->name);
-    if (!checking_build_load(path, &plugin, build, error))
+    if (!checking_build_open(&plugin, build, error))
         return false;
     if (build->plugin.descriptor->interface != CONTEND_POOL)
-        return failure(error, "%s is not a pool", path);
-    return !build->has_thread_locals ||
+        return failure(error, "%s is not a pool", build->plugin.path);
+    return build->thread_locals.bytes == 0 ||
            failure(error, "%s uses thread-local storage, so it cannot be simulated",
                    descriptor->name);
 }

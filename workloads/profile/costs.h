@@ -1,0 +1,27 @@
+/* The simulated machine. Its figures are round ones for a server of today, chosen before any
+ * structure was profiled and fitted to none. Times are in nanoseconds. */
+#ifndef CONTEND_WORKLOADS_PROFILE_COSTS_H
+#define CONTEND_WORKLOADS_PROFILE_COSTS_H
+
+#define MOST_SIMULATED_PROCESSORS 256
+
+#define LINE_BYTES 64
+/* Each processor's own cache has 1 MiB. */
+#define CACHE_WAYS 4
+#define CACHE_SETS 4096
+
+#define HIT_TIME 1 /* stands for the instructions around an access too */
+#define LOCKED_INSTRUCTION_TIME 5
+#define MISS_TIME 80
+#define TRANSFER_TIME 80 /* and a line makes one transfer at a time */
+#define ALLOCATION_TIME 5
+#define CLOCK_TIME 20
+#define PAUSE_TIME 20
+#define YIELD_TIME 500
+
+/* The machine makes one broadcast at a time, and it interrupts all other processors. */
+#define BROADCAST_TIME 2000
+#define BROADCAST_TIME_FOR_A_PROCESSOR 50
+#define INTERRUPT_TIME 1000
+
+#endif

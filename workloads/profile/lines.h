@@ -1,0 +1,40 @@
+/* Who holds each cache line of a structure's memory, and what an access to it costs.
+ *
+ * A line is either changed and held by one processor, or clean and held by any number. An access
+ * is a transfer if it takes the line from a processor that changed it, takes it away from others in
+ * order to write, or fetches again a copy that another's write has spoilt. Any other access that
+ * the processor's own cache cannot serve is a miss, which involves no other processor.
+ */
+#ifndef CONTEND_WORKLOADS_PROFILE_LINES_H
+#define CONTEND_WORKLOADS_PROFILE_LINES_H
+
+#include "workloads/profile/arena.h"
+#include "workloads/profile/processor_set.h"
+
+struct line {
+    struct processor_set holders;
+    uint64_t busy_until;
+    uint64_t transfers; /* in timed work */
+    struct line_watch *watch;
+    bool is_changed, has_sleepers;
+};
+
+enum region {
+    REGION_ARENA,
+    REGION_GLOBALS,
+    REGION_EARLY_HEAP,
+    REGIONS
+};
+
+bool lines_open(const struct address_range regions[REGIONS], unsigned processors);
+
+/* NULL outside the regions: a stack, thread-local variables, and the driver's own memory. */
+struct line *line_at(uintptr_t address);
+
+/* The running processor gets the line, which takes time, and others may run meanwhile. Returns
+ * whether that was a transfer. */
+bool line_fetch(struct line *line, bool writes);
+/* If the running processor has a good copy, it waits until another writes, or for `most`. */
+void line_await_change(struct line *line, uint64_t most);
+
+#endif

@@ -1,0 +1,1 @@
+driver_sources += files('arena.c', 'hot_spots.c', 'lines.c', 'processors.c', 'profiler.c')
