@@ -12,7 +12,7 @@
 #include <string.h>
 
 #define USUAL_PROCESSORS 64
-/* In place of another experiment's length, which is meant for real processors. */
+/* An experiment's own length would take too long. */
 #define CALLS_OF_A_PROFILE "256k"
 
 static const struct {
@@ -25,10 +25,10 @@ static const struct {
 
 static const char figure[] = "\n[figure]\nphases = %s\nseries = case\nalong = threads\n"
                              "x_label = Simulated processors\nx_scale = log\n"
-                             "\n[panel speed-up]\ntitle = Simulated speed-up\ny = %s\n"
+                             "\n[panel speed-up]\ntitle = Against one processor\ny = %s\n"
                              "growth = yes\nexpected = threads\ny_label = Speed-up, simulated\n"
                              "y_scale = log\n"
-                             "\n[panel transfers]\ntitle = Transfers of cache lines\n"
+                             "\n[panel transfers]\ntitle = Cache lines that travel\n"
                              "y = transfers / ops\ny_label = Transfers per call\n";
 
 static bool choose_structures(const struct options *options, const struct catalog *catalog,
@@ -54,7 +54,7 @@ static const struct contend_plugin *descriptor_at(const GPtrArray *chosen, unsig
     return ((const struct loaded_plugin *)chosen->pdata[index])->descriptor;
 }
 
-/* One number stands for 1, 2, 4 and so on up to it. */
+/* One number stands for 1, 4, 16 and so on up to it. */
 static char *describe_threads(const struct ini_entry *given, struct error *error) {
     uint64_t most = USUAL_PROCESSORS;
     if (given && given->value[strspn(given->value, G_CSET_DIGITS)])
@@ -64,7 +64,7 @@ static char *describe_threads(const struct ini_entry *given, struct error *error
         return NULL;
     }
     GString *text = g_string_new("");
-    for (uint64_t threads = 1; threads < most; threads *= 2)
+    for (uint64_t threads = 1; threads < most; threads *= 4)
         g_string_append_printf(text, "%" PRIu64 ", ", threads);
     g_string_append_printf(text, "%" PRIu64, most);
     return g_string_free(text, false);
@@ -102,7 +102,7 @@ static bool write_overrides(const struct options *options, const GPtrArray *chos
     }
     add_unless_given(overrides, "title", title);
     add_unless_given(overrides, "repeats", "1");
-    if (options->under && !has_length && descriptor_at(chosen, 0)->interface != CONTEND_ORDER)
+    if (!options->quick && !has_length && descriptor_at(chosen, 0)->interface != CONTEND_ORDER)
         add_unless_given(overrides, "operations", CALLS_OF_A_PROFILE);
     return true;
 }

@@ -7,8 +7,12 @@
 #include <inttypes.h>
 #include <string.h>
 
+#define LEAST_HOT_PERCENT 0.2
+#define PLACES_OF_A_LINE 3
+#define PLACES_IN_ALL 5
+
 static char *path_in(const char *folder, const struct experiment *experiment) {
-    return g_strdup_printf("%s/%s.profile.txt", folder, experiment->name);
+    return g_strdup_printf("%s/%s-lines.txt", folder, experiment->name);
 }
 
 static void append_counts(GString *text, const struct trial_report *report) {
@@ -29,41 +33,80 @@ static void append_counts(GString *text, const struct trial_report *report) {
     g_string_append_c(text, '\n');
 }
 
+/* A source line, and the transfers of all the code that was made from it. */
+struct place {
+    char *name;
+    uint64_t transfers;
+};
+
+static void place_clear(void *place) {
+    g_free(((struct place *)place)->name);
+}
+
+static int hotter_first(const void *first, const void *second) {
+    const struct place *left = first, *right = second;
+    return (left->transfers < right->transfers) - (left->transfers > right->transfers);
+}
+
 /* One byte back from a return address is inside the call. */
-static void append_place(GString *text, const char *module, uintptr_t code) {
-    code_place_describe(module, code - 1, false, text);
-    g_string_append_c(text, '\n');
+static char *name_code(const char *module, uintptr_t code) {
+    GString *name = g_string_new("");
+    code_place_describe(module, code - 1, false, name);
+    return g_string_free(name, false);
+}
+
+static GArray *hottest_places(const char *module, const struct hot_source *sources, unsigned count,
+                              unsigned most) {
+    GArray *places = g_array_new(false, false, sizeof(struct place));
+    g_array_set_clear_func(places, place_clear);
+    for (unsigned i = 0; i < count && sources[i].transfers; i++) {
+        g_autofree char *name = name_code(module, sources[i].code);
+        unsigned index = 0;
+        while (index < places->len &&
+               strcmp(g_array_index(places, struct place, index).name, name) != 0)
+            index++;
+        if (index == places->len)
+            g_array_append_vals(places, &(struct place){g_steal_pointer(&name), 0}, 1);
+        g_array_index(places, struct place, index).transfers += sources[i].transfers;
+    }
+    g_array_sort(places, hotter_first);
+    return g_array_set_size(places, MIN(places->len, most));
 }
 
 static void append_line(GString *text, const char *module, const struct hot_line *line) {
-    if (line->is_falsely_shared)
-        g_string_append(text, "false sharing: ");
-    if (!line->allocated_at) {
-        g_string_append(text, "static data\n");
+    g_string_append(text, line->is_falsely_shared ? "false sharing, " : "");
+    if (line->allocated_at) {
+        g_autofree char *site = name_code(module, line->allocated_at);
+        g_string_append_printf(text, "at byte %" PRIu64 " of %" PRIu64 " allocated at %s\n",
+                               line->offset, line->block_bytes, site);
     } else {
-        g_string_append_printf(text, "byte %" PRIu64 " on of a %" PRIu64 "-byte block from ",
-                               line->offset, line->block_bytes);
-        append_place(text, module, line->allocated_at);
+        g_string_append(text, "in static data\n");
     }
-    for (unsigned i = 0; i < SOURCES_OF_A_LINE && line->sources[i].transfers; i++)
-        append_place(g_string_append(text, "            fetched at "), module,
-                     line->sources[i].code);
+    g_autoptr(GArray) places =
+        hottest_places(module, line->sources, SOURCES_OF_A_LINE, PLACES_OF_A_LINE);
+    for (unsigned i = 0; i < places->len; i++)
+        g_string_append_printf(text, "            fetched at %s\n",
+                               g_array_index(places, struct place, i).name);
 }
 
 static void append_hot_spots(GString *text, const char *module, const struct trial_report *report) {
     const struct hot_spots *spots = &report->hot_spots;
     double percent = (double)report->rows->traffic.count[TRAFFIC_TRANSFERS] / 100;
-    g_string_append(text, spots->lines->transfers
-                              ? "  Hottest cache lines, by share of transfers:\n"
+    unsigned hot = 0;
+    while (hot < HOT_LINES && (double)spots->lines[hot].transfers > LEAST_HOT_PERCENT * percent)
+        hot++;
+    g_string_append(text, hot ? "  The hottest cache lines, with their share of all transfers:\n"
                               : "  No cache line is hot.\n");
-    for (unsigned i = 0; i < HOT_LINES && spots->lines[i].transfers; i++) {
-        g_string_append_printf(text, "  %6.2f%% ", (double)spots->lines[i].transfers / percent);
-        append_line(text, module, &spots->lines[i]);
+    for (const struct hot_line *line = spots->lines; line < spots->lines + hot; line++) {
+        g_string_append_printf(text, "  %6.1f%% ", (double)line->transfers / percent);
+        append_line(text, module, line);
     }
-    for (unsigned i = 0; i < HOT_SOURCES && spots->sources[i].transfers; i++) {
-        g_string_append_printf(text, "%s  %6.2f%% ", i ? "" : "  Hottest code, over all lines:\n",
-                               (double)spots->sources[i].transfers / percent);
-        append_place(text, module, spots->sources[i].code);
+    g_autoptr(GArray) places = hottest_places(module, spots->sources, HOT_SOURCES, PLACES_IN_ALL);
+    g_string_append(text, places->len ? "  The code that causes most transfers:\n" : "");
+    for (unsigned i = 0; i < places->len; i++) {
+        const struct place *place = &g_array_index(places, struct place, i);
+        g_string_append_printf(text, "  %6.1f%% %s\n", (double)place->transfers / percent,
+                               place->name);
     }
 }
 

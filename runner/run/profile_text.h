@@ -1,4 +1,4 @@
-/* <experiment>.profile.txt: the counts and the hottest cache lines of simulated trials, in words.
+/* <experiment>-lines.txt: the counts and the hottest cache lines of simulated trials, in words.
  */
 #ifndef CONTEND_RUNNER_RUN_PROFILE_TEXT_H
 #define CONTEND_RUNNER_RUN_PROFILE_TEXT_H

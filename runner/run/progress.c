@@ -105,7 +105,8 @@ void progress_end_trial(struct progress *progress, const struct planned_trial *t
                      report->status == TRIAL_NOT_RUN ? "not run"
                                                      : trial_status_names[report->status],
                      report->note.text);
-    else if (!progress->on_terminal && report->rows[0].seconds == 0) /* nothing was timed */
+    else if (!progress->on_terminal &&
+             (report->rows[0].seconds == 0 || report->rows[0].traffic.is_known))
         fprintf(stderr, "[%u/%u] %s: ok; about %s left\n", progress->done, progress->total, name,
                 left);
     else if (!progress->on_terminal)

@@ -3,7 +3,8 @@
  * A slot never moves and is freed only with its arena, so a stale index is always safe to read
  * through. A slot starts with a uint32_t, which links it while it is free; the rest keeps its
  * contents from one use to the next. Each thread draws on a supply of its own, and comes to the
- * arena once for a block of slots. Slot 0 is never given back, so 0 ends a chain.
+ * arena once for a block of slots. Slots that were given back lie on several shelves, since taking
+ * a block means walking it under a lock. Slot 0 is never given back, so 0 ends a chain.
  */
 #ifndef CONTEND_ORDER_ARENA_H
 #define CONTEND_ORDER_ARENA_H
@@ -20,6 +21,7 @@
 #define HUGE_PAGE ((size_t)2 << 20)
 /* Each extent adds half again, so this many reach 2^32 slots. */
 #define MOST_EXTENTS 32
+#define MOST_SHELVES 32
 
 /* Entry i, plus an index times the slot size, is the address of that slot of chunk i. */
 typedef const uintptr_t *directory;
@@ -29,10 +31,15 @@ struct arena {
     size_t slot_bytes;
     uint64_t capacity;
     uint32_t block;
+    unsigned shelf_count;
     void (*prepare)(void *slot); /* called once on each new slot, which is all zeros; or NULL */
 
+    struct shelf {
+        alignas(CACHE_LINE) struct spinlock lock;
+        _Atomic uint32_t free; /* read without the lock only as a hint */
+    } shelves[MOST_SHELVES];
+
     alignas(CACHE_LINE) struct spinlock lock; /* guards the rest */
-    uint32_t free;
     uint64_t carved, allocated;
     unsigned extent_count;
     void *extents[MOST_EXTENTS];
@@ -41,6 +48,7 @@ struct arena {
 struct supply {
     uint32_t free, last_free, free_count;
     uint32_t fresh, fresh_end;
+    unsigned shelf; /* to which it gives back, and at which it looks first */
 };
 
 static inline uint64_t lesser(uint64_t first, uint64_t second) {
@@ -128,15 +136,25 @@ static inline bool supply_is_empty(const struct supply *supply) {
     return supply->free_count == 0 && supply->fresh == supply->fresh_end;
 }
 
+static inline uint32_t shelf_first(struct shelf *shelf) {
+    return atomic_load_explicit(&shelf->free, memory_order_relaxed);
+}
+
 /* Fills an empty supply with slots that were given back, if there are any. */
 static bool supply_reuse(struct arena *arena, struct supply *supply) {
-    spinlock_acquire(&arena->lock);
-    supply->free = arena->free;
-    for (; arena->free && supply->free_count < arena->block; supply->free_count++) {
-        supply->last_free = arena->free;
-        arena->free = free_link(arena, arena->free);
+    for (unsigned i = 0; i < arena->shelf_count && supply->free_count == 0; i++) {
+        struct shelf *shelf = &arena->shelves[(supply->shelf + i) % arena->shelf_count];
+        if (!shelf_first(shelf))
+            continue;
+        spinlock_acquire(&shelf->lock);
+        uint32_t rest = supply->free = shelf_first(shelf);
+        for (; rest && supply->free_count < arena->block; supply->free_count++) {
+            supply->last_free = rest;
+            rest = free_link(arena, rest);
+        }
+        atomic_store_explicit(&shelf->free, rest, memory_order_relaxed);
+        spinlock_release(&shelf->lock);
     }
-    spinlock_release(&arena->lock);
     return supply->free_count > 0;
 }
 
@@ -180,10 +198,11 @@ static inline uint32_t supply_take(const struct arena *arena, struct supply *sup
 static __attribute__((noinline)) void supply_hand_over(struct arena *arena, struct supply *supply) {
     if (supply->free_count == 0)
         return;
-    spinlock_acquire(&arena->lock);
-    set_free_link(arena, supply->last_free, arena->free);
-    arena->free = supply->free;
-    spinlock_release(&arena->lock);
+    struct shelf *shelf = &arena->shelves[supply->shelf];
+    spinlock_acquire(&shelf->lock);
+    set_free_link(arena, supply->last_free, shelf_first(shelf));
+    atomic_store_explicit(&shelf->free, supply->free, memory_order_relaxed);
+    spinlock_release(&shelf->lock);
     supply->free_count = 0;
 }
 

@@ -18,7 +18,7 @@
  * initial groups.
  *
  * Progress. Insert and Delete block. Order takes no lock and waits for nobody: it starts again only
- * if another thread has changed a label that it read, begun a Rebalance or deleted a group.
+ * if another thread has changed a label that it read, or deleted a group that it read.
  *
  * Memory. Delete only marks. An Insert that needs slots while a quarter of all slots are dead
  * sweeps on along the list, unlinking dead items and empty groups for reuse. Slots are freed by
@@ -69,7 +69,7 @@ static void *create(const struct contend_order_options *options) {
     uint64_t initial_group_items = full ? INITIAL_GROUP_ITEMS : bits / 2;
     list->group_items = full ? bits : bits / 2;
     list->widest_gap = UINT64_C(1) << (bits + bits / 4);
-    list->counts_changes = true;
+    list->deletion_changes_group = true;
     list->items.slot_bytes = sizeof(struct item);
     if (!list_start(list, (count + initial_group_items - 1) / initial_group_items, options)) {
         destroy(list);
@@ -212,28 +212,36 @@ static enum contend_result remove_item(void *attached, contend_item item) {
 }
 
 /* Items have no versions. A place can come back only when its group is used again, and a top label
- * only after a second Rebalance; the list's count of changes rises before either.
- *
- * The initial groups' indices are in list order, and are never used again. An item in one has had
+ * only after a second change; the group's version rises before either. So what reads the same twice
+ * between two looks at the versions has not changed in between. */
+static inline bool places_hold(struct item *left, uint64_t left_place, struct item *right,
+                               uint64_t right_place) {
+    return observe(left->place) == left_place && observe(right->place) == right_place;
+}
+
+/* The initial groups' indices are in list order, and are never used again. An item in one has had
  * its place since it was inserted, so two such places held together and need no second look. */
 static inline bool try_order(const struct handle *handle, contend_item first, contend_item second,
                              enum contend_result *answer) {
-    const struct list *list = handle->list;
     struct item *left = item_at(handle->items, index_of(first));
     struct item *right = item_at(handle->items, index_of(second));
-    uint64_t changes = observe(list->changes);
     uint64_t left_place = observe(left->place), right_place = observe(right->place);
     uint64_t left_label = left_place, right_label = right_place;
-    if (group_of(left_place > right_place ? left_place : right_place) >= list->single_use_groups) {
-        if (group_of(left_place) != group_of(right_place)) {
-            struct node *group = node_at(handle->groups, group_of(left_place));
-            struct node *other = node_at(handle->groups, group_of(right_place));
+    if (group_of(left_place > right_place ? left_place : right_place) >=
+        handle->list->single_use_groups) {
+        struct node *group = node_at(handle->groups, group_of(left_place));
+        struct node *other = node_at(handle->groups, group_of(right_place));
+        uint32_t versions = observe(group->version) + observe(other->version);
+        if (!places_hold(left, left_place, right, right_place))
+            return false;
+        if (group != other) {
             left_label = observe(group->label);
             right_label = observe(other->label);
-            if (observe(group->label) != left_label || observe(right->place) != right_place)
+            if (observe(group->label) != left_label)
                 return false;
         }
-        if (observe(left->place) != left_place || observe(list->changes) != changes)
+        if (!places_hold(left, left_place, right, right_place) ||
+            observe(group->version) + observe(other->version) != versions)
             return false;
     }
     *answer = left_label < right_label;

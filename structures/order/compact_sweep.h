@@ -79,17 +79,23 @@ static bool sweep_all(struct handle *handle) {
     return found;
 }
 
-static bool is_worth_sweeping(struct compact *compact) {
+/* Takes the sweeper's lock if it is time to sweep. Where another is at it, the list may grow in
+ * place of waiting, until twice as many slots are dead. */
+static bool begin_sweep(struct compact *compact) {
     int64_t dead = atomic_load_explicit(&compact->dead, memory_order_relaxed);
-    return dead > 0 && (uint64_t)dead * SLOTS_PER_DEAD >= arena_carved(&compact->list.items);
+    uint64_t urgency =
+        dead > 0 ? (uint64_t)dead * SLOTS_PER_DEAD / arena_carved(&compact->list.items) : 0;
+    if (urgency < 2)
+        return urgency == 1 && spinlock_try(&compact->sweeper);
+    spinlock_acquire(&compact->sweeper);
+    return true;
 }
 
 /* Makes sure that the handle has a slot for an item. The caller holds no lock. */
 static enum contend_result stock_items(struct handle *handle) {
     struct compact *compact = (struct compact *)handle->list;
     struct arena *arena = &compact->list.items;
-    if (supply_is_empty(&handle->item_supply) && is_worth_sweeping(compact)) {
-        spinlock_acquire(&compact->sweeper);
+    if (supply_is_empty(&handle->item_supply) && begin_sweep(compact)) {
         if (sweep(handle, arena->block) == 0)
             sweep(handle, arena->block);
         spinlock_release(&compact->sweeper);

@@ -29,11 +29,6 @@ static bool list_start(struct list *list, uint64_t count,
     return true;
 }
 
-static void note_change(struct list *list) {
-    if (list->counts_changes)
-        atomic_fetch_add_explicit(&list->changes, 1, memory_order_acq_rel);
-}
-
 /* The paper's Rebalance: makes room for `wanted` groups after `group`, by spreading the smallest
  * window of j successors that spans more than j * j labels. The caller holds the group and its
  * successor. Fails if the list ends first. */
@@ -60,7 +55,6 @@ static bool rebalance(struct handle *handle, struct node *group, uint64_t wanted
     }
     if (window <= list->capped_window && list->widest_gap / window > wanted)
         width = lesser(width, list->widest_gap);
-    note_change(list);
     assign_labels(groups, observe(group->next), window - 1,
                   (struct spacing){.base = base, .gap = width / window});
     handle->tallies[TOP_UPDATES] += window - 1;
@@ -87,7 +81,6 @@ static bool spread_all(struct handle *handle, uint32_t group, uint64_t wanted) {
         nodes_unlock(groups, HEAD, rank + 1);
         return false;
     }
-    note_change(handle->list);
     assign_labels(groups, observe(node_at(groups, HEAD)->next), rank - 1, spacing);
     handle->tallies[TOP_UPDATES] += rank - 1;
     lock_release(&node_at(groups, TAIL)->lock);
@@ -157,9 +150,11 @@ static enum contend_result groups_insert(struct handle *handle, uint32_t group, 
 static __attribute__((noinline)) void group_delete(struct handle *handle, uint32_t group) {
     struct neighbourhood around;
     /* A group's generation is always 0, so this succeeds. */
-    if (neighbourhood_lock(handle->groups, group, 0, &around))
+    if (neighbourhood_lock(handle->groups, group, 0, &around)) {
+        if (handle->list->deletion_changes_group)
+            node_set_label(around.node, observe(around.node->label));
         neighbourhood_unlink(&around);
-    note_change(handle->list);
+    }
     if (group >= handle->list->single_use_groups)
         supply_give(&handle->list->groups, &handle->group_supply, group);
 }

@@ -10,6 +10,7 @@
 #define SLOTS_PER_BLOCK 256
 /* Narrow labels are for tests, which should meet the reuse of slots early. */
 #define SLOTS_PER_NARROW_BLOCK 2
+#define NARROW_SHELVES 2
 #define SPARE_NARROW_SLOTS 64
 
 enum tally {
@@ -27,16 +28,13 @@ struct list {
     uint64_t capped_window;
     uint64_t group_items; /* in each group that a split makes */
     uint64_t first_bottom;
-    bool counts_changes;
-    uint32_t single_use_groups; /* a group below this index is not used again once deleted */
+    bool deletion_changes_group; /* and so raises its version, as a new label would */
+    uint32_t single_use_groups;  /* a group below this index is not used again once deleted */
     struct arena items, groups;
-
-    /* If counts_changes, this rises between any two changes of one group's label, and between a
-     * group's deletion and its next use. */
-    alignas(CACHE_LINE) _Atomic uint64_t changes;
 
     alignas(CACHE_LINE) struct spinlock lock; /* guards the rest */
     struct handle *handles;
+    unsigned attachments;
     uint64_t tallies[TALLIES]; /* of handles that are gone */
 };
 
@@ -86,6 +84,8 @@ static void list_scale(struct list *list, unsigned bits) {
             (UINT64_C(1) << 3 * bits) + SPARE_NARROW_SLOTS;
     list->items.block = list->groups.block =
         bits == FULL_LABEL_BITS ? SLOTS_PER_BLOCK : SLOTS_PER_NARROW_BLOCK;
+    list->items.shelf_count = list->groups.shelf_count =
+        bits == FULL_LABEL_BITS ? MOST_SHELVES : NARROW_SHELVES;
     list->groups.slot_bytes = sizeof(struct node);
     list->groups.prepare = node_prepare;
 }
@@ -104,6 +104,8 @@ static void *list_attach(struct list *list, size_t bytes) {
     handle->groups = list->groups.chunks;
     handle->list = list;
     spinlock_acquire(&list->lock);
+    handle->item_supply.shelf = handle->group_supply.shelf =
+        list->attachments++ % list->items.shelf_count;
     handle->next = list->handles;
     list->handles = handle;
     spinlock_release(&list->lock);

@@ -25,6 +25,7 @@ enum tally {
     CONFIRM_STEPS,
     ROUNDS,
     COLLISIONS,
+    SWEEPS,
     TALLIES
 };
 

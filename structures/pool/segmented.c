@@ -24,7 +24,8 @@
  * Departures from the paper:
  *   - A node of a segment's tree is a block of elements, and a level interleaves the two subtrees.
  *   - The paper does not say when a search may give up. Here a read-only scan follows each
- *     fruitless round, and after SEARCH_PASSES of those a sweep settles the matter.
+ *     fruitless round. After SEARCH_PASSES of those the searcher follows its scans instead, and in
+ *     the end a sweep settles the matter.
  *   - A thread that leaves keeps its leaf in the tree, for the next one that joins.
  */
 #include "pool/patient_search.h"
@@ -112,6 +113,14 @@ static __attribute__((noinline)) enum contend_result remove_elsewhere(struct sea
                 : (found = search_pass(self, element)) || is_surely_empty(self))
             return found ? CONTEND_YES : CONTEND_NO;
     }
+    /* Elements keep coming, and others get them first. A sweep would stop all splitting, so the
+     * searcher first goes straight for the seats that its scans find filled. */
+    for (unsigned pass = 1; pass < SEARCH_PASSES; pass++) {
+        if (probe(self, self->witness, element))
+            return CONTEND_YES;
+        if (is_surely_empty(self))
+            return CONTEND_NO;
+    }
     return sweep(self, element) ? CONTEND_YES : CONTEND_NO;
 }
 
@@ -189,6 +198,10 @@ static double collisions(void *pool) {
     return read_tally(pool, COLLISIONS);
 }
 
+static double sweeps(void *pool) {
+    return read_tally(pool, SWEEPS);
+}
+
 static const struct contend_counter counters[] = {
     {"steals", steals},
     {"stolen", stolen},
@@ -196,6 +209,7 @@ static const struct contend_counter counters[] = {
     {"confirm_steps", confirm_steps},
     {"rounds", rounds},
     {"collisions", collisions},
+    {"sweeps", sweeps},
     {0},
 };
 

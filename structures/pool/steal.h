@@ -87,6 +87,7 @@ static inline bool is_surely_empty(struct seat *self) {
 static inline bool sweep(struct seat *self, uint64_t *element) {
     struct pool *pool = self->pool;
     atomic_fetch_add_explicit(&pool->sweepers, 1, memory_order_relaxed);
+    self->tallies[SWEEPS]++;
     bool found = false;
     /* The count is read anew: a steal that was under way may have filled a seat made since. */
     for (unsigned number = 0; !found && number < seat_count(pool); number++) {

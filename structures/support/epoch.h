@@ -1,15 +1,21 @@
 /* Epoch-based reclamation: frees an unlinked object once no thread can still hold it.
  *
  * Every operation runs between epoch_enter and epoch_leave. epoch_enter announces the domain's
- * current epoch. A thread gathers what it unlinks, and seals each batch: it advances the epoch, and
- * makes every thread pass a full memory barrier. It frees the batch once each thread is either
- * outside an operation or has announced a later epoch.
+ * current epoch. A thread gathers what it unlinks, and seals each batch with the next ticket. A
+ * broadcast covers the tickets taken so far: it advances the epoch beyond them, and makes every
+ * thread pass a full memory barrier. A covered batch is freed once each thread is either outside an
+ * operation or has announced an epoch beyond its ticket.
  *
- * Why that is safe. Take an operation of another thread, and the barrier that the seal imposed.
- *   - If its announcement precedes the barrier, the sealing thread sees the announcement. It waits,
- *     unless the epoch announced is later than the seal; but then the operation read the epoch
- *     after it advanced, hence after the unlinking.
+ * Why that is safe. Take any operation, and the barrier that covered the batch.
+ *   - If its announcement precedes the barrier, whoever knows of the barrier sees the announcement.
+ *     It waits, unless the epoch announced is beyond the ticket; but then the operation read the
+ *     epoch after it advanced, hence after the unlinking.
  *   - If its announcement follows the barrier, so do all its reads, which find the objects gone.
+ *
+ * A broadcast, and a look at all announcements, cost time for each thread. So threads share both.
+ * A broadcast is due when half as many batches wait for one as there are threads, or when a thread
+ * has filled another batch behind its sealed one. However many threads there are, they then
+ * broadcast about as often as two would, and each holds about two batches.
  *
  * On Linux the barrier is membarrier(2), so operations pay for no fence. Where the kernel refuses
  * that call, each operation fences for itself.
@@ -50,6 +56,10 @@ struct epoch_domain {
     size_t thread_bytes;
     size_t batch_bytes;
     bool operations_fence;
+
+    /* The last ticket taken, the last covered, and the last whose batch is known to be safe. */
+    alignas(CACHE_LINE) _Atomic uint64_t taken;
+    _Atomic uint64_t covered, safe;
 };
 
 /* A thread's handle. A structure that keeps more per thread makes this the first member of its own
@@ -61,7 +71,7 @@ struct epoch_thread {
     size_t fresh_bytes;
     size_t collect_at_bytes;
     struct retired *sealed;
-    uint64_t sealed_epoch;
+    uint64_t ticket; /* of the sealed batch */
 
     struct epoch_thread *next;
     unsigned number; /* 0, 1, 2, ... in order of first attachment */
@@ -79,12 +89,16 @@ void epoch_finish(struct epoch_domain *domain);
 void *epoch_attach(void *domain);
 void epoch_detach(void *thread);
 
+/* Frees what it can now. */
 void epoch_collect(struct epoch_thread *thread);
+/* Likewise, but may leave the broadcast to another thread. */
+void epoch_end_batch(struct epoch_thread *thread);
 
 /* Does not nest. */
 static inline void epoch_enter(struct epoch_thread *thread) {
     struct epoch_domain *domain = thread->domain;
-    /* Acquire pairs with the seal's advance: whoever reads a later epoch sees the unlinking. */
+    /* Acquire pairs with the broadcast's advance: whoever reads a later epoch sees the unlinking.
+     */
     uint64_t epoch = atomic_load_explicit(&domain->epoch, memory_order_acquire);
     /* Release, since a collector may read this store instead of the previous epoch_leave's. */
     atomic_store_explicit(&thread->announced, epoch, memory_order_release);
@@ -104,7 +118,7 @@ static inline void epoch_leave_reader(struct epoch_thread *thread) {
 static inline void epoch_leave(struct epoch_thread *thread) {
     epoch_leave_reader(thread);
     if (__builtin_expect(thread->fresh_bytes >= thread->collect_at_bytes, false))
-        epoch_collect(thread);
+        epoch_end_batch(thread);
 }
 
 /* `bytes` is roughly what freeing the object gives back; it only paces the batches. */

@@ -100,7 +100,7 @@ static void does_not_wait_for_a_later_operation(void **state) {
 static void gathers_a_batch_first(void **state) {
     struct fixture *fixture = *state;
     fixture->domain.batch_bytes = 5 * OBJECT_BYTES;
-    fixture->writer = epoch_attach(&fixture->domain);
+    fixture->writer->collect_at_bytes = fixture->domain.batch_bytes;
     retire(fixture, 0, 4);
     assert_freed(fixture, 0, 4, 0);
     retire(fixture, 4, 9);
@@ -108,6 +108,54 @@ static void gathers_a_batch_first(void **state) {
     assert_freed(fixture, 5, 9, 0);
     epoch_detach(fixture->writer);
     assert_freed(fixture, 0, 9, 1);
+}
+
+/* Each of 64 threads ends 50 batches of two objects, in turn. Only a broadcast moves the epoch. */
+static void many_threads_share_broadcasts(void **state) {
+    struct fixture *fixture = *state;
+    fixture->domain.batch_bytes = 2 * OBJECT_BYTES;
+    struct epoch_thread *crowd[64];
+    for (size_t i = 0; i < LENGTH(crowd); i++)
+        require((crowd[i] = epoch_attach(&fixture->domain)));
+    const size_t round = 2 * LENGTH(crowd);
+    unsigned broadcasts = 0;
+    for (size_t object = 0; object < 50 * round; object += 2) {
+        uint64_t epoch = fixture->domain.epoch;
+        fixture->writer = crowd[object % round / 2];
+        retire(fixture, object, object + 2);
+        broadcasts += fixture->domain.epoch != epoch;
+        if (object >= round)
+            assert_freed(fixture, object - round, object - round + 2, 1);
+    }
+    assert_in_range(broadcasts, 50, 100);
+}
+
+static void a_lone_writer_among_many_still_frees(void **state) {
+    struct fixture *fixture = *state;
+    fixture->domain.batch_bytes = 2 * OBJECT_BYTES;
+    for (unsigned i = 0; i < 64; i++)
+        require((fixture->writer = epoch_attach(&fixture->domain)));
+    retire(fixture, 0, 20);
+    assert_freed(fixture, 0, 18, 1);
+}
+
+/* The reader holds the writer's object. Another thread's broadcast and scan must respect that. */
+static void a_shared_broadcast_waits_for_an_earlier_operation(void **state) {
+    struct fixture *fixture = *state;
+    struct epoch_thread *first = fixture->writer;
+    epoch_enter(fixture->reader);
+    retire(fixture, 0, 1);
+    require((fixture->writer = epoch_attach(&fixture->domain)));
+    retire(fixture, 1, 2);
+    epoch_collect(first);
+    assert_freed(fixture, 0, 2, 0);
+
+    epoch_leave_reader(fixture->reader);
+    epoch_collect(fixture->writer);
+    uint64_t epoch = fixture->domain.epoch;
+    epoch_collect(first);
+    assert_freed(fixture, 0, 2, 1);
+    assert_int_equal(fixture->domain.epoch, epoch);
 }
 
 static void passes_leftovers_to_the_next_thread(void **state) {
@@ -181,6 +229,11 @@ static int run_with(CMFixtureFunction set_up_test) {
         cmocka_unit_test_setup_teardown(gathers_a_batch_first, set_up_test, tear_down),
         cmocka_unit_test_setup_teardown(passes_leftovers_to_the_next_thread, set_up_test,
                                         tear_down),
+        cmocka_unit_test_setup_teardown(many_threads_share_broadcasts, set_up_test, tear_down),
+        cmocka_unit_test_setup_teardown(a_lone_writer_among_many_still_frees, set_up_test,
+                                        tear_down),
+        cmocka_unit_test_setup_teardown(a_shared_broadcast_waits_for_an_earlier_operation,
+                                        set_up_test, tear_down),
         cmocka_unit_test_setup_teardown(finish_frees_all, set_up_test, tear_down),
         cmocka_unit_test_setup_teardown(protects_a_reader_in_another_thread, set_up_test,
                                         tear_down),

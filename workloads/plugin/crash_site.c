@@ -67,8 +67,9 @@ void code_place_describe(const char *module, uintptr_t offset, bool functions, G
     g_auto(GStrv) lines = g_strsplit(output ? output : "", "\n", -1);
     size_t before = text->len;
     size_t levels = g_strv_length(lines) / 2, first = 0;
-    /* The C++ library's own levels would crowd out the line that used it. */
-    while (first + 1 < levels && strstr(lines[2 * first + 1], "/c++/"))
+    /* The C++ library's and the compiler's own levels would crowd out the line that used it. */
+    while (first + 1 < levels &&
+           (strstr(lines[2 * first + 1], "/c++/") || strstr(lines[2 * first + 1], "intrin.h:")))
         first++;
     for (size_t level = first; level < MIN(first + INLINED_LEVELS, levels); level++) {
         const char *function = lines[2 * level], *path = lines[2 * level + 1];

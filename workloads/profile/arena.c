@@ -32,7 +32,10 @@ static struct free_block *free_blocks[MOST_SIMULATED_PROCESSORS][SIZES];
 void *reserve_addresses(size_t bytes) {
     void *start = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
                        MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    return start == MAP_FAILED ? NULL : start;
+    if (start == MAP_FAILED)
+        return NULL;
+    madvise(start, bytes, MADV_HUGEPAGE); /* small pages do if it fails */
+    return start;
 }
 
 static size_t round_up(size_t value, size_t step) {

@@ -63,7 +63,7 @@ static bool bring_into_cache(const struct line *line) {
 static bool needs_transfer(const struct line *line, bool writes, bool has_copy) {
     unsigned me = processor_now.number;
     if (writes)
-        return processor_set_has_others(line->holders, me);
+        return processor_set_has_others(&line->holders, me);
     return !processor_set_has(&line->holders, me) && (line->is_changed || has_copy);
 }
 
@@ -81,13 +81,17 @@ static void take(struct line *line, bool writes) {
 
 bool line_fetch(struct line *line, bool writes) {
     bool has_copy = bring_into_cache(line);
+    if (has_copy && processor_set_has(&line->holders, processor_now.number) &&
+        (!writes || line->is_changed) &&
+        (!processor_now.is_timed || processor_now.time - LEEWAY <= processor_now.next_time)) {
+        processor_now.time += HIT_TIME;
+        return false;
+    }
     if (!processor_now.is_timed) {
         take(line, writes);
         return false;
     }
-    if (!has_copy || needs_transfer(line, writes, has_copy) ||
-        processor_now.time - LEEWAY > processor_now.next_time)
-        processors_give_way();
+    processors_give_way();
     if (!needs_transfer(line, writes, has_copy)) {
         take(line, writes);
         processor_now.time += has_copy ? HIT_TIME : MISS_TIME;

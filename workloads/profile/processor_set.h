@@ -23,12 +23,11 @@ static inline void processor_set_remove(struct processor_set *set, unsigned numb
     set->words[number / 64] &= ~(UINT64_C(1) << number % 64);
 }
 
-static inline bool processor_set_has_others(struct processor_set set, unsigned number) {
-    processor_set_remove(&set, number);
-    uint64_t any = 0;
+static inline bool processor_set_has_others(const struct processor_set *set, unsigned number) {
+    uint64_t others = 0;
     for (unsigned word = 0; word < MOST_SIMULATED_PROCESSORS / 64; word++)
-        any |= set.words[word];
-    return any != 0;
+        others |= set->words[word] & ~((uint64_t)(word == number / 64) << number % 64);
+    return others != 0;
 }
 
 #endif

@@ -25,8 +25,8 @@ static inline struct traffic traffic_since(struct traffic now, const struct traf
 }
 
 #define HOT_LINES 5
-#define HOT_SOURCES 5
-#define SOURCES_OF_A_LINE 3
+#define HOT_SOURCES 24
+#define SOURCES_OF_A_LINE 8
 
 /* A place in the code is the offset of a return address in the checking build, or 0 for none. */
 struct hot_source {

@@ -14,7 +14,8 @@ enum simulated_schedule {
 enum simulated_start {
     START_SPREAD,
     START_ONE_SEGMENT,
-    START_EACH_SEGMENT
+    START_EACH_SEGMENT,
+    START_ONE_PRODUCER
 };
 
 struct simulation_settings {

@@ -15,14 +15,16 @@
 
 static const char *const schedules[] = {"lock-step", "random",       "worst-case",
                                         "ambush",    "worst-rounds", NULL};
-static const char *const starts[] = {"spread", "one-segment", "each-segment", NULL};
+static const char *const starts[] = {"spread", "one-segment", "each-segment", "one-producer", NULL};
 
 static const struct parameter *const parameters[] = {
     &(const struct parameter){"schedule", PARAMETER_CHOICE,
                               OWN_SETTING(simulation_settings, schedule), "random",
                               "which process makes the next atomic access", .choices = schedules},
-    &(const struct parameter){"start", PARAMETER_CHOICE, OWN_SETTING(simulation_settings, start),
-                              "spread", "where `size` elements are at first", .choices = starts},
+    &(const struct parameter){
+        "start", PARAMETER_CHOICE, OWN_SETTING(simulation_settings, start), "spread",
+        "where `size` elements are at first; or process 0 adds them while the others remove",
+        .choices = starts},
     NULL,
 };
 
@@ -63,7 +65,7 @@ struct job {
     void *pool;
     void **handles;
     uint64_t elements; /* they are the numbers below this */
-    uint64_t added, removed;
+    uint64_t added, removed, empty_removes;
     bool *is_out;
     uint64_t accesses_to_drain;
     const char *fault; /* the first */
@@ -74,7 +76,14 @@ static uint64_t elements_of(const struct settings *settings) {
            (simulation_settings(settings)->start == START_EACH_SEGMENT ? settings->threads : 1);
 }
 
+static bool has_producer(const struct settings *settings) {
+    return simulation_settings(settings)->start == START_ONE_PRODUCER;
+}
+
 static bool verify(const struct settings *settings, struct error *error) {
+    if (has_producer(settings) && simulation_settings(settings)->schedule > SCHEDULE_RANDOM)
+        return failure(error, "an adversary could starve the producer for ever, so start = "
+                              "one-producer needs the schedule random or lock-step");
     return (settings->size <= MOST_ELEMENTS && elements_of(settings) <= MOST_ELEMENTS) ||
            failure(error, "a simulation takes at most %" PRIu64 " elements", MOST_ELEMENTS);
 }
@@ -140,7 +149,8 @@ static void remove_sample(void *context, unsigned process) {
 
 static void fill(void *context, unsigned process) {
     struct job *job = context;
-    uint64_t end = simulation_settings(&job->request->settings)->start == START_ONE_SEGMENT
+    unsigned start = simulation_settings(&job->request->settings)->start;
+    uint64_t end = start == START_ONE_SEGMENT || start == START_ONE_PRODUCER
                        ? job->elements
                        : job->elements * (process + 1) / job->processes;
     while (job->added < end && add(job, process, job->added))
@@ -159,7 +169,17 @@ static void drain(void *context, unsigned process) {
         job->removed++;
         job->accesses_to_drain = processes_accesses();
     }
+    job->empty_removes++;
     expect(job, result == CONTEND_NO, "remove answered with an error");
+}
+
+/* A consumer leaves after an "empty" that began when all elements were in. */
+static void produce_or_consume(void *context, unsigned process) {
+    struct job *job = context;
+    if (process == 0)
+        fill(job, process);
+    for (bool is_last = false; !is_last && !job->fault; drain(job, process))
+        is_last = job->added == job->elements;
 }
 
 static void read_counters(void *context, unsigned process) {
@@ -222,8 +242,8 @@ static bool survey(struct job *job, struct simulated_scheduler *scheduler) {
 
 static void add_row(const struct job *job) {
     struct trial_row *row = trial_add_row(job->report, "all");
-    row->operations = job->removed + job->processes;
-    row->succeeded = job->removed;
+    row->succeeded = job->removed + (has_producer(&job->request->settings) ? job->added : 0);
+    row->operations = row->succeeded + job->empty_removes;
     row->peak_rss_bytes = 0; /* it would be the simulator's */
     trial_set_cell(row, SIMULATED, "yes");
     trial_set_cell(row, ELEMENTS, "%" PRIu64, job->elements);
@@ -232,8 +252,10 @@ static void add_row(const struct job *job) {
 }
 
 static bool simulate(struct job *job, struct simulated_scheduler *scheduler) {
+    bool produces = has_producer(&job->request->settings);
     if (!alone(job, 0, create, NULL) || !one_by_one(job, 0, attach) || !survey(job, scheduler) ||
-        !one_by_one(job, 0, fill) || !processes_run(job->processes, drain, job, scheduler))
+        !(produces || one_by_one(job, 0, fill)) ||
+        !processes_run(job->processes, produces ? produce_or_consume : drain, job, scheduler))
         return false;
     add_row(job);
     return is_sound(job) && alone(job, 0, read_counters, NULL) && one_by_one(job, 1, detach) &&
