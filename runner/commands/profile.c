@@ -129,13 +129,27 @@ static bool keep_workload(struct experiment *experiment, const char *case_name,
     return true;
 }
 
+static bool suits(const char *path, const struct contend_plugin *plugin, struct error *error) {
+    struct ini_section *none = ini_section_new("experiment", "", "");
+    struct experiment *experiment = experiment_read(path, none, false, error);
+    bool is_suited =
+        experiment && (experiment->workload->interface == plugin->interface ||
+                       failure(error, "%s cannot run the workload %s of %s", plugin->name,
+                               experiment->workload->name, experiment->name));
+    g_clear_pointer(&experiment, experiment_free);
+    ini_section_free(none);
+    return is_suited;
+}
+
 /* The text of the experiment; to be released with g_free. */
 static char *compose(const struct options *options, const GPtrArray *chosen,
                      const struct ini_section *overrides, struct error *error) {
     __auto_type usual = &usual_for[descriptor_at(chosen, 0)->interface];
     g_autofree char *path =
         catalog_experiment_path(options->under ? options->under : usual->experiment, error);
-    struct experiment *experiment = path ? experiment_read(path, overrides, false, error) : NULL;
+    struct experiment *experiment = path && suits(path, descriptor_at(chosen, 0), error)
+                                        ? experiment_read(path, overrides, false, error)
+                                        : NULL;
     if (!experiment)
         return NULL;
     g_autofree char *workload =

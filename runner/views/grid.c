@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#define MOST_BARS 32
+
 #define ALL_BUT_STRUCTURE (DIMENSION_BIT(BY_STRUCTURE) - 1)
 
 static int compare_in(const struct sample *left, const struct sample *right, unsigned dimensions) {
@@ -229,9 +231,12 @@ static struct cell make_cell(const struct results *results, const struct grid *g
     return cell;
 }
 
-/* A line needs two places on a numeric axis. */
+/* A line needs two places on a numeric axis. Bars along the threads give way to lines where a large
+ * machine would make them too many. */
 static enum view_kind choose_kind(const struct grid *grid) {
-    if (grid->view->kind == KIND_BARS || grid->view->kind == KIND_HEAT)
+    bool is_crowded = grid->along == DIMENSION_BIT(BY_THREADS) && grid->positions->len > 2 &&
+                      grid->positions->len * grid->structures->len > MOST_BARS;
+    if ((grid->view->kind == KIND_BARS && !is_crowded) || grid->view->kind == KIND_HEAT)
         return grid->view->kind;
     unsigned placed = 0;
     for (unsigned position = 0; position < grid->positions->len; position++)

@@ -21,12 +21,12 @@ endforeach
 
 foreach name : [
   'deciding', 'disturbance', 'experiments', 'failures', 'input', 'key_files', 'machine',
-  'map_calls', 'measuring', 'memory', 'peers', 'resuming', 'shards', 'turns',
+  'map_calls', 'measuring', 'memory', 'peers', 'profile', 'resuming', 'shards', 'turns',
 ]
   test(
     'runner-' + name, python,
     args: pytest_arguments + files('test_@0@.py'.format(name)),
     env: {'CONTEND_BUILD': meson.project_build_root()},
-    depends: [runner, test_plugins, built_plugins], suite: 'runner', timeout: 300,
+    depends: [runner, test_plugins, built_plugins, plugins_to_check], suite: 'runner', timeout: 300,
   )
 endforeach

@@ -12,6 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -24,6 +25,7 @@ struct puppet {
     uint64_t *removes_of_key;
     unsigned attached, most_attached, widest_affinity;
     cpu_set_t cpus;
+    int numa_mode;
     unsigned freezes;
     void *nowhere;
 };
@@ -97,6 +99,8 @@ static void *attach(void *map) {
     cpu_set_t affinity;
     sched_getaffinity(0, sizeof affinity, &affinity);
     pthread_mutex_lock(&puppet->lock);
+    if (puppet->most_attached == 0)
+        syscall(SYS_get_mempolicy, &puppet->numa_mode, NULL, 0, NULL, 0);
     CPU_OR(&puppet->cpus, &puppet->cpus, &affinity);
     if ((unsigned)CPU_COUNT(&affinity) > puppet->widest_affinity)
         puppet->widest_affinity = (unsigned)CPU_COUNT(&affinity);
@@ -246,6 +250,7 @@ COUNTER(items_read, puppet->items_read)
 COUNTER(freezes, puppet->freezes)
 COUNTER(team, puppet->most_attached)
 COUNTER(widest_affinity, puppet->widest_affinity)
+COUNTER(numa_mode, puppet->numa_mode)
 COUNTER(lowest_cpu, lowest_cpu(&puppet->cpus))
 
 static struct contend_map operations = {
@@ -292,6 +297,7 @@ CONTEND_PLUGIN = {
                                                  {"freezes", read_freezes},
                                                  {"team", read_team},
                                                  {"widest_affinity", read_widest_affinity},
+                                                 {"numa_mode", read_numa_mode},
                                                  {"lowest_cpu", read_lowest_cpu},
                                                  {0}},
 };

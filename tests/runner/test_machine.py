@@ -60,6 +60,33 @@ def test_a_scaling_sweep_stops_at_the_processors(runner, topology, threads):
     assert [int(re.search(r"(\d+) thread", trial)[1]) for trial in trials] == threads
 
 
+@pytest.mark.parametrize("options, ending", [
+    ([], "--memory team on nodes 0-1"), (["--pin", "scatter"], "--memory team on nodes 0,2"),
+    (["--memory", "one-node"], "--memory one-node on node 0"),
+    (["--memory", "system"], "on CPUs 0,1,2")])
+def test_a_dry_run_shows_the_nodes_of_a_numa_machine(runner, options, ending):
+    numa = {"HWLOC_SYNTHETIC": "pack:2 numa:2 core:2 pu:1"}
+    [trial] = runner.trials(runner.write(threads=3), *options, env=numa)
+    assert trial.endswith(ending)
+
+
+@pytest.mark.parametrize("policy, mode", [("system", "default"), ("team", "local|default"),
+                                          ("interleaved", "interleave"), ("one-node", "bind")])
+def test_a_memory_policy_reaches_the_threads_and_is_recorded(runner, policy, mode):
+    modes = {"default": 0, "bind": 2, "interleave": 3, "local": 4}
+    experiment = runner.write(structures="puppet", counters="numa_mode")
+    if "the kernel refuses" in subprocess.run(
+            runner.command("--experiment", "overhead", "--dry-run", "--memory", "interleaved"),
+            capture_output=True, text=True).stderr:
+        pytest.skip("the kernel refuses memory policies")
+    [row] = runner.measure(experiment, "--plugin", runner.puppet, "--memory", policy)
+    assert row["memory_policy"] == policy
+    assert int(row["numa_mode"]) in [modes[name] for name in mode.split("|")]
+    record = json.loads((runner.output / "machine.json").read_text())
+    assert record["experiments"]["mine"].get("memory", "system") == policy
+    assert record["numa_nodes"] >= 1 and record["reclamation"].startswith("epochs with")
+
+
 def test_nothing_is_measured_on_an_imaginary_machine(runner):
     assert "HWLOC_SYNTHETIC" in runner.refusal("--experiment", runner.write(), env=TWO_SOCKETS)
 

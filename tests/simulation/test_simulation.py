@@ -46,6 +46,16 @@ def test_in_lock_step_each_process_only_climbs_to_the_root(simulate):
     assert column(rows, "succeeded") == column(rows, "elements") == [1, 2, 4, 8]
 
 
+def test_one_producer_among_many_consumers_needs_no_sweep(simulate):
+    """Were searchers to sweep after their 64 rounds, there would be about a hundred sweeps."""
+    [row] = simulate(structures="pool-tree", threads=128, size=2000, start="one-producer",
+                     counters="sweeps, rounds")
+    assert (row["validated"], row["succeeded"], row["sweeps"]) == ("yes", "4000", "0")
+    assert int(row["rounds"]) > 64
+    assert "starve" in simulate(structures="pool-tree", size=9, start="one-producer",
+                                schedule="ambush", status=2)
+
+
 def test_the_adversary_attains_the_recurrence_of_theorem_1(simulate):
     """With the leaves 0 to 3 under a and b, and the root r, the four processes visit
     0 a 1 a r b 2 b 3 b r, then 1 a r b 3 b r, then 2 b 3 b r, and 3 b r."""

@@ -1,3 +1,5 @@
-foreach name : ['cgroups', 'disturbance', 'events', 'keys', 'latency', 'placement', 'spans']
+foreach name : [
+  'cgroups', 'disturbance', 'events', 'keys', 'latency', 'memory_policy', 'placement', 'spans',
+]
   test(name, executable(name, name + '.c', dependencies: [cmocka, driver]), suite: 'workloads')
 endforeach
