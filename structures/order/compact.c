@@ -24,8 +24,8 @@
  * sweeps on along the list, unlinking dead items and empty groups for reuse. Slots are freed by
  * destroy alone, and one that has used up its generations is not used again.
  */
+#include "order/compact_order.h"
 #include "order/compact_sweep.h"
-#include "order/redo.h"
 
 /* How many calls ahead a batch fetches items. */
 #define LOOKAHEAD 16
@@ -211,52 +211,13 @@ static enum contend_result remove_item(void *attached, contend_item item) {
     return CONTEND_YES;
 }
 
-/* Items have no versions. A place can come back only when its group is used again, and a top label
- * only after a second change; the group's version rises before either. So what reads the same twice
- * between two looks at the versions has not changed in between. */
-static inline bool places_hold(struct item *left, uint64_t left_place, struct item *right,
-                               uint64_t right_place) {
-    return observe(left->place) == left_place && observe(right->place) == right_place;
-}
-
-/* The initial groups' indices are in list order, and are never used again. An item in one has had
- * its place since it was inserted, so two such places held together and need no second look. */
-static inline bool try_order(const struct handle *handle, contend_item first, contend_item second,
-                             enum contend_result *answer) {
-    struct item *left = item_at(handle->items, index_of(first));
-    struct item *right = item_at(handle->items, index_of(second));
-    uint64_t left_place = observe(left->place), right_place = observe(right->place);
-    uint64_t left_label = left_place, right_label = right_place;
-    if (group_of(left_place > right_place ? left_place : right_place) >=
-        handle->list->single_use_groups) {
-        struct node *group = node_at(handle->groups, group_of(left_place));
-        struct node *other = node_at(handle->groups, group_of(right_place));
-        uint32_t versions = observe(group->version) + observe(other->version);
-        if (!places_hold(left, left_place, right, right_place))
-            return false;
-        if (group != other) {
-            left_label = observe(group->label);
-            right_label = observe(other->label);
-            if (observe(group->label) != left_label)
-                return false;
-        }
-        if (!places_hold(left, left_place, right, right_place) ||
-            observe(group->version) + observe(other->version) != versions)
-            return false;
-    }
-    *answer = left_label < right_label;
-    if (__builtin_expect(!is_live(left, first) || !is_live(right, second), 0))
-        *answer = CONTEND_DELETED;
-    return true;
-}
-
 static inline __attribute__((always_inline)) enum contend_result
 order(void *attached, contend_item first, contend_item second) {
     const struct handle *handle = attached;
     if (first == second)
         return is_live(item_at(handle->items, index_of(first)), first) ? CONTEND_NO
                                                                        : CONTEND_DELETED;
-    return compare(attached, first, second);
+    return compare_places(attached, first, second);
 }
 
 static inline void fetch(const struct handle *handle, const contend_item *names, size_t position) {

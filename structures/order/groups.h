@@ -149,14 +149,18 @@ static enum contend_result groups_insert(struct handle *handle, uint32_t group, 
 /* Deletes a group whose only item is being deleted. */
 static __attribute__((noinline)) void group_delete(struct handle *handle, uint32_t group) {
     struct neighbourhood around;
+    struct list *list = handle->list;
     /* A group's generation is always 0, so this succeeds. */
     if (neighbourhood_lock(handle->groups, group, 0, &around)) {
-        if (handle->list->deletion_changes_group)
+        if (list->deletion_changes_group) {
+            if (!observe(list->has_deleted_group))
+                publish(list->has_deleted_group, true);
             node_set_label(around.node, observe(around.node->label));
+        }
         neighbourhood_unlink(&around);
     }
-    if (group >= handle->list->single_use_groups)
-        supply_give(&handle->list->groups, &handle->group_supply, group);
+    if (group >= list->single_use_groups)
+        supply_give(&list->groups, &handle->group_supply, group);
 }
 
 /* Deals places in new groups to the items of a split, from the last item to the first. In that

@@ -28,8 +28,9 @@ struct list {
     uint64_t capped_window;
     uint64_t group_items; /* in each group that a split makes */
     uint64_t first_bottom;
-    bool deletion_changes_group; /* and so raises its version, as a new label would */
-    uint32_t single_use_groups;  /* a group below this index is not used again once deleted */
+    bool deletion_changes_group;   /* and so raises its version, as a new label would */
+    atomic_bool has_deleted_group; /* kept only if deletion_changes_group */
+    uint32_t single_use_groups;    /* a group below this index is not used again once deleted */
     struct arena items, groups;
 
     alignas(CACHE_LINE) struct spinlock lock; /* guards the rest */
