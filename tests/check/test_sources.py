@@ -167,7 +167,7 @@ def test_a_source_without_a_checking_build_is_not_said_to_be_searched(user):
     (["my map.c", "--source", "words.h"], {}, "words.h is not a .c or .cpp file"),
     (["my map.c", "--cflags", "-I'a"], {}, "quotation mark"),
     (["my map.c", "--ldflags", "-labsent"], {}, "cannot link my map.c"),
-    (["null", "--cflags", "-O1"], {}, "--cflags needs --check or --plugin to name a .c"),
+    (["null", "--cflags", "-O1"], {}, "--cflags needs --check, --profile or --plugin"),
     (["empty.c"], {}, "empty.c is not a usable plugin: it exports no"),
     (["partial.c"], {}, "undefined symbol: elsewhere; name its source with --source"),
 ])
