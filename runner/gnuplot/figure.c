@@ -181,14 +181,12 @@ static void put_note(struct page *page, const char *text) {
 static void put_notes(struct page *page) {
     const struct experiment_view *experiment_view = page->experiment_view;
     page->y += 6;
-    const struct view *explained = NULL;
+    g_autoptr(GHashTable) explained = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     for (unsigned i = 0; i < page->panels; i++) {
         const struct grid *grid = experiment_view->panels->pdata[i];
-        if (grid->kind != KIND_HEAT || grid->view == explained)
-            continue;
-        g_autofree char *explanation = heat_map_explain(grid);
-        put_note(page, explanation);
-        explained = grid->view;
+        char *explanation = grid->kind == KIND_HEAT ? heat_map_explain(grid) : NULL;
+        if (explanation && g_hash_table_add(explained, explanation))
+            put_note(page, explanation);
     }
     g_autofree char *statistic = label_statistic(experiment_view->panels, true);
     g_autofree char *cases = label_cases(experiment_view->results);
