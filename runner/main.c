@@ -19,7 +19,7 @@
 static enum exit_status redraw(const struct options *options, struct error *error) {
     for (unsigned i = 0; i < options->subjects->len; i++)
         if (!report_folder(options->subjects->pdata[i],
-                           (struct showing){NULL, !options->no_plots, stdout}, error))
+                           (struct showing){.draw = !options->no_plots, .out = stdout}, error))
             return EXIT_BAD_INPUT;
     return EXIT_ALL_WELL;
 }

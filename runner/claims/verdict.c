@@ -5,6 +5,7 @@
 #include "runner/views/caveats.h"
 #include "runner/views/equal_work.h"
 #include "runner/views/labels.h"
+#include "runner/views/wording.h"
 
 #include <math.h>
 #include <string.h>
@@ -83,23 +84,39 @@ static void append_choices(GString *text, const char *before, GArray *const *cho
     }
 }
 
+static void append_bound(GString *text, struct bound bound) {
+    if (bound.low == bound.high)
+        g_string_append_printf(text, "exactly %.10g", bound.low);
+    else if (isinf(bound.high))
+        g_string_append_printf(text, "%s %.10g", bound.open ? "above" : "at least", bound.low);
+    else if (isinf(bound.low))
+        g_string_append_printf(text, "%s %.10g", bound.open ? "below" : "at most", bound.high);
+    else
+        g_string_append_printf(text, "%.10g to %.10g", bound.low, bound.high);
+}
+
 static char *describe_test(const struct claim *claim) {
-    static const char *const openings[] = {
-        [JUDGE_EACH] = "", [JUDGE_SOME] = "somewhere, ", [JUDGE_EXPONENT] = "the exponent of "};
-    GString *text = g_string_new(openings[claim->judging]);
-    g_string_append_printf(text, "%s%s", claim->of_spread ? "the spread of " : "", claim->y->text);
+    static const char *const plurals[DIMENSIONS] = {[BY_CASE] = "cases",
+                                                    [BY_SIZE] = "sizes",
+                                                    [BY_THREADS] = "thread counts",
+                                                    [BY_PHASE] = "phases",
+                                                    [BY_STRUCTURE] = "structures"};
+    g_autofree char *measure = wording_of_formula(claim->y->text);
+    GString *text = g_string_new(claim->x ? "The exponent of " : "The ");
+    g_string_append_printf(text, "%s%s", claim->of_spread ? "spread of " : "", measure);
     if (claim->x)
         g_string_append_printf(text, " in %s", claim->x->text);
     append_choices(text, " for ", claim->subject);
-    append_choices(text, ", over that for ", claim->baseline);
-    g_string_append_printf(text, ", is %s", claim->criterion);
-    const char *joint = " on average over ";
+    append_choices(text, " ÷ that for ", claim->baseline);
+    const char *joint = ", averaged over ";
     for (int by = 0; by < DIMENSIONS; by++) {
         if (!(claim->averaged & DIMENSION_BIT(by)))
             continue;
-        g_string_append_printf(text, "%s%s", joint, dimension_name(by));
+        g_string_append_printf(text, "%s%s", joint, plurals[by]);
         joint = " and ";
     }
+    append_bound(g_string_append(text, ": "), claim->bound);
+    g_string_append(text, claim->judging == JUDGE_SOME ? " anywhere would agree" : " would agree");
     return g_string_free(text, false);
 }
 
@@ -177,6 +194,7 @@ static struct verdict *verdict_new(const struct claim *claim, const struct setti
                                 .published = g_strdup(claim->published),
                                 .test = describe_test(claim),
                                 .kind = claim->kind,
+                                .bound = claim->bound,
                                 .quick = caveats_is_quick(results),
                                 .adaptive = efforts_are_adaptive(setting->efforts),
                                 .value = NAN,

@@ -17,6 +17,7 @@ struct verdict {
     char *note;  /* sentences on what stood in the way, and on changes to the experiment */
     enum claim_kind kind;
     enum ruling ruling;
+    struct bound bound;
     bool quick;
     bool adaptive; /* the run added repeats where claims were open */
     unsigned findings, inside, outside;

@@ -96,7 +96,7 @@ static void print_trials(const struct run *run) {
 }
 
 static enum exit_status run_trials(struct run *run, struct error *error) {
-    run->progress = progress_new(&run->plan);
+    run->progress = progress_new(&run->plan, run->options->verbose);
     enum exit_status status = rounds_run(run, run->plan.trials, error);
     if (status == EXIT_ALL_WELL)
         status = further_repeats_run(run, error);
@@ -120,7 +120,8 @@ static enum exit_status present(const struct run *run, struct error *error) {
             g_ptr_array_add(names, experiment->name);
     }
     g_ptr_array_add(names, NULL);
-    struct showing showing = {(const char *const *)names->pdata, !run->options->no_plots, stdout};
+    struct showing showing = {(const char *const *)names->pdata, !run->options->no_plots, stdout,
+                              .is_brief = run->plan.experiments->len > 1 && !run->options->verbose};
     if (names->len > 1 && !report_folder(run->folder.path, showing, error)) {
         error_prefix(error, "the rows are kept in %s, but", run->folder.path);
         return EXIT_FAILED;

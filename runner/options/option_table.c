@@ -68,6 +68,8 @@ const struct option option_table[MOST_OPTIONS] = {
      WITH_TRIALS, FIELD(timeout)},
     {"--dry-run", NULL, "show the trials, their pinning, time and memory; measure nothing", FLAG,
      WITH(EXPERIMENT), FIELD(dry_run)},
+    {"--verbose", NULL, "log every trial, and print the tables of every experiment", FLAG,
+     WITH_TRIALS, FIELD(verbose)},
     {"--no-plots", NULL, "draw no figures", FLAG, WITH_TRIALS | WITH(REPORT) | WITH(REDRAW),
      FIELD(no_plots)},
     {"--duration", "TIME", "check for about this long, such as 10min", SECONDS, WITH(CHECK),

@@ -1,1 +1,4 @@
-runner_sources += files('page.c', 'presenting.c', 'report.c', 'warnings.c')
+runner_sources += files(
+  'chapter.c', 'closing_screen.c', 'markup.c', 'page.c', 'papers.c', 'presenting.c', 'report.c',
+  'verdict_markup.c', 'warnings.c',
+)

@@ -12,7 +12,8 @@ struct part {
     char *apart;    /* why it is not merged with the first part; may be NULL */
     GPtrArray *verdicts;
     struct warnings *warnings;
-    GString *contents, *chapters; /* HTML, for each experiment */
+    GPtrArray *chapters; /* of struct chapter */
+    GPtrArray *papers;   /* of struct paper: all, whether or not they ran */
 };
 
 #endif

@@ -76,7 +76,7 @@ static bool present(const struct results *results, const char *folder, struct sh
     if (!showing.experiments || g_strv_contains(showing.experiments, results->name)) {
         if (!write_files(&experiment_view, folder, showing.draw, &drawn, error))
             return false;
-        if (showing.out)
+        if (showing.out && !showing.is_brief)
             tell(&experiment_view, folder, showing, drawn);
     }
     g_autofree char *figure = g_strdup_printf("%s/%s.svg", folder, results->name);

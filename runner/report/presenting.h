@@ -12,6 +12,7 @@ struct showing {
     const char *const *experiments; /* ends with NULL; or NULL for all */
     bool draw;
     FILE *out; /* is told the results in a small table, the caveats and the paths; may be NULL */
+    bool is_brief; /* the closing screen takes the place of those tables */
 };
 
 struct experiment_view_visitor {

@@ -1,7 +1,10 @@
 #include "runner/report/report.h"
 
 #include "runner/claims/verdict.h"
+#include "runner/report/chapter.h"
+#include "runner/report/closing_screen.h"
 #include "runner/report/page.h"
+#include "runner/report/papers.h"
 #include "runner/report/warnings.h"
 #include "runner/text/text_file.h"
 #include "runner/views/labels.h"
@@ -13,8 +16,8 @@ static void part_free(void *pointer) {
     g_free(part->apart);
     g_ptr_array_unref(part->verdicts);
     warnings_free(part->warnings);
-    g_string_free(part->contents, true);
-    g_string_free(part->chapters, true);
+    g_ptr_array_unref(part->chapters);
+    g_clear_pointer(&part->papers, g_ptr_array_unref);
     g_free(part);
 }
 
@@ -30,8 +33,10 @@ static bool add_experiment(void *context, const struct experiment_view *experime
         part->record = json_incref(experiment_view->results->machine->record);
     }
     g_autoptr(GPtrArray) sentences = warnings_add(part->warnings, experiment_view);
-    return verdicts_judge(experiment_view, part->verdicts, error) &&
-           page_add_chapter(part, experiment_view, sentences, figure, error);
+    struct chapter *chapter = chapter_new(experiment_view, sentences, figure, error);
+    if (chapter)
+        g_ptr_array_add(part->chapters, chapter);
+    return chapter && verdicts_judge(experiment_view, part->verdicts, error);
 }
 
 bool report_add(GPtrArray *report, const char *folder, const char *apart, struct showing showing,
@@ -41,10 +46,11 @@ bool report_add(GPtrArray *report, const char *folder, const char *apart, struct
                           .apart = g_strdup(apart),
                           .verdicts = g_ptr_array_new_with_free_func(verdict_free),
                           .warnings = warnings_new(),
-                          .contents = g_string_new(""),
-                          .chapters = g_string_new("")};
+                          .chapters = g_ptr_array_new_with_free_func(chapter_free),
+                          .papers = papers_read(error)};
     g_ptr_array_add(report, part);
-    return present_folder(folder, showing, &(struct experiment_view_visitor){add_experiment, part},
+    return part->papers &&
+           present_folder(folder, showing, &(struct experiment_view_visitor){add_experiment, part},
                           error);
 }
 
@@ -70,6 +76,9 @@ bool report_write(const GPtrArray *report, const char *folder, FILE *out, struct
 
 bool report_folder(const char *folder, struct showing showing, struct error *error) {
     g_autoptr(GPtrArray) report = report_new();
-    return report_add(report, folder, NULL, showing, error) &&
-           report_write(report, folder, showing.out, error);
+    if (!report_add(report, folder, NULL, showing, error))
+        return false;
+    if (showing.is_brief)
+        closing_screen_print(report->pdata[0]);
+    return report_write(report, folder, showing.out, error);
 }

@@ -153,7 +153,7 @@ static GArray *list_trials(struct decider *decider, const struct wish *chosen) {
 static enum exit_status grant(struct decider *decider, struct wish *wish, struct error *error) {
     struct run *run = decider->run;
     g_autoptr(GArray) trials = list_trials(decider, wish);
-    if (trials->len > 0)
+    if (trials->len > 0 && run->options->verbose)
         progress_say(run->progress,
                      "%s: the claim %s is open, so its trials go on to %" PRIu64 " repeats.",
                      wish->experiment->name, wish->claim, wish->repeats);

@@ -1,11 +1,14 @@
 #include "runner/run/progress.h"
 
+#include "workloads/driver/clock.h"
+
 #include <math.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
 #define ERASE_LINE "\r\033[K"
+#define SECONDS_BETWEEN_LINES 30
 
 /* The time left is estimated for each contestant: from its last trial, or before its first from a
  * guess that is scaled by how the guesses have fared so far. */
@@ -15,7 +18,9 @@ struct forecast {
 };
 
 struct progress {
-    bool on_terminal;
+    bool on_terminal, is_verbose;
+    GHashTable *logged; /* the experiments that have had a line */
+    double logged_at;
     unsigned done, total;
     struct forecast *forecasts;
     double guessed, taken; /* by the first trials of contestants */
@@ -35,10 +40,11 @@ void progress_add_trials(struct progress *progress, const GArray *trials) {
     }
 }
 
-struct progress *progress_new(const struct plan *plan) {
+struct progress *progress_new(const struct plan *plan, bool is_verbose) {
     struct progress *progress = g_new0(struct progress, 1);
     progress->on_terminal = isatty(STDERR_FILENO) && g_strcmp0(g_getenv("TERM"), "dumb") != 0;
-
+    progress->is_verbose = is_verbose;
+    progress->logged = g_hash_table_new(NULL, NULL);
     progress->forecasts = g_new0(struct forecast, plan->contestant_count);
     progress_add_trials(progress, plan->trials);
     return progress;
@@ -93,6 +99,16 @@ void progress_say(const struct progress *progress, const char *format, ...) {
     fprintf(stderr, "%s%s\n", progress->on_terminal ? ERASE_LINE : "", line);
 }
 
+static bool is_line_due(struct progress *progress, const struct planned_trial *trial) {
+    const struct sweep *sweep = trial->contestant->sweeps->pdata[0];
+    bool is_first = g_hash_table_add(progress->logged, (void *)sweep->experiment);
+    if (progress->on_terminal ||
+        (!is_first && clock_seconds() < progress->logged_at + SECONDS_BETWEEN_LINES))
+        return false;
+    progress->logged_at = clock_seconds();
+    return true;
+}
+
 void progress_end_trial(struct progress *progress, const struct planned_trial *trial,
                         const struct trial_report *report) {
     learn(progress, &progress->forecasts[trial->contestant->number],
@@ -105,18 +121,18 @@ void progress_end_trial(struct progress *progress, const struct planned_trial *t
                      report->status == TRIAL_NOT_RUN ? "not run"
                                                      : trial_status_names[report->status],
                      report->note.text);
-    else if (!progress->on_terminal &&
-             (report->rows[0].seconds == 0 || report->rows[0].traffic.is_known))
-        fprintf(stderr, "[%u/%u] %s: ok; about %s left\n", progress->done, progress->total, name,
-                left);
-    else if (!progress->on_terminal)
-        fprintf(stderr, "[%u/%u] %s: ok in %.3f s; about %s left\n", progress->done,
-                progress->total, name, report->rows[0].seconds, left);
+    else if (progress->is_verbose && report->rows->seconds > 0 && !report->rows->traffic.is_known)
+        progress_say(progress, "[%u/%u] %s: ok in %.3f s; about %s left", progress->done,
+                     progress->total, name, report->rows->seconds, left);
+    else if (progress->is_verbose || is_line_due(progress, trial))
+        progress_say(progress, "[%u/%u] %s: ok; about %s left", progress->done, progress->total,
+                     name, left);
 }
 
 void progress_free(struct progress *progress) {
     if (progress->on_terminal)
         fputs(ERASE_LINE, stderr);
+    g_hash_table_unref(progress->logged);
     g_free(progress->forecasts);
     g_free(progress);
 }

@@ -1,5 +1,6 @@
-/* How far a run has come, on standard error: one line that is rewritten on a terminal, and a line a
- * trial in a log. It writes only between trials, so it never competes with one. */
+/* How far a run has come, on standard error: one line that is rewritten on a terminal. A log gets a
+ * line for each experiment or half minute, or if verbose for each trial. It writes only between
+ * trials, so it never competes with one. */
 #ifndef CONTEND_RUNNER_RUN_PROGRESS_H
 #define CONTEND_RUNNER_RUN_PROGRESS_H
 
@@ -7,7 +8,7 @@
 
 struct progress;
 
-struct progress *progress_new(const struct plan *plan);
+struct progress *progress_new(const struct plan *plan, bool is_verbose);
 /* Of struct planned_trial, beyond the plan's. */
 void progress_add_trials(struct progress *progress, const GArray *trials);
 /* `count` trials begin together, of which this is the first. */

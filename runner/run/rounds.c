@@ -124,9 +124,10 @@ static bool run_until_undisturbed(struct heat *heat) {
     bool whole = attempt(heat);
     while (whole && heat->least_disturbance > 0 && !run->is_under_load && reruns < MOST_RERUNS) {
         g_autofree char *name = planned_trial_describe(&heat->lanes[0].entrant->trial);
-        progress_say(run->progress, "Disturbed (%.0f%% of a trial's time), so run again: %s%s",
-                     100 * latest_disturbance(heat), name,
-                     heat->count > 1 ? " and its rivals" : "");
+        if (run->options->verbose)
+            progress_say(run->progress, "Disturbed (%.0f%% of a trial's time), so run again: %s%s",
+                         100 * latest_disturbance(heat), name,
+                         heat->count > 1 ? " and its rivals" : "");
         reruns++;
         whole = attempt(heat);
     }

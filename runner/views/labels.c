@@ -1,5 +1,7 @@
 #include "runner/views/labels.h"
 
+#include "runner/views/wording.h"
+
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
@@ -12,7 +14,7 @@ void label_join(GString *list, const char *separator, const char *text) {
     g_string_append(list, text);
 }
 
-static char *group_thousands(const char *number) {
+char *label_group_thousands(const char *number) {
     GString *text = g_string_new(number);
     size_t start = *number == '-';
     for (size_t end = start + strspn(number + start, "0123456789"); end > start + 3; end -= 3)
@@ -28,7 +30,7 @@ static char *with_decimals(double number, int decimals) {
     if (!isfinite(number))
         return g_strdup(NO_VALUE);
     g_autofree char *plain = g_strdup_printf("%.*f", decimals, number);
-    return group_thousands(plain);
+    return label_group_thousands(plain);
 }
 
 char *label_number(double number) {
@@ -39,7 +41,7 @@ char *label_tick(double number, double greatest) {
     static const char *const prefixes[] = {"", "k", "M", "G", "T", "P", "E"};
     if (greatest < 1e5) {
         g_autofree char *plain = g_strdup_printf("%.6g", number);
-        return group_thousands(plain);
+        return label_group_thousands(plain);
     }
     size_t prefix = 0;
     for (; fabs(number) >= 1000 && prefix + 1 < G_N_ELEMENTS(prefixes); prefix++)
@@ -111,7 +113,7 @@ const char *label_dimension(const struct experiment_view *experiment_view, enum 
 char *label_value(const struct configuration *configuration, enum dimension by) {
     const char *value = configuration->value[by];
     bool marked = by == BY_THREADS && configuration->oversubscribed;
-    return by == BY_SIZE ? group_thousands(value)
+    return by == BY_SIZE ? label_group_thousands(value)
                          : g_strconcat(value, marked ? OVERSUBSCRIBED_MARK : "", NULL);
 }
 
@@ -251,6 +253,11 @@ static char **shared_parameters(const struct results *results, const char *only_
     return shared ? shared : g_strsplit("", " ", -1);
 }
 
+static void join_setting(GString *list, const char *assignment) {
+    g_autofree char *words = wording_of_setting(assignment);
+    label_join(list, ", ", words);
+}
+
 char *label_setting(const struct experiment_view *experiment_view) {
     const struct results *results = experiment_view->results;
     if (results->configurations->len == 0)
@@ -264,7 +271,7 @@ char *label_setting(const struct experiment_view *experiment_view) {
     GString *text = g_string_new(dimensions);
     g_auto(GStrv) parameters = shared_parameters(results, NULL);
     for (char **word = parameters; *word; word++)
-        label_join(text, ", ", *word);
+        join_setting(text, *word);
     return g_string_free(text, false);
 }
 
@@ -277,7 +284,7 @@ char *label_cases(const struct results *results) {
         g_autoptr(GString) own = g_string_new("");
         for (char **word = words; *word; word++)
             if (!g_strv_contains((const char *const *)everywhere, *word))
-                label_join(own, " ", *word);
+                join_setting(own, *word);
         if (own->len)
             g_string_append_printf(text, "%s%s: %s", text->len ? "; " : "Cases. ", name, own->str);
     }

@@ -8,6 +8,8 @@
 #define OVERSUBSCRIBED_MARK "†"
 #define NO_VALUE "–"
 
+/* "1234567.5" becomes "1,234,567.5". */
+char *label_group_thousands(const char *number);
 /* Three significant digits, or all whole ones: 0.0123, 12.0, 1,234. */
 char *label_number(double number);
 /* 0.5 or 2,000; or 2k and 1.5M on an axis whose `greatest` value would be long. */

@@ -30,7 +30,7 @@ def test_the_page_is_whole_and_in_order(folder):
     folder.describe("[claim it]\nsays = It is so\nis = above 1\n")
     assert run("--report", folder).endswith(f"Report: {folder.path}/report.html\n")
     page = Page(folder.page())
-    places = [page.text.index(words) for words in ("Model 9", "It is so", "Figures and tables")]
+    places = [page.text.index(words) for words in ("Model 9", "It is so", "The numbers")]
     assert places == sorted(places)
     [image] = page.all("img")
     assert base64.b64decode(image["src"].removeprefix("data:image/svg+xml;base64,")) == (
@@ -38,6 +38,31 @@ def test_the_page_is_whole_and_in_order(folder):
     anchors = {"#" + attributes["id"] for _, attributes in page.tags if "id" in attributes}
     assert {link["href"] for link in page.all("a")} <= anchors
     assert not page.all("script") + page.all("link") and "url(" not in folder.page()
+
+
+def test_papers_are_summed_up_and_plotted_before_their_chapters(folder):
+    claim = "[claim {0}]\nsays = Says {0}\nkind = {1}\ny = seconds\npublished = {2}\nis = {3}\n"
+    for experiment in "kary-sweep", "pool-steps", "mine":
+        folder.add([2, 2], experiment)
+    folder.describe(claim.format("twice", "measurement", 1, "about 1")
+                    + claim.format("ours", "target", 1, "above 1"), "kary-sweep")
+    folder.describe(claim.format("half", "theorem", "small", "below 4"), "pool-steps")
+    run("--report", folder)
+    assert re.findall("<h2[^>]*>(.*)</h2>", folder.page()) == [
+        "Summary", "Measured against published", "k-ary search trees", "Pools",
+        "Other experiments", "Contend&#39;s targets and self-checks", "Machine and commands"]
+    summary = folder.page().split("<h2")[1]
+    assert "Says twice" in summary and "Says half" not in summary and summary.count("<img") == 2
+    assert "Says ours" not in folder.page().rsplit("<h2", 2)[0]
+    page = Page(folder.page())
+    marks = [(span["class"], span["style"]) for span in page.all("span")
+             if span.get("class") in ("value", "allowed")]
+    # A doubling is a sixth of the width, and the claimed value is in the middle.
+    assert marks == [("allowed", "left:47.5%;width:4.8%"), ("value", "left:66.7%;width:0.0%"),
+                     ("allowed", "left:0.0%;width:50.0%"), ("value", "left:33.3%;width:0.0%")]
+    assert "The time: 0.9 to 1.1 would agree" in page.text
+    anchors = {"#" + attributes["id"] for _, attributes in page.tags if "id" in attributes}
+    assert {link["href"] for link in page.all("a")} <= anchors
 
 
 def test_a_stale_figure_is_not_shown(folder):

@@ -23,7 +23,9 @@ def test_the_first_format(tmp_path):
             assert 0 < float(row["ci95_low"]) <= float(row["mean"]) <= float(row["ci95_high"])
     experiments = {path.stem for path in STORED.glob("*.ini")}
     assert {row["experiment"] for row in read_rows(folder / "claims.csv")} == experiments
-    assert (folder / "report.html").read_text().count("<img") == len(experiments)
+    page = (folder / "report.html").read_text()
+    assert [part.count("<img") for part in page.split('class="experiment"')[1:]] == (
+        [1] * len(experiments))
 
     run("--report", STORED, "--output", tmp_path / "merged", "--no-plots")
     for name in experiments:

@@ -29,7 +29,7 @@ def test_a_lasting_load_is_recorded_and_warned_of_once(runner):
 def test_a_frozen_trial_runs_again(runner):
     experiment = runner.write(structures="puppet", threads=1, counters="freezes", get=None,
                               insert=None, remove=100)
-    command = runner.command(*runner.arguments(experiment, "--plugin", runner.puppet))
+    command = runner.command(*runner.arguments(experiment, "--plugin", runner.puppet, "--verbose"))
     with subprocess.Popen(command, cwd=runner.folder, env={**os.environ, "FAULT": "freeze-once"},
                           stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
         trial = int(next(line for line in process.stderr if line.startswith("freezing")).split()[1])

@@ -113,10 +113,21 @@ def test_a_folder_takes_further_experiments_of_the_same_machine_only(runner):
     assert "mine," in summary and "overhead," in summary
 
 
+def test_several_experiments_end_on_one_screen(runner):
+    both = ["pool-steps,skiplist-heights", "--quick"]
+    brief = runner(*runner.arguments(*both))
+    lines = brief.stdout.splitlines()
+    assert len(lines) <= 24 and max(map(len, lines[:-1])) <= 100
+    assert lines[-1].startswith("Report: ") and len(brief.stderr.splitlines()) < 8
+    assert re.search(r"^Skip lists: \d.*\n(  .*\n)*\nPools: \d.*\n  holds  ", brief.stdout, re.M)
+    assert runner(*runner.arguments(*both, "--verbose")).stdout.count("Tables: ") == 2
+
+
 def test_progress_is_one_line_on_a_terminal_and_plain_in_a_log(runner):
-    runner.measure(runner.write(repeats=3))
-    assert len(re.findall(r"^\[\d/3\] .* left$", runner.last.stderr, re.MULTILINE)) == 3
-    assert "\x1b" not in runner.last.stderr
+    for options, lines in ([], 1), (["--verbose"], 3):
+        runner.measure(runner.write(repeats=3), *options)
+        assert len(re.findall(r"^\[\d/3\] .* left$", runner.last.stderr, re.MULTILINE)) == lines
+        assert "\x1b" not in runner.last.stderr
 
     screen, terminal = pty.openpty()
     subprocess.run(runner.command(*runner.arguments("mine.ini")), cwd=runner.folder, check=True,
