@@ -26,7 +26,7 @@ static void print_row(const char *const *values, const int *widths, const char *
     g_autoptr(GString) names = g_string_new("");
     for (int i = 0; i < DIMENSIONS; i++)
         g_string_append_printf(names, "  %-*s", widths[shown[i]], values[shown[i]]);
-    print_line("%s  %13s  %13s  %-24s%s", names->str, base, other, ratio, mark);
+    print_line("%s  %13s  %13s  %-23s %s", names->str, base, other, ratio, mark);
 }
 
 static void print_ratios(const struct pair *first, const struct pair *end) {

@@ -14,6 +14,24 @@ static bool parse_names(const char *text, void *field, const void *context, stru
     return *names != NULL;
 }
 
+static bool parse_case_names(const char *text, void *field, const void *context,
+                             struct error *error) {
+    if (!parse_names(text, field, context, error))
+        return false;
+    g_autoptr(GPtrArray) cases = spec_case_names(((const struct spec_context *)context)->file);
+    for (char **item = *(char ***)field; *item; item++) {
+        g_auto(GStrv) parts = g_strsplit(*item, ":", 2);
+        unsigned place;
+        if (!parts[1] || !*g_strstrip(parts[1]))
+            return failure(error, "'%s' is not CASE: WORDS", *item);
+        if (!parse_choice(g_strstrip(parts[0]), (const char *const *)cases->pdata, &place, error))
+            return false;
+        g_free(*item);
+        *item = g_strconcat(cases->pdata[place], ":", parts[1], NULL);
+    }
+    return true;
+}
+
 static bool parse_along(const char *text, void *field, const void *context, struct error *error) {
     (void)context;
     const char *choices[DIMENSIONS] = {NULL};
@@ -97,6 +115,9 @@ const struct parameter *const figure_keys[] = {
                               .help = "a sentence under them"},
     &(const struct parameter){"size_name", PARAMETER_PHRASE, OF_FIGURE(size_name), "size",
                               .help = "what to call the column size"},
+    &(const struct parameter){"case_names", PARAMETER_SPECIAL, OF_FIGURE(case_names), NULL,
+                              "words to show for cases, as in a: mostly reads, b: only updates",
+                              .parse = parse_case_names},
     &(const struct parameter){"columns", PARAMETER_COUNT, OF_FIGURE(columns), NULL,
                               "panels in a row; by default 2, or 1 if they are crowded", .least = 1,
                               .most = MOST_COLUMNS},

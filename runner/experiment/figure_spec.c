@@ -245,6 +245,7 @@ void figure_spec_add_percentiles(struct figure_spec *figure_spec, const struct r
 void figure_spec_free(struct figure_spec *figure_spec) {
     g_ptr_array_unref(figure_spec->panels);
     g_ptr_array_unref(figure_spec->tables);
+    g_strfreev(figure_spec->case_names);
     g_free(figure_spec);
 }
 

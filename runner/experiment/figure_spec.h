@@ -69,6 +69,7 @@ void view_clear_curves(struct view *view);
 struct figure_spec {
     const char *title, *note; /* may be NULL */
     const char *size_name;
+    char **case_names;          /* each "CASE:WORDS"; may be NULL */
     uint64_t columns;           /* of panels; 0 to choose */
     GPtrArray *panels, *tables; /* of struct view; there is at least one panel */
 };

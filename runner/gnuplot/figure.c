@@ -189,7 +189,7 @@ static void put_notes(struct page *page) {
             put_note(page, explanation);
     }
     g_autofree char *statistic = label_statistic(experiment_view->panels, true);
-    g_autofree char *cases = label_cases(experiment_view->results);
+    g_autofree char *cases = label_cases(experiment_view);
     put_note(page, statistic);
     put_note(page, cases);
     if (experiment_view->figure_spec->note)

@@ -110,8 +110,18 @@ const char *label_dimension(const struct experiment_view *experiment_view, enum 
     return by == BY_SIZE ? experiment_view->figure_spec->size_name : dimension_name(by);
 }
 
-char *label_value(const struct configuration *configuration, enum dimension by) {
+static const char *words_for_case(const struct experiment_view *experiment_view, const char *name) {
+    for (char **item = experiment_view->figure_spec->case_names; item && *item; item++)
+        if (g_str_has_prefix(*item, name) && (*item)[strlen(name)] == ':')
+            return *item + strlen(name) + 1;
+    return name;
+}
+
+char *label_value(const struct experiment_view *experiment_view,
+                  const struct configuration *configuration, enum dimension by) {
     const char *value = configuration->value[by];
+    if (by == BY_CASE)
+        return g_strdup(words_for_case(experiment_view, value));
     bool marked = by == BY_THREADS && configuration->oversubscribed;
     return by == BY_SIZE ? label_group_thousands(value)
                          : g_strconcat(value, marked ? OVERSUBSCRIBED_MARK : "", NULL);
@@ -124,7 +134,7 @@ char *label_configuration(const struct experiment_view *experiment_view,
         const char *raw = configuration->value[by];
         if (!(dimensions & DIMENSION_BIT(by)) || !*raw)
             continue;
-        g_autofree char *value = label_value(configuration, by);
+        g_autofree char *value = label_value(experiment_view, configuration, by);
         g_string_append(text, text->len ? ", " : "");
         if (by == BY_THREADS)
             g_string_append_printf(text, "%s thread%s%s", raw, strcmp(raw, "1") != 0 ? "s" : "",
@@ -151,7 +161,7 @@ char *label_position(const struct experiment_view *experiment_view, const struct
         return g_strdup("all trials");
     for (int by = 0; by < DIMENSIONS; by++)
         if (grid->along == DIMENSION_BIT(by))
-            return label_value(configuration, by);
+            return label_value(experiment_view, configuration, by);
     return label_configuration(experiment_view, configuration, grid->along);
 }
 
@@ -275,7 +285,8 @@ char *label_setting(const struct experiment_view *experiment_view) {
     return g_string_free(text, false);
 }
 
-char *label_cases(const struct results *results) {
+char *label_cases(const struct experiment_view *experiment_view) {
+    const struct results *results = experiment_view->results;
     g_auto(GStrv) everywhere = shared_parameters(results, NULL);
     GString *text = g_string_new("");
     for (unsigned i = 0; i < results->values[BY_CASE]->len; i++) {
@@ -286,7 +297,8 @@ char *label_cases(const struct results *results) {
             if (!g_strv_contains((const char *const *)everywhere, *word))
                 join_setting(own, *word);
         if (own->len)
-            g_string_append_printf(text, "%s%s: %s", text->len ? "; " : "Cases. ", name, own->str);
+            g_string_append_printf(text, "%s%s: %s", text->len ? "; " : "Cases. ",
+                                   words_for_case(experiment_view, name), own->str);
     }
     return g_string_free(g_string_append(text, text->len ? "." : ""), false);
 }

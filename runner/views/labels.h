@@ -31,7 +31,8 @@ char *label_published(struct published_value published);
 unsigned label_varying_dimensions(const struct results *results);
 const char *label_dimension(const struct experiment_view *experiment_view, enum dimension by);
 /* "8†" or "500,000". */
-char *label_value(const struct configuration *configuration, enum dimension by);
+char *label_value(const struct experiment_view *experiment_view,
+                  const struct configuration *configuration, enum dimension by);
 /* "read-mostly, size 500,000, 8 threads†", for the given DIMENSION_BITs. */
 char *label_configuration(const struct experiment_view *experiment_view,
                           const struct configuration *configuration, unsigned dimensions);
@@ -50,7 +51,7 @@ char *label_y(const struct grid *grid);
 char *label_machine(const struct results *results);
 char *label_setting(const struct experiment_view *experiment_view);
 /* The parameters in which the cases differ. May be "". */
-char *label_cases(const struct results *results);
+char *label_cases(const struct experiment_view *experiment_view);
 /* Which statistic the grids show, of how many repeats. May be "". */
 char *label_statistic(const GPtrArray *grids, bool drawn);
 

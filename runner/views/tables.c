@@ -179,7 +179,7 @@ static char *render(const struct experiment_view *experiment_view, const struct 
         put_text(out, markup, markup->paragraph, experiment_view->caveats->pdata[i]);
     for (unsigned i = 0; i < grids->len; i++)
         put_table(out, markup, experiment_view, grids->pdata[i]);
-    g_autofree char *cases = label_cases(experiment_view->results);
+    g_autofree char *cases = label_cases(experiment_view);
     put_text(out, markup, markup->paragraph, cases);
     if (experiment_view->figure_spec->note)
         put_text(out, markup, markup->paragraph, experiment_view->figure_spec->note);

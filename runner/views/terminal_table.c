@@ -56,10 +56,11 @@ static bool is_exponent(struct column column) {
     return column.position == column.grid->positions->len;
 }
 
-static char *heading_text(struct column column, enum dimension by) {
+static char *heading_text(const struct block *block, struct column column, enum dimension by) {
     if (is_exponent(column) && column.grid->along & DIMENSION_BIT(by))
         return g_strdup("exponent");
-    return label_value(column.grid->positions->pdata[column.position - is_exponent(column)], by);
+    return label_value(block->experiment_view,
+                       column.grid->positions->pdata[column.position - is_exponent(column)], by);
 }
 
 static char *cell_text(struct column column, const char *structure) {
@@ -78,7 +79,7 @@ static void measure_point(struct block *block, struct column column) {
     for (int by = 0; by < BY_STRUCTURE; by++) {
         if (here->rank[by] != first->rank[by] && !(column.grid->view->folded & DIMENSION_BIT(by)))
             block->headings |= DIMENSION_BIT(by);
-        g_autofree char *value = heading_text(column, by);
+        g_autofree char *value = heading_text(block, column, by);
         if (block->headings & DIMENSION_BIT(by))
             block->cell_width = MAX(block->cell_width, MIN(width_of(value), MOST_CELL_WIDTH));
     }
@@ -135,7 +136,7 @@ static void put_rows(GString *out, const struct block *block, const struct colum
             continue;
         put_cell(out, label_dimension(block->experiment_view, by), block->name_width, true);
         for (unsigned i = 0; i < count; i++) {
-            g_autofree char *value = heading_text(columns[i], by);
+            g_autofree char *value = heading_text(block, columns[i], by);
             put_cell(out, value, block->cell_width, false);
         }
         g_string_append_c(out, '\n');

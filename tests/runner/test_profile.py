@@ -99,7 +99,7 @@ def test_a_profile_is_valid_and_repeats_for_a_seed(runner, structure):
 
 
 def test_one_case_of_an_experiment_is_profiled(runner):
-    rows, said = profile(runner, "om-compact", "--under", "om-fig5", "--case", "Many-Batched",
+    rows, said = profile(runner, "om-compact", "--under", "om-additions", "--case", "Many-Batched",
                          "--set", "size=2k", "--threads", 4)
     assert {(row["case"], row["batch"]) for row in rows} == {("many-batched", "64")}
     for threads in "1", "4":
