@@ -106,7 +106,7 @@ def test_a_figure_says_what_it_shows_and_gnuplot_alone_redraws_it(folder):
     folder.add(structure=["dcveb", "kary-9"], threads=[2, 4], size=20000, scale="quick",
                mean_thread_seconds=1, parameters="calls=777")
     text = folder.draw()
-    for words in ["(quick run)", "box: Model 9, 2 processors", "key range 20,000, calls=777",
+    for words in ["(quick run)", "box: Model 9, 2 processors", "key range 20,000, 777 calls",
                   "Mean thread time (ms)", "shaded: oversubscribed", "C implementations",
                   "One repeat, so there is no interval", "kary-9"]:
         assert words in text

@@ -23,6 +23,8 @@ COLUMNS = ["structure", "case", "threads", "size", "ops", "seconds", "status"]
     ("[figure]\nx = ops\n[panel a]", ":2: x: say what varies along this axis"),
     ("[panel a]\nalong = case\nkind = lines", ":3: kind: lines need"),
     ("[case reads]\n[panel a]\ncases = read", ":3: cases: unknown case 'read'; did you mean"),
+    ("[case reads]\n[figure]\ncase_names = read: R", ":3: case_names: unknown value 'read'; did"),
+    ("[case reads]\n[figure]\ncase_names = reads", ":3: case_names: 'reads' is not CASE: WORDS"),
     ("[panel a]\nexpected_margin = 1", ":2: expected_margin: a margin needs 'expected'"),
     ("[panel a]\nalong = size\ncurves = n: sise", ":3: curves: unknown numeric column 'sise'"),
     ("[panel a]\nalong = size\ncurves = 1, 2, 3, 4", ":3: curves: there is room for 3 curves"),

@@ -11,12 +11,12 @@ def test_ratios_stand_beside_the_reports_ratios_to_the_same_column(folder):
     folder.add(structure="skiplist-coarse", case="category-1", threads=4, seconds=[0.05, 0.05])
     folder.tabulate()
     times, ratios = folder.tables()
-    assert times[1] == ["category-1", "50.0 ± 0.0", "20.0 ± 0.0"]
+    assert times[1] == ["70% lookups", "50.0 ± 0.0", "20.0 ± 0.0"]
     assert ratios == [["Case", "skiplist-coarse", "published", "skiplist-lazy"],
-                      ["category-1", "2.50", f"{0.853 / 0.982:.3f}", "1.00"]]
+                      ["70% lookups", "2.50", f"{0.853 / 0.982:.3f}", "1.00"]]
     latex = folder.file("tex").read_text()
-    assert r"category-1 & 50.0 $\pm$ 0.0 & 20.0 $\pm$ 0.0 \\" in latex
-    assert r"category-1 & 2.50 & 0.869 & 1.00 \\" in latex
+    assert r"70\% lookups & 50.0 $\pm$ 0.0 & 20.0 $\pm$ 0.0 \\" in latex
+    assert r"70\% lookups & 2.50 & 0.869 & 1.00 \\" in latex
 
 
 def test_a_ratio_has_the_interval_that_a_verdict_gives_it(folder):
@@ -99,14 +99,14 @@ def test_without_the_baseline_both_sides_take_another(folder):
     folder.add(structure=["mine", "skiplist-lea", "skiplist-lockfree"], case="category-5",
                threads=4)
     assert "no results of skiplist-lazy, so ratios are to skiplist-lea" in folder.tabulate()
-    assert folder.tables()[1][1] == ["category-5", "1.00", "1.00", f"{67.1 / 65.3:.2f}", "1.00"]
+    assert folder.tables()[1][1] == ["no removes", "1.00", "1.00", f"{67.1 / 65.3:.2f}", "1.00"]
 
 
 def test_a_lone_structures_seconds_never_meet_the_reports(folder):
     folder.use_experiment("skiplist-table1")
     folder.add(structure="skiplist-lea", case="category-1", threads=4, seconds=3)
     assert "A lone structure has no ratios" in folder.tabulate()
-    assert folder.tables()[1] == [["Case", "skiplist-lea"], ["category-1", "3.00"]]
+    assert folder.tables()[1] == [["Case", "skiplist-lea"], ["70% lookups", "3.00"]]
 
 
 def test_heights_stand_beside_the_report_and_the_theory(folder):
