@@ -13,6 +13,6 @@ struct chapter {
 /* `warnings` are sentences beyond the experiment's caveats. `figure` is an SVG file, or NULL. */
 struct chapter *chapter_new(const struct experiment_view *experiment_view,
                             const GPtrArray *warnings, const char *figure, struct error *error);
-void chapter_free(void *chapter);
+void chapter_free(void *pointer);
 
 #endif

@@ -101,7 +101,7 @@ GPtrArray *warnings_add(struct warnings *warnings, const struct experiment_view 
         has[OVERSUBSCRIBED] |= each->oversubscribed;
         most_repeats = MAX(most_repeats, each->rows->len);
     }
-    has[UNREPEATED] = most_repeats == 1;
+    has[UNREPEATED] = most_repeats == 1 && !results_have_role(results, ROLE_PROFILED);
     look_at_trials(results, has, sentences);
     look_at_noise(experiment_view, has, sentences);
     warnings->experiments++;

@@ -112,7 +112,7 @@ static GArray *pick_columns(const struct block *block, unsigned room) {
         first->along == DIMENSION_BIT(BY_CASE) || first->along == DIMENSION_BIT(BY_MEASURE)
             ? first->positions->len
             : 1;
-    unsigned grids = CLAMP(room / least, 1, block->grid_count);
+    unsigned grids = CLAMP(room / MAX(least, 1), 1, block->grid_count);
     for (unsigned i = 0; i < grids; i++) {
         const struct grid *grid = block->grids[spread_pick(i, grids, block->grid_count)];
         unsigned count = columns_of(grid);
