@@ -2,7 +2,6 @@
 
 #include "runner/experiment/experiment.h"
 #include "runner/store/measuring_keys.h"
-#include "runner/text/suggest.h"
 #include "runner/text/text_file.h"
 #include "runner/text/values.h"
 #include "workloads/profile/costs.h"
@@ -102,7 +101,9 @@ static bool write_overrides(const struct options *options, const GPtrArray *chos
     }
     add_unless_given(overrides, "title", title);
     add_unless_given(overrides, "repeats", "1");
-    if (!options->quick && !has_length && descriptor_at(chosen, 0)->interface != CONTEND_ORDER)
+    enum contend_interface kind = descriptor_at(chosen, 0)->interface;
+    if (!options->quick && !has_length &&
+        (kind == CONTEND_MAP || (kind == CONTEND_POOL && options->under)))
         add_unless_given(overrides, "operations", CALLS_OF_A_PROFILE);
     return true;
 }

@@ -76,9 +76,11 @@ compare_places(struct handle *handle, contend_item first, contend_item second) {
             right = observe(other->label);
             if (observe(group->version) != settled ||
                 observe(pair.right->place) != pair.right_place)
-                return compare_by_versions(handle, first, second);
+                return redo(handle, first, second);
         }
-        if (observe(pair.left->place) != pair.left_place || observe(list->has_deleted_group))
+        if (observe(pair.left->place) != pair.left_place)
+            return redo(handle, first, second);
+        if (observe(list->has_deleted_group))
             return compare_by_versions(handle, first, second);
     }
     return answer_if_live(&pair, first, second, left < right);

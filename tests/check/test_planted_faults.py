@@ -18,7 +18,7 @@ FAULTS = {
     "a kernel without membarrier": ("skiplist-lockfree", "support/epoch.h:epoch_enter:order-1dd6"),
     "queries that disagree": ("dcveb-packed", "dcveb/packed.c:link_branch:swap"),
     "large blocks": ("pool-fifo", "pool/level_tree.h:node_take:order-37c5"),
-    "a label that comes back": ("om-compact", "order/compact.c:try_order:validation-6ab8"),
+    "a label that comes back": ("om-compact", "order/compact_order.h:try_order:validation-4058"),
 }
 
 

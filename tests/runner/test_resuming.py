@@ -36,7 +36,7 @@ def test_a_file_cut_anywhere_is_made_whole(runner):
     for cut, kept in [(0, 0), (9, 0), (ends[0], 0), (last, 11), (last + 9, 11), (ends[-3], 11),
                       (ends[-1] - 1, 11), (ends[-1] - 3, 11), (ends[-1], 12)]:
         path.write_bytes(text[:cut] + (b"\xc3" if cut == last + 9 else b"\0\0" * (cut == last)))
-        said = resume(runner).stderr
+        said = resume(runner, "--verbose").stderr
         assert f"holds {kept} of the {TRIALS}" in said and said.count(": ok in") == TRIALS - kept
         assert trials_in(runner.rows()) == whole
         assert path.read_bytes().startswith(text[:ends[kept * PHASES]])
