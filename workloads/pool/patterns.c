@@ -170,7 +170,7 @@ static struct demand read_demand(const struct pool_run *run) {
  * consumers. What a pool has lost is never taken, so starving consumers also end the wait. */
 static uint64_t await_room(struct worker *worker) {
     const struct pool_run *run = worker->run;
-    unsigned producers = count_producers(run);
+    unsigned producers = MAX(count_producers(run), 1);
     struct backoff backoff = {0};
     for (struct demand first = read_demand(run), now = first;; now = read_demand(run)) {
         uint64_t limit = (run->settings->size + now.taken + producers - 1) / producers;
