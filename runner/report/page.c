@@ -125,7 +125,8 @@ static void put_chapter(GString *out, const struct part *part, const struct chap
     g_autofree char *anchor = anchor_of(part, chapter->name);
     put(out, "<section class=\"experiment\" id=\"$\">\n<h3>$ <code>$</code></h3>\n", anchor,
         chapter->title, chapter->name);
-    g_string_append(g_string_append(out, chapter->warnings->str), chapter->figure->str);
+    g_string_append(out, chapter->warnings->str);
+    g_string_append(out, chapter->figure->str);
     g_autoptr(GPtrArray) of_paper = verdicts_in(part, chapter->name, OF_PAPERS);
     g_autoptr(GPtrArray) of_user = verdicts_in(part, chapter->name, OF_USER);
     put_verdict_table(out, of_paper);
