@@ -37,17 +37,6 @@ static bool belongs_to_a_paper(const struct part *part, const char *experiment) 
     return false;
 }
 
-static GPtrArray *verdicts_in(const struct part *part, const char *experiment,
-                              enum claimant claimant) {
-    GPtrArray *verdicts = g_ptr_array_new();
-    for (unsigned i = 0; i < part->verdicts->len; i++) {
-        struct verdict *verdict = part->verdicts->pdata[i];
-        if (claimant_of(verdict->kind) == claimant && strcmp(verdict->experiment, experiment) == 0)
-            g_ptr_array_add(verdicts, verdict);
-    }
-    return verdicts;
-}
-
 static void put_opening(GString *out, const struct part *part) {
     put(out, "<p class=\"machine\">$</p>\n", part->machine);
     if (part->apart)
@@ -127,8 +116,8 @@ static void put_chapter(GString *out, const struct part *part, const struct chap
         chapter->title, chapter->name);
     g_string_append(out, chapter->warnings->str);
     g_string_append(out, chapter->figure->str);
-    g_autoptr(GPtrArray) of_paper = verdicts_in(part, chapter->name, OF_PAPERS);
-    g_autoptr(GPtrArray) of_user = verdicts_in(part, chapter->name, OF_USER);
+    g_autoptr(GPtrArray) of_paper = experiment_verdicts(part->verdicts, chapter->name, OF_PAPERS);
+    g_autoptr(GPtrArray) of_user = experiment_verdicts(part->verdicts, chapter->name, OF_USER);
     put_verdict_table(out, of_paper);
     put_verdict_table(out, of_user);
     g_string_append_printf(out,
@@ -145,7 +134,8 @@ static void put_other_chapters(GString *out, const struct part *part) {
 static void put_targets(GString *out, const struct part *part) {
     for (unsigned i = 0; i < part->chapters->len; i++) {
         const struct chapter *chapter = part->chapters->pdata[i];
-        g_autoptr(GPtrArray) verdicts = verdicts_in(part, chapter->name, OF_CONTEND);
+        g_autoptr(GPtrArray) verdicts =
+            experiment_verdicts(part->verdicts, chapter->name, OF_CONTEND);
         g_autofree char *anchor = anchor_of(part, chapter->name);
         put(out, verdicts->len ? "<h3><a href=\"#$\">$</a></h3>\n" : "", anchor, chapter->title);
         put_verdict_table(out, verdicts);

@@ -40,15 +40,20 @@ GPtrArray *papers_read(struct error *error) {
     return papers;
 }
 
+GPtrArray *experiment_verdicts(const GPtrArray *verdicts, const char *experiment,
+                               enum claimant claimant) {
+    GPtrArray *own = g_ptr_array_new();
+    for (unsigned i = 0; i < verdicts->len; i++) {
+        struct verdict *verdict = verdicts->pdata[i];
+        if (claimant_of(verdict->kind) == claimant && strcmp(verdict->experiment, experiment) == 0)
+            g_ptr_array_add(own, verdict);
+    }
+    return own;
+}
+
 GPtrArray *paper_verdicts(const struct paper *paper, const GPtrArray *verdicts) {
     GPtrArray *own = g_ptr_array_new();
-    for (char **experiment = paper->experiments; *experiment; experiment++) {
-        for (unsigned i = 0; i < verdicts->len; i++) {
-            struct verdict *verdict = verdicts->pdata[i];
-            if (claimant_of(verdict->kind) == OF_PAPERS &&
-                strcmp(verdict->experiment, *experiment) == 0)
-                g_ptr_array_add(own, verdict);
-        }
-    }
+    for (char **name = paper->experiments; *name; name++)
+        g_ptr_array_extend_and_steal(own, experiment_verdicts(verdicts, *name, OF_PAPERS));
     return own;
 }

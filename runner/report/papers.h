@@ -12,8 +12,10 @@ struct paper {
 /* Of struct paper. */
 GPtrArray *papers_read(struct error *error);
 
-/* Those of `verdicts` that are the paper's own claims, in the order of its experiments. They are
- * borrowed. */
+/* Those of `verdicts` that are this claimant's in one experiment. They are borrowed. */
+GPtrArray *experiment_verdicts(const GPtrArray *verdicts, const char *experiment,
+                               enum claimant claimant);
+/* Likewise the paper's own claims, in the order of its experiments. */
 GPtrArray *paper_verdicts(const struct paper *paper, const GPtrArray *verdicts);
 
 #endif
