@@ -130,6 +130,8 @@ def test_rising_keys_come_in_at_the_top_and_leave_at_the_bottom(runner):
     ({"get": 70, "append": 10, "key_space": "rising"}, "append needs keys beyond"),
     ({"key_space": "rising", "distribution": "latest"}, "excludes distribution = latest"),
     ({**NO_MIX, "workload": "rotation", "key_space": "rising"}, "needs the workload mix"),
+    ({**NO_MIX, "workload": "groups", "threads": 4, "distribution": "latest"},
+     "needs the workload mix"),
     ({"key_space": "clustered", "missing_successor": "get"}, "would never reach"),
 ])
 def test_keys_that_cannot_be_drawn_are_refused(runner, keys, message):
@@ -163,7 +165,8 @@ def test_a_pause_between_turns_is_no_latency(runner):
     for row in runner.measure(experiment):
         assert int(row["turn_count"]) > 10 and row["latency_samples"] == "10000"
         # Had each pause been in a sample, over 0.1% of them would last a rival's whole turn.
-        assert int(row["latency_p999_ns"]) * 10 < float(row["seconds"]) * 1e9 / 4
+        turn_ns = float(row["seconds"]) * 1e9 / int(row["turn_count"])
+        assert int(row["latency_p999_ns"]) < turn_ns / 2
 
 
 def test_each_group_has_latencies_of_its_own(runner):

@@ -38,7 +38,7 @@ static bool verify(const struct settings *settings, struct error *error) {
                            "and searchers as %" PRIu64 ":%" PRIu64 ":%" PRIu64 ":%" PRIu64
                            "; take a multiple of %" PRIu64 ", or --set other shares",
                            settings->threads, share[0], share[1], share[2], share[3], shares);
-    return timed_run_verify(settings, error);
+    return timed_run_verify_roles(settings, error);
 }
 
 static bool admits(const struct settings *settings, const struct contend_plugin *plugin,

@@ -44,7 +44,7 @@ const struct workload rotation_workload = {
     .parameters = parameters,
     .columns = timed_run_columns,
     KEY_SPACE_HOOKS,
-    .verify = timed_run_verify,
+    .verify = timed_run_verify_roles,
     .admits = admits,
     .miniature = miniature,
     .weigh = map_weigh,

@@ -99,19 +99,21 @@ bool timed_run_verify(const struct settings *settings, struct error *error) {
     if (settings->operations && settings->operations < settings->threads)
         return failure(error, "%" PRIu64 " operations are too few for %" PRIu64 " threads",
                        settings->operations, settings->threads);
-    const struct map_settings *own = map_settings(settings);
-    if (!key_space_is_bounded(settings) && own->missing_successor == BY_GET)
+    if (!key_space_is_bounded(settings) && map_settings(settings)->missing_successor == BY_GET)
         return failure(error, "missing_successor = get would never reach the next key unless the "
                               "keys are dense and below `size`; set it to refuse");
-    bool has_roles = own->batch || own->group_share[0] || own->group_share[1] ||
-                     own->group_share[2] || own->group_share[3];
-    if (has_roles && (own->key_space == RISING || own->distribution == LATEST))
-        return failure(error, "%s needs the workload mix",
-                       own->key_space == RISING ? "key_space = rising" : "distribution = latest");
     if (!key_space_verify(settings, error))
         return false;
     return entries_fit_in_memory(prefill_entries(settings), error) ||
            failure_within(error, "prefill");
+}
+
+bool timed_run_verify_roles(const struct settings *settings, struct error *error) {
+    if (map_settings(settings)->key_space == RISING)
+        return failure(error, "key_space = rising needs the workload mix");
+    if (map_settings(settings)->distribution == LATEST)
+        return failure(error, "distribution = latest needs the workload mix");
+    return timed_run_verify(settings, error);
 }
 
 bool timed_run_admits(const struct settings *settings, const struct contend_plugin *plugin,

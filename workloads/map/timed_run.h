@@ -37,6 +37,8 @@ bool entries_fit_in_memory(uint64_t entries, struct error *error);
 double timed_run_entries(const struct settings *settings, double inserts, double removes);
 double timed_run_calls(const struct settings *settings);
 bool timed_run_verify(const struct settings *settings, struct error *error);
+/* The same for threads that call one operation at a time, whose keys cannot follow the inserts. */
+bool timed_run_verify_roles(const struct settings *settings, struct error *error);
 bool timed_run_admits(const struct settings *settings, const struct contend_plugin *plugin,
                       unsigned call, struct error *error);
 /* The roles' threads add up to the trial's; or with a `batch`, each thread has all roles. */
