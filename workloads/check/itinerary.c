@@ -22,6 +22,11 @@ struct leg itinerary_remove(struct itinerary *itinerary, unsigned place) {
     return leg;
 }
 
+void itinerary_drop(struct itinerary *itinerary, unsigned place, unsigned legs) {
+    for (; legs > 0 && place < itinerary->count && itinerary->count > 1; legs--)
+        itinerary_remove(itinerary, place);
+}
+
 void itinerary_from_scenario(struct itinerary *itinerary, const struct scenario *scenario,
                              struct random *random) {
     memset(itinerary, 0, offsetof(struct itinerary, legs));

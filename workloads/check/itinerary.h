@@ -59,6 +59,8 @@ size_t itinerary_bytes(const struct itinerary *itinerary);
 /* Does nothing if the itinerary is full. */
 void itinerary_insert(struct itinerary *itinerary, unsigned place, struct leg leg);
 struct leg itinerary_remove(struct itinerary *itinerary, unsigned place);
+/* Removes up to so many legs from that place on, but never the only one. */
+void itinerary_drop(struct itinerary *itinerary, unsigned place, unsigned legs);
 /* The scenario's calls in a random order, none interrupted. */
 void itinerary_from_scenario(struct itinerary *itinerary, const struct scenario *scenario,
                              struct random *random);

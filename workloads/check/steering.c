@@ -183,9 +183,7 @@ static const struct execution *trim_origin(void) {
     for (unsigned tries = MIN(MOST_TRIMS, origin.itinerary.count / 4); tries > 0; tries--) {
         copy(&latest.itinerary, &origin.itinerary);
         unsigned count = latest.itinerary.count, place = (unsigned)random_below(dice, count);
-        for (uint64_t legs = 1 + random_below(dice, count / 3 + 1);
-             legs > 0 && place < latest.itinerary.count && latest.itinerary.count > 1; legs--)
-            itinerary_remove(&latest.itinerary, place);
+        itinerary_drop(&latest.itinerary, place, 1 + (unsigned)random_below(dice, count / 3 + 1));
         const struct execution *found = try(&latest);
         if (found)
             return found;

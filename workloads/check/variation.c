@@ -153,11 +153,8 @@ static void add_calls(struct variation *variation) {
 }
 
 static void drop_legs(struct variation *variation) {
-    struct itinerary *itinerary = variation->itinerary;
     unsigned place = draw_place(variation);
-    for (unsigned legs = 1 + draw(variation, 1U << draw(variation, 4));
-         legs > 0 && place < itinerary->count && itinerary->count > 1; legs--)
-        itinerary_remove(itinerary, place);
+    itinerary_drop(variation->itinerary, place, 1 + draw(variation, 1U << draw(variation, 4)));
 }
 
 static void change_leg(struct variation *variation) {
