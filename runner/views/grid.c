@@ -301,9 +301,24 @@ static void grid_free(void *pointer) {
     g_free(grid);
 }
 
-static GPtrArray *grids_of_view(const struct results *results, const struct view *view) {
+/* Drops none if none would be left, as beside a run of the user's own structure. */
+static void keep_structures_of(const struct results *run, GArray *samples) {
+    struct sample *all = (struct sample *)samples->data;
+    unsigned kept = 0;
+    for (unsigned i = 0; i < samples->len; i++)
+        if (g_ptr_array_find_with_equal_func(run->values[BY_STRUCTURE],
+                                             all[i].configuration->value[BY_STRUCTURE], g_str_equal,
+                                             NULL))
+            all[kept++] = all[i];
+    g_array_set_size(samples, kept ? kept : samples->len);
+}
+
+static GPtrArray *grids_of_view(const struct results *run, const struct view *view) {
     GPtrArray *grids = g_ptr_array_new();
+    const struct results *results = view->source ? view->source : run;
     g_autoptr(GArray) samples = samples_select(results, view);
+    if (view->source)
+        keep_structures_of(run, samples);
     unsigned along = view->along ? view->along : choose_along(samples);
     g_array_sort_with_data(samples, compare_samples, &along);
     const struct sample *all = (const struct sample *)samples->data;
@@ -321,9 +336,8 @@ GPtrArray *grids_build(const struct results *results, const GPtrArray *views) {
     for (unsigned i = 0; i < views->len; i++) {
         const struct view *view = views->pdata[i];
         g_autoptr(GPtrArray) ours = grids_of_view(results, view);
-        g_autoptr(GPtrArray) theirs = view->beside && ours->len
-                                          ? grids_of_view(view->beside->source, view->beside)
-                                          : g_ptr_array_new();
+        g_autoptr(GPtrArray) theirs =
+            view->beside && ours->len ? grids_of_view(results, view->beside) : g_ptr_array_new();
         for (unsigned j = 0; j < MAX(ours->len, theirs->len); j++) {
             if (j < ours->len)
                 g_ptr_array_add(grids, ours->pdata[j]);

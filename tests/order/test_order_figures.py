@@ -42,6 +42,14 @@ def test_speed_up_is_over_the_sequential_list_in_the_same_case(tmp_path):
     assert best == pytest.approx(34.5, abs=0.1)
 
 
+@pytest.mark.parametrize("structure, shown", [("om-spin", {"om-spin"}),
+                                              ("mine", {"mine", "om-spin", "om-omp"})])
+def test_the_published_panels_have_the_structures_that_ran_or_else_all(tmp_path, structure, shown):
+    blocks, _ = redraw(tmp_path, "om-fig6", dict(structure=structure),
+                       dict(structure=structure, threads=2))
+    assert {name.split(":")[0] for name, _ in blocks} == shown | {"theory"}
+
+
 def test_without_the_sequential_list_the_axis_says_what_stands_in(tmp_path):
     blocks, script = redraw(tmp_path, "om-fig6", dict(seconds=12), dict(threads=2, seconds=4))
     assert blocks[1] == ("om-spin: no", [(1, 1), (2, 3)])
