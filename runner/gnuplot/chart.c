@@ -6,8 +6,8 @@
 
 #include <math.h>
 
-#define LEFT_MARGIN 76
-#define RIGHT_MARGIN 20
+#define LEFT_MARGIN 80
+#define RIGHT_MARGIN 16
 #define BOTTOM_MARGIN 48
 #define MARKER_ROW 14   /* under bars */
 #define GROUP_SHARE 0.8 /* of the distance between groups of bars */

@@ -1,11 +1,14 @@
 """Results that an earlier release stored open whole. format-1/ is as that release wrote it."""
 
 import pathlib
+import re
 import shutil
 
+import pytest
 from conftest import read_rows, run
 
 STORED = pathlib.Path(__file__).resolve().parent / "format-1"
+ROOT = STORED.parents[2]
 
 
 def cells(rows):
@@ -35,14 +38,39 @@ def test_the_first_format(tmp_path):
     assert "0 of 18 matched cells are different" in run("--compare", STORED, tmp_path / "merged")
 
 
-def test_the_reference_run_opens_and_judges_every_paper(tmp_path):
-    run("--report", "reference", "--no-plots", "--output", "out", cwd=tmp_path)
-    decided = {row["experiment"].split("-")[0] for row in read_rows(tmp_path / "out" / "claims.csv")
-               if row["verdict"] in ("holds", "differs") and row["scale"] == "full"}
+@pytest.fixture(scope="module")
+def reference(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("reference")
+    run("--report", "reference", "--no-plots", "--output", "out", cwd=folder)
+    return folder / "out"
+
+
+def test_the_reference_run_has_every_experiment_but_those_that_it_names(reference):
+    measured = {row["experiment"] for row in read_rows(reference / "summary.csv")
+                if row["scale"] == "full" and row["left_out"] == "0"}
+    [lacking] = re.findall(r"It lacks (.*)", (ROOT / "results/reference/README.md").read_text())
+    assert {path.stem for path in ROOT.glob("workloads/experiments/*.ini")} - measured == set(
+        re.findall(r"`([^`]+)`", lacking))
+
+
+def test_the_reference_run_judges_every_paper(reference):
+    claims = read_rows(reference / "claims.csv")
+    decided = {row["experiment"].split("-")[0] for row in claims
+               if row["verdict"] in ("holds", "differs")}
     assert decided == {"dcveb", "skiplist", "kary", "om", "pool", "shootout", "instrument",
-                       "overhead"}
-    for row in read_rows(tmp_path / "out" / "claims.csv"):
+                       "overhead", "key"}
+    for row in claims:
         assert row["kind"] != "own"
         assert "(our " not in row["says"] or row["kind"] in ("target", "self-check")
+
+
+def test_the_findings_name_exactly_the_open_claims(reference):
+    section = (ROOT / "docs/findings.md").read_text().split("## What stays open")[1].split("##")[0]
+    assert set(re.findall(r"^\| `([^`]+)`: `([^`]+)`", section, re.M)) == {
+        (row["experiment"], row["claim"]) for row in read_rows(reference / "claims.csv")
+        if row["verdict"] == "inconclusive"}
+
+
+def test_the_reference_run_compares_with_the_first_format(tmp_path):
     said = run("--compare", "reference", STORED, cwd=tmp_path)
     assert "skiplist-table1, by" in said and "scale:" not in said
