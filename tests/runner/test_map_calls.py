@@ -160,13 +160,15 @@ def test_a_known_tail_is_found_whatever_its_rhythm(runner, one_in, first_slow):
 
 
 def test_a_pause_between_turns_is_no_latency(runner):
-    experiment = runner.write(structures="fixed-time, fixed-time-twin", threads=1, prefill=None,
-                              latency="yes", latency_one_in=1, operations=10000)
-    for row in runner.measure(experiment):
-        assert int(row["turn_count"]) > 10 and row["latency_samples"] == "10000"
-        # Had each pause been in a sample, over 0.1% of them would last a rival's whole turn.
-        turn_ns = float(row["seconds"]) * 1e9 / int(row["turn_count"])
-        assert int(row["latency_p999_ns"]) < turn_ns / 2
+    experiment = runner.write(structures="fixed-time, fixed-time-twin, null, kary-4, snaptree",
+                              threads=1, prefill=None, latency="yes", latency_one_in=1,
+                              operations=None, duration="200ms")
+    [row] = [row for row in runner.measure(experiment) if row["structure"] == "fixed-time"]
+    assert int(row["turn_count"]) > 10 and row["latency_samples"] == row["ops"]
+    # Samples lie within the timed seconds, whatever else the machine does. Had each pause been in
+    # one, the longest thousandth would last four rivals' turns each, and twice the trial in all.
+    longest_thousandth = int(row["latency_samples"]) // 1000 * int(row["latency_p999_ns"])
+    assert 0 < longest_thousandth <= 1.02 * float(row["seconds"]) * 1e9
 
 
 def test_each_group_has_latencies_of_its_own(runner):
