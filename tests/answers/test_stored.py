@@ -56,7 +56,7 @@ def test_the_reference_run_has_every_experiment_but_those_that_it_names(referenc
 def test_the_reference_run_judges_every_paper(reference):
     claims = read_rows(reference / "claims.csv")
     decided = {row["experiment"].split("-")[0] for row in claims
-               if row["verdict"] in ("holds", "differs")}
+               if row["verdict"] in ("holds", "differs") and row["scale"] == "full"}
     assert decided == {"dcveb", "skiplist", "kary", "om", "pool", "shootout", "instrument",
                        "overhead", "key"}
     for row in claims:
