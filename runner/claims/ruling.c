@@ -4,11 +4,11 @@
 
 /* Without a record, as many as a trial was seen on. */
 double ruling_processors(const struct results *results) {
-    double processors = results->machine->allowed;
+    double processors = results->machine.allowed;
     const double *seen = results_numbers(results, COLUMN_CPUS);
-    for (unsigned row = 0; !results->machine->allowed && seen && row < results->csv->rows; row++)
+    for (unsigned row = 0; !results->machine.allowed && seen && row < results->csv->rows; row++)
         processors = fmax(processors, seen[row]);
-    return fmin(processors, results->machine->quota);
+    return fmin(processors, results->machine.quota);
 }
 
 /* One finding settles a claim against "each" and for "some". */

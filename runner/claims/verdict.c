@@ -181,7 +181,7 @@ static char *describe_work(const struct claim *claim, const struct evidence *evi
 /* With the words, and nothing yet of what was measured. */
 static struct verdict *verdict_new(const struct claim *claim, const struct setting *setting) {
     const struct results *results = setting->experiment_view->results;
-    const char *machine = results->machine->name;
+    const char *machine = results->machine.name;
     if (!machine)
         machine = results->csv->rows ? cell_in(results->csv, 0, COLUMN_MACHINE) : "";
     struct verdict *verdict = g_new(struct verdict, 1);

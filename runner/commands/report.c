@@ -40,12 +40,12 @@ static void print_verdicts(const GPtrArray *verdicts, enum claimant claimant) {
 }
 
 static void print_part(const struct part *part) {
-    print_line("%s", part->machine);
+    machine_list_print(part->machines, "");
     if (part->apart)
         print_line("Kept apart from the first set-up. %s", part->apart);
     for (int claimant = 0; claimant < CLAIMANTS; claimant++)
         print_verdicts(part->verdicts, claimant);
-    g_autoptr(GPtrArray) warnings = warnings_in_sum(part->warnings, part->record);
+    g_autoptr(GPtrArray) warnings = warnings_in_sum(part->warnings, part->machines);
     for (unsigned i = 0; i < warnings->len; i++)
         print_line(i ? "%s" : "\n%s", (const char *)warnings->pdata[i]);
     puts("");
@@ -75,6 +75,17 @@ static bool report_merged(const GPtrArray *sets, const char *output, struct show
     return conclude(report, output, error);
 }
 
+static bool report_in_place(const char *folder, struct showing showing, struct error *error) {
+    g_autoptr(GPtrArray) report = report_new();
+    return report_add(report, folder, NULL, showing, error) && conclude(report, folder, error);
+}
+
+static bool report_joined(const GPtrArray *sets, const char *output, struct showing showing,
+                          struct error *error) {
+    return merge_clear(output, error) && merge_write_joined(sets, output, error) &&
+           report_in_place(output, showing, error);
+}
+
 bool report_command(const struct options *options, struct error *error) {
     struct showing showing = {.draw = !options->no_plots};
     g_autoptr(GPtrArray) folders = g_ptr_array_new_with_free_func(g_free);
@@ -82,18 +93,17 @@ bool report_command(const struct options *options, struct error *error) {
         g_ptr_array_add(folders, resource_result_folder(options->subjects->pdata[i], false));
     const char *first = options->subjects->pdata[0];
     if (folders->len == 1 && strcmp(folders->pdata[0], first) == 0 &&
-        (!options->output || is_same_file(first, options->output))) {
-        g_autoptr(GPtrArray) report = report_new();
-        return report_add(report, first, NULL, showing, error) && conclude(report, first, error);
-    }
+        (!options->output || is_same_file(first, options->output)))
+        return report_in_place(first, showing, error);
     for (unsigned i = 0; options->output && i < folders->len; i++)
         if (is_same_file(folders->pdata[i], options->output))
             return failure(error, "%s is one of the folders to merge; choose another --output",
                            options->output);
     g_autoptr(GPtrArray) sets = merge_sort_out(folders, error);
     struct output_folder output = {0};
-    bool done = sets && output_folder_open(&output, options->output, "report", error) &&
-                report_merged(sets, output.path, showing, error);
+    bool done = sets && (!options->join || merge_may_join(sets, error)) &&
+                output_folder_open(&output, options->output, "report", error) &&
+                (options->join ? report_joined : report_merged)(sets, output.path, showing, error);
     output_folder_close(&output);
     return done;
 }

@@ -104,9 +104,24 @@ static const char *setting_of(const struct csv_file *csv, enum general_column wh
     return least;
 }
 
+static void add_difference(struct comparison *comparison, const char *line) {
+    if (!g_ptr_array_find_with_equal_func(comparison->differences, line, g_str_equal, NULL))
+        g_ptr_array_add(comparison->differences, g_strdup(line));
+}
+
+static void add_machine_differences(struct comparison *comparison, const json_t *base,
+                                    const json_t *other) {
+    g_autoptr(json_t) base_facts = machine_telling_facts(base);
+    g_autoptr(json_t) other_facts = machine_telling_facts(other);
+    g_autoptr(GPtrArray) lines = machine_differences(base_facts, other_facts);
+    for (unsigned i = 0; i < lines->len; i++)
+        add_difference(comparison, lines->pdata[i]);
+}
+
 static void add_run_differences(const struct matcher *matcher) {
     static const enum general_column columns[] = {COLUMN_SCALE, COLUMN_PIN, COLUMN_SEED};
-    GPtrArray *lines = matcher->comparison->differences;
+    add_machine_differences(matcher->comparison, matcher->results[BASE]->machine.record,
+                            matcher->results[OTHER]->machine.record);
     for (size_t i = 0; i < G_N_ELEMENTS(columns); i++) {
         const char *base = setting_of(matcher->results[BASE]->csv, columns[i]);
         const char *other = setting_of(matcher->results[OTHER]->csv, columns[i]);
@@ -114,8 +129,7 @@ static void add_run_differences(const struct matcher *matcher) {
             continue;
         g_autofree char *line =
             g_strdup_printf("%s: %s against %s", column_name(columns[i]), base, other);
-        if (!g_ptr_array_find_with_equal_func(lines, line, g_str_equal, NULL))
-            g_ptr_array_add(lines, g_steal_pointer(&line));
+        add_difference(matcher->comparison, line);
     }
 }
 
@@ -148,21 +162,23 @@ static bool compare_experiment(struct comparison *comparison, const char *name,
 
 bool comparison_make(struct comparison *comparison, const struct compared_run *base,
                      const struct compared_run *other, struct error *error) {
-    g_autoptr(json_t) base_facts = machine_telling_facts(base->machine.record);
-    g_autoptr(json_t) other_facts = machine_telling_facts(other->machine.record);
     *comparison = (struct comparison){{base, other},
                                       g_array_new(false, false, sizeof(struct pair)),
                                       g_array_new(false, false, sizeof(struct movement)),
-                                      machine_differences(base_facts, other_facts)};
+                                      g_ptr_array_new_with_free_func(g_free)};
+    bool share_an_experiment = false;
     for (int side = 0; side < SIDES; side++) {
         const GPtrArray *all = comparison->runs[side]->results;
         for (unsigned i = 0; i < all->len; i++) {
             const char *name = ((const struct results *)all->pdata[i])->name;
-            if ((side == BASE || !results_find(base->results, name)) &&
-                !compare_experiment(comparison, name, error))
+            if (side == OTHER && results_find(base->results, name))
+                share_an_experiment = true;
+            else if (!compare_experiment(comparison, name, error))
                 return false;
         }
     }
+    if (!share_an_experiment)
+        add_machine_differences(comparison, base->machine.record, other->machine.record);
     return true;
 }
 

@@ -3,6 +3,7 @@
 #include "runner/compare/movement.h"
 #include "runner/text/escape.h"
 #include "runner/views/labels.h"
+#include "runner/views/machine_list.h"
 
 #include <math.h>
 #include <string.h>
@@ -124,8 +125,11 @@ static void print_movements(const struct comparison *comparison, const struct pa
 }
 
 static void print_side(const char *letter, const struct compared_run *run) {
-    g_autofree char *machine = label_machine(run->results->pdata[0]);
-    print_line("%s is %s, from %s", letter, run->name, machine);
+    g_autoptr(GPtrArray) machines = machine_list_new();
+    for (unsigned i = 0; i < run->results->len; i++)
+        machine_list_add(machines, run->results->pdata[i]);
+    g_autofree char *opening = g_strdup_printf("%s is %s, from ", letter, run->name);
+    machine_list_print(machines, opening);
 }
 
 void comparison_print(const struct comparison *comparison) {

@@ -61,6 +61,8 @@ const struct option option_table[MOST_OPTIONS] = {
      WITH(EXPERIMENT), FIELD(machine)},
     {"--output", "DIR", "write the files into this folder", TEXT,
      WITH_TRIALS | WITH(REPORT) | WITH(COMPARE), FIELD(output)},
+    {"--join", NULL, "make one folder of different experiments from unlike machines", FLAG,
+     WITH(REPORT), FIELD(join)},
     {"--resume", NULL, "run only the trials that the --output folder lacks", FLAG, WITH(EXPERIMENT),
      FIELD(resume)},
     {"--shard", "I/N", "run part I of N, counting from 1", SHARD, .goes_with = WITH(EXPERIMENT)},

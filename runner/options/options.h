@@ -38,7 +38,7 @@ struct options {
     enum memory_policy memory;
     bool has_memory;        /* or else the machine decides */
     unsigned shard, shards; /* from 1; both 0 for the whole plan */
-    bool quick, dry_run, no_plots, resume, strict, verbose;
+    bool quick, dry_run, join, no_plots, resume, strict, verbose;
 };
 
 /* Call options_release whether or not this succeeds. */

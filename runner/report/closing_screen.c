@@ -26,7 +26,8 @@ static void print_some(const GPtrArray *verdicts, enum ruling ruling, unsigned m
 }
 
 void closing_screen_print(const struct part *part) {
-    print_line("\n%s", part->machine);
+    puts("");
+    machine_list_print(part->machines, "");
     for (unsigned i = 0; i < part->papers->len; i++) {
         const struct paper *paper = part->papers->pdata[i];
         g_autoptr(GPtrArray) verdicts = paper_verdicts(paper, part->verdicts);
@@ -38,7 +39,7 @@ void closing_screen_print(const struct part *part) {
         print_some(verdicts, DIFFERS, MOST_THAT_DIFFER);
     }
     puts("");
-    g_autoptr(GPtrArray) warnings = warnings_in_sum(part->warnings, part->record);
+    g_autoptr(GPtrArray) warnings = warnings_in_sum(part->warnings, part->machines);
     for (unsigned i = 0; i < warnings->len; i++)
         print_cut("", warnings->pdata[i]);
     puts("The report has every claim, figure and table; --verbose also prints the tables.");

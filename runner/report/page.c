@@ -37,8 +37,20 @@ static bool belongs_to_a_paper(const struct part *part, const char *experiment) 
     return false;
 }
 
+static const char *label_of(const GPtrArray *machines, unsigned index) {
+    return ((const struct listed_machine *)machines->pdata[index])->label;
+}
+
+static void put_machines(GString *out, const GPtrArray *machines) {
+    for (unsigned i = 0; i < machines->len; i++)
+        put(out, "<p class=\"machine\">$</p>\n", label_of(machines, i));
+    if (machines->len > 1)
+        put(out, "<p>Each experiment is wholly from one of these machines, which its figure and "
+                 "the last section name. Compare times only within an experiment.</p>\n");
+}
+
 static void put_opening(GString *out, const struct part *part) {
-    put(out, "<p class=\"machine\">$</p>\n", part->machine);
+    put_machines(out, part->machines);
     if (part->apart)
         put(out, "<p>Kept apart from the first set-up. $</p>\n", part->apart);
     for (int claimant = 0; claimant < CLAIMANTS; claimant++) {
@@ -57,7 +69,7 @@ static void put_opening(GString *out, const struct part *part) {
         adaptive ? " Repeats were added where claims were open, so these intervals are wider than "
                    "the tables': they allow for stopping once a claim is decided."
                  : "");
-    g_autoptr(GPtrArray) warnings = warnings_in_sum(part->warnings, part->record);
+    g_autoptr(GPtrArray) warnings = warnings_in_sum(part->warnings, part->machines);
     put_warnings(out, warnings);
 }
 
@@ -155,8 +167,8 @@ static void put_fact(GString *out, const char *name, const char *value) {
     put(out, "<div><dt>$</dt><dd>$</dd></div>\n", words, size ? size : value);
 }
 
-static void put_record(GString *out, const struct part *part) {
-    g_autoptr(json_t) facts = machine_telling_facts(part->record);
+static void put_record(GString *out, const json_t *record) {
+    g_autoptr(json_t) facts = machine_telling_facts(record);
     put(out, "<dl class=\"facts\">\n");
     const char *name;
     json_t *value;
@@ -165,7 +177,7 @@ static void put_record(GString *out, const struct part *part) {
             put_fact(out, name, json_string_value(value));
     }
     put(out, "</dl>\n");
-    g_autoptr(json_t) runs = machine_runs(part->record);
+    g_autoptr(json_t) runs = machine_runs(record);
     for (size_t i = 0; i < json_array_size(runs); i++) {
         const char *command =
             json_string_value(json_object_get(json_array_get(runs, i), "command"));
@@ -175,6 +187,15 @@ static void put_record(GString *out, const struct part *part) {
             command ? command : "unknown", started ? started : "");
     }
     put(out, json_array_size(runs) ? "" : "<p>No command is on record.</p>\n");
+}
+
+static void put_records(GString *out, const GPtrArray *machines) {
+    for (unsigned i = 0; i < machines->len; i++) {
+        const struct listed_machine *machine = machines->pdata[i];
+        put(out, machines->len > 1 ? "<h3>$</h3>\n<p>It measured $.</p>\n" : "", machine->label,
+            machine->experiments->str);
+        put_record(out, machine->record);
+    }
 }
 
 /* The page's headings, each with a link to it. */
@@ -214,7 +235,7 @@ static void put_part(GString *out, const struct part *part) {
     add_section(&outline, text->len ? "Other experiments" : "Experiments", content);
     put_targets(content, part);
     add_section(&outline, claimant_headings[OF_CONTEND], content);
-    put_record(content, part);
+    put_records(content, part->machines);
     add_section(&outline, "Machine and commands", content);
     put_opening(out, part);
     g_string_append_printf(out, "<nav><ul>\n%s</ul></nav>\n%s", links->str, text->str);
@@ -230,7 +251,7 @@ char *page_text(const GPtrArray *parts, struct error *error) {
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
         "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
         "<title>Contend report: $</title>\n",
-        ((const struct part *)parts->pdata[0])->machine);
+        label_of(((const struct part *)parts->pdata[0])->machines, 0));
     g_string_append_printf(out, "<style>\n%s</style>\n</head>\n<body>\n", style);
     for (unsigned i = 0; i < parts->len; i++) {
         g_autofree char *which = g_strdup_printf(", set-up %u", i + 1);

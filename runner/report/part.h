@@ -1,15 +1,13 @@
-/* What the report says of one machine, which is one folder. */
+/* What the report says of one folder. */
 #ifndef CONTEND_RUNNER_REPORT_PART_H
 #define CONTEND_RUNNER_REPORT_PART_H
 
-#include <glib.h>
-#include <jansson.h>
+#include "runner/views/machine_list.h"
 
 struct part {
-    unsigned number; /* from 1 */
-    char *machine;
-    json_t *record; /* may be NULL */
-    char *apart;    /* why it is not merged with the first part; may be NULL */
+    unsigned number;     /* from 1 */
+    GPtrArray *machines; /* of struct listed_machine */
+    char *apart;         /* why it is not merged with the first part; may be NULL */
     GPtrArray *verdicts;
     struct warnings *warnings;
     GPtrArray *chapters; /* of struct chapter */

@@ -7,12 +7,10 @@
 #include "runner/report/papers.h"
 #include "runner/report/warnings.h"
 #include "runner/text/text_file.h"
-#include "runner/views/labels.h"
 
 static void part_free(void *pointer) {
     struct part *part = pointer;
-    g_free(part->machine);
-    json_decref(part->record);
+    g_ptr_array_unref(part->machines);
     g_free(part->apart);
     g_ptr_array_unref(part->verdicts);
     warnings_free(part->warnings);
@@ -28,10 +26,7 @@ GPtrArray *report_new(void) {
 static bool add_experiment(void *context, const struct experiment_view *experiment_view,
                            const char *figure, struct error *error) {
     struct part *part = context;
-    if (!part->machine) {
-        part->machine = label_machine(experiment_view->results);
-        part->record = json_incref(experiment_view->results->machine->record);
-    }
+    machine_list_add(part->machines, experiment_view->results);
     g_autoptr(GPtrArray) sentences = warnings_add(part->warnings, experiment_view);
     struct chapter *chapter = chapter_new(experiment_view, sentences, figure, error);
     if (chapter)
@@ -43,6 +38,7 @@ bool report_add(GPtrArray *report, const char *folder, const char *apart, struct
                 struct error *error) {
     struct part *part = g_new(struct part, 1);
     *part = (struct part){.number = report->len + 1,
+                          .machines = machine_list_new(),
                           .apart = g_strdup(apart),
                           .verdicts = g_ptr_array_new_with_free_func(verdict_free),
                           .warnings = warnings_new(),

@@ -3,6 +3,7 @@
 #include "runner/store/machine_diff.h"
 #include "runner/views/caveats.h"
 #include "runner/views/labels.h"
+#include "runner/views/machine_list.h"
 
 #include <math.h>
 #include <string.h>
@@ -62,7 +63,7 @@ static void look_at_trials(const struct results *results, bool *has, GPtrArray *
         if (strcmp(outcome, "ok") != 0)
             has[strcmp(outcome, "skipped") == 0 ? SKIPPED : FAILED] = true;
     }
-    const json_t *plan = machine_record_plan(results->machine->record, results->name);
+    const json_t *plan = machine_record_plan(results->machine.record, results->name);
     double planned = json_number_value(json_object_get(plan, "trials"));
     has[UNFINISHED] = trials < planned;
     if (has[UNFINISHED])
@@ -135,12 +136,20 @@ static void add_missing_shards(GPtrArray *sentences, const json_t *shards) {
                         g_strdup_printf("Shards that are missing here: %s.", missing->str));
 }
 
-GPtrArray *warnings_in_sum(const struct warnings *warnings, const json_t *record) {
+GPtrArray *warnings_in_sum(const struct warnings *warnings, const GPtrArray *machines) {
     GPtrArray *sentences = g_ptr_array_new_with_free_func(g_free);
-    add_missing_shards(sentences, json_object_get(record, "shards"));
-    char *scaling = machine_scaling_warning(record);
-    if (scaling)
-        g_ptr_array_add(sentences, scaling);
+    for (unsigned i = 0; i < machines->len; i++) {
+        const struct listed_machine *machine = machines->pdata[i];
+        unsigned first = sentences->len;
+        add_missing_shards(sentences, json_object_get(machine->record, "shards"));
+        char *scaling = machine_scaling_warning(machine->record);
+        if (scaling)
+            g_ptr_array_add(sentences, scaling);
+        for (unsigned j = first; machines->len > 1 && j < sentences->len; j++) {
+            g_autofree char *sentence = sentences->pdata[j];
+            sentences->pdata[j] = g_strdup_printf("On %s. %s", machine->label, sentence);
+        }
+    }
     for (int trouble = 0; trouble < TROUBLES; trouble++) {
         bool all = warnings->counts[trouble] == warnings->experiments && warnings->experiments > 1;
         if (warnings->counts[trouble])

@@ -10,7 +10,7 @@ void warnings_free(struct warnings *warnings);
 /* Notes the experiment's troubles, and returns sentences on those that are not among its caveats.
  */
 GPtrArray *warnings_add(struct warnings *warnings, const struct experiment_view *experiment_view);
-/* A sentence for each kind of trouble. `record` is machine.json, or NULL. */
-GPtrArray *warnings_in_sum(const struct warnings *warnings, const json_t *record);
+/* A sentence for each kind of trouble. `machines` are of struct listed_machine. */
+GPtrArray *warnings_in_sum(const struct warnings *warnings, const GPtrArray *machines);
 
 #endif

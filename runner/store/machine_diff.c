@@ -3,8 +3,9 @@
 #include <math.h>
 #include <string.h>
 
-static const char *const about_runs[] = {"format_version", "command", "started", "later_runs",
-                                         "experiments",    "shards",  "merged",  NULL};
+static const char *const about_runs[] = {"format_version", "command",     "started",
+                                         "later_runs",     "experiments", "shards",
+                                         "merged",         "joined",      NULL};
 
 static void flatten(json_t *facts, const char *name, const json_t *value) {
     if (json_is_string(value)) {

@@ -13,9 +13,19 @@ static const char *known_text(const json_t *value) {
     return text && *text && strcmp(text, "unknown") != 0 ? text : NULL;
 }
 
+static struct recorded_machine describe(json_t *record) {
+    const json_t *cpu = json_object_get(record, "cpu");
+    double quota = json_number_value(json_object_get(cpu, "quota"));
+    return (struct recorded_machine){.record = record,
+                                     .name = known_text(json_object_get(record, "name")),
+                                     .model = known_text(json_object_get(cpu, "model")),
+                                     .allowed = json_number_value(json_object_get(cpu, "allowed")),
+                                     .quota = quota > 0 ? quota : INFINITY};
+}
+
 bool recorded_machine_read(const char *folder, struct recorded_machine *machine,
                            struct error *error) {
-    *machine = (struct recorded_machine){.quota = INFINITY};
+    *machine = describe(NULL);
     g_autofree char *path = g_build_filename(folder, "machine.json", NULL);
     if (!g_file_test(path, G_FILE_TEST_EXISTS))
         return true;
@@ -31,14 +41,13 @@ bool recorded_machine_read(const char *folder, struct recorded_machine *machine,
     if (json_number_value(json_object_get(root, "format_version")) > FORMAT_VERSION)
         return failure(error, "%s is of a later format than version %d; use a later Contend", path,
                        FORMAT_VERSION);
-    const json_t *cpu = json_object_get(root, "cpu");
-    machine->name = known_text(json_object_get(root, "name"));
-    machine->model = known_text(json_object_get(cpu, "model"));
-    machine->allowed = json_number_value(json_object_get(cpu, "allowed"));
-    double quota = json_number_value(json_object_get(cpu, "quota"));
-    if (quota > 0)
-        machine->quota = quota;
+    *machine = describe(root);
     return true;
+}
+
+struct recorded_machine recorded_machine_of(const struct recorded_machine *machine,
+                                            const char *experiment) {
+    return describe(machine_record_of(machine->record, experiment));
 }
 
 void recorded_machine_clear(struct recorded_machine *machine) {
@@ -47,6 +56,14 @@ void recorded_machine_clear(struct recorded_machine *machine) {
 
 json_t *machine_record_plan(const json_t *record, const char *experiment) {
     return json_object_get(json_object_get(record, "experiments"), experiment);
+}
+
+json_t *machine_record_of(json_t *record, const char *experiment) {
+    const json_t *joined = json_object_get(record, "joined");
+    for (size_t i = 0; i < json_array_size(joined); i++)
+        if (machine_record_plan(json_array_get(joined, i), experiment))
+            return json_array_get(joined, i);
+    return record;
 }
 
 bool machine_record_save(const char *folder, const json_t *record, struct error *error) {

@@ -21,6 +21,12 @@ bool recorded_machine_read(const char *folder, struct recorded_machine *machine,
                            struct error *error);
 void recorded_machine_clear(struct recorded_machine *machine);
 
+/* The machine that measured an experiment: the folder's own, unless `--join` added it from another.
+ * What these two return is borrowed from their argument. */
+struct recorded_machine recorded_machine_of(const struct recorded_machine *machine,
+                                            const char *experiment);
+json_t *machine_record_of(json_t *record, const char *experiment);
+
 /* The keys, seed, plugins and number of trials that an experiment was run with; NULL if unknown. */
 json_t *machine_record_plan(const json_t *record, const char *experiment);
 bool machine_record_save(const char *folder, const json_t *record, struct error *error);

@@ -2,6 +2,7 @@
 
 #include "runner/store/machine_diff.h"
 #include "runner/store/measuring_keys.h"
+#include "runner/store/merged_record.h"
 #include "runner/store/results.h"
 #include "runner/text/escape.h"
 #include "runner/text/text_file.h"
@@ -44,9 +45,9 @@ static struct source *source_read(const char *folder, struct error *error) {
 /* `kind` is "plugins" or "inputs". */
 static bool have_unlike_files(const struct results *first, const struct results *second,
                               const char *kind) {
-    json_t *files = json_object_get(machine_record_plan(first->machine->record, first->name), kind);
+    json_t *files = json_object_get(machine_record_plan(first->machine.record, first->name), kind);
     json_t *others =
-        json_object_get(machine_record_plan(second->machine->record, second->name), kind);
+        json_object_get(machine_record_plan(second->machine.record, second->name), kind);
     const char *name;
     json_t *checksum;
     json_object_foreach(files, name, checksum) {
@@ -74,10 +75,17 @@ static const char *find_conflict(const struct results *first, const struct resul
     return have_unlike_files(first, second, "inputs") ? "input files" : NULL;
 }
 
+static bool is_joined(const struct source *source) {
+    return json_object_get(source->machine.record, "joined") != NULL;
+}
+
 static char *tell_apart(const struct source *first, const struct source *second) {
     g_autoptr(json_t) own = machine_telling_facts(second->machine.record);
     g_autoptr(json_t) other = machine_telling_facts(first->machine.record);
     g_autoptr(GPtrArray) differences = machine_differences(own, other);
+    if ((is_joined(first) || is_joined(second)) &&
+        !json_equal(first->machine.record, second->machine.record))
+        g_ptr_array_add(differences, g_strdup("the set-ups that one of them was joined from"));
     for (unsigned i = 0; differences->len == 0 && i < second->results->len; i++) {
         const struct results *results = second->results->pdata[i];
         const struct results *twin = results_find(first->results, results->name);
@@ -133,11 +141,21 @@ static void place(GPtrArray *sets, struct source *source) {
     g_ptr_array_add(home->sources, source);
 }
 
+/* Of each experiment, the results of the first source that has it. */
+static GPtrArray *experiments_of(const struct alike *alike) {
+    GPtrArray *experiments = g_ptr_array_new();
+    for (unsigned i = 0; i < alike->sources->len; i++) {
+        const GPtrArray *all = ((const struct source *)alike->sources->pdata[i])->results;
+        for (unsigned j = 0; j < all->len; j++)
+            if (!results_find(experiments, ((const struct results *)all->pdata[j])->name))
+                g_ptr_array_add(experiments, all->pdata[j]);
+    }
+    return experiments;
+}
+
 static bool has_results(const struct alike *alike) {
-    for (unsigned i = 0; i < alike->sources->len; i++)
-        if (((const struct source *)alike->sources->pdata[i])->results->len > 0)
-            return true;
-    return false;
+    g_autoptr(GPtrArray) experiments = experiments_of(alike);
+    return experiments->len > 0;
 }
 
 GPtrArray *merge_sort_out(const GPtrArray *folders, struct error *error) {
@@ -177,39 +195,14 @@ bool merge_clear(const char *folder, struct error *error) {
     return true;
 }
 
-static void add_to_record(json_t *record, const json_t *other) {
-    g_autoptr(json_t) runs = machine_runs(other);
-    for (const char *const *name = (const char *const[]){"later_runs", "shards", NULL}; *name;
-         name++)
-        if (!json_is_array(json_object_get(record, *name)))
-            json_object_set_new(record, *name, json_array());
-    json_array_extend(json_object_get(record, "later_runs"), runs);
-    json_array_extend(json_object_get(record, "shards"), json_object_get(other, "shards"));
-    const char *name;
-    json_t *plan;
-    json_object_foreach(json_object_get(other, "experiments"), name, plan) {
-        json_t *sum = machine_record_plan(record, name);
-        if (!sum) {
-            json_object_set_new(json_object_get(record, "experiments"), name, json_deep_copy(plan));
-            continue;
-        }
-        json_object_update(json_object_get(sum, "plugins"), json_object_get(plan, "plugins"));
-        json_object_set_new(sum, "trials",
-                            json_integer(json_integer_value(json_object_get(sum, "trials")) +
-                                         json_integer_value(json_object_get(plan, "trials"))));
-    }
-}
-
-static bool write_record(const struct alike *alike, const char *folder, struct error *error) {
-    const json_t *first = ((const struct source *)alike->sources->pdata[0])->machine.record;
-    g_autoptr(json_t) record = first ? json_deep_copy(first) : json_object();
+static json_t *record_of(const struct alike *alike) {
+    json_t *record = merged_record_new(((struct source *)alike->sources->pdata[0])->machine.record);
     for (unsigned i = 1; i < alike->sources->len; i++) {
         const struct source *source = alike->sources->pdata[i];
         if (!source->is_copy)
-            add_to_record(record, source->machine.record);
+            merged_record_add(record, source->machine.record);
     }
-    json_object_set_new(record, "merged", json_true());
-    return machine_record_save(folder, record, error);
+    return record;
 }
 
 static void append_rows(GString *text, const struct csv_file *csv, const GPtrArray *names,
@@ -257,20 +250,47 @@ static bool write_experiment(const struct alike *alike, const struct results *fi
            (!first->experiment || text_file_write(copy, first->experiment->text, error));
 }
 
+static bool write_experiments(const struct alike *alike, const char *folder, struct error *error) {
+    g_autoptr(GPtrArray) experiments = experiments_of(alike);
+    for (unsigned i = 0; i < experiments->len; i++)
+        if (!write_experiment(alike, experiments->pdata[i], folder, error))
+            return false;
+    return true;
+}
+
 bool merge_write(const struct alike *alike, const char *folder, struct error *error) {
-    if (!write_record(alike, folder, error))
-        return false;
-    g_autoptr(GPtrArray) written = g_ptr_array_new();
-    for (unsigned i = 0; i < alike->sources->len; i++) {
-        const GPtrArray *all = ((const struct source *)alike->sources->pdata[i])->results;
-        for (unsigned j = 0; j < all->len; j++) {
-            struct results *results = all->pdata[j];
-            if (results_find(written, results->name))
-                continue;
-            if (!write_experiment(alike, results, folder, error))
-                return false;
-            g_ptr_array_add(written, results);
+    g_autoptr(json_t) record = record_of(alike);
+    return machine_record_save(folder, record, error) && write_experiments(alike, folder, error);
+}
+
+bool merge_may_join(const GPtrArray *sets, struct error *error) {
+    g_autoptr(GPtrArray) earlier = g_ptr_array_new();
+    for (unsigned i = 0; i < sets->len; i++) {
+        g_autoptr(GPtrArray) experiments = experiments_of(sets->pdata[i]);
+        for (unsigned j = 0; j < experiments->len; j++) {
+            const struct results *results = experiments->pdata[j];
+            const struct results *twin = results_find(earlier, results->name);
+            if (twin)
+                return failure(error,
+                               "%s and %s are of unlike set-ups, and --join takes an experiment "
+                               "from only one; move one of them away, or leave out --join",
+                               twin->csv->path, results->csv->path);
         }
+        g_ptr_array_extend(earlier, experiments, NULL, NULL);
     }
     return true;
+}
+
+bool merge_write_joined(const GPtrArray *sets, const char *folder, struct error *error) {
+    g_autoptr(json_t) records = json_array();
+    for (unsigned i = 0; i < sets->len; i++) {
+        g_autoptr(json_t) record = record_of(sets->pdata[i]);
+        g_autoptr(GPtrArray) experiments = experiments_of(sets->pdata[i]);
+        merged_record_list_set_ups(records, record, experiments);
+    }
+    g_autoptr(json_t) joined = merged_record_join(records);
+    bool written = machine_record_save(folder, joined, error);
+    for (unsigned i = 0; written && i < sets->len; i++)
+        written = write_experiments(sets->pdata[i], folder, error);
+    return written;
 }

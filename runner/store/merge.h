@@ -20,4 +20,9 @@ bool merge_clear(const char *folder, struct error *error);
 /* Makes `folder` a result folder with the rows of all the sources. */
 bool merge_write(const struct alike *alike, const char *folder, struct error *error);
 
+/* Unlike sets may share a folder if no two have the same experiment. */
+bool merge_may_join(const GPtrArray *sets, struct error *error);
+/* As merge_write, for such sets. Each experiment keeps the record of its own machine. */
+bool merge_write_joined(const GPtrArray *sets, const char *folder, struct error *error);
+
 #endif

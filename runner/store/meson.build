@@ -1,4 +1,4 @@
 runner_sources += files(
   'columns.c', 'folder_lock.c', 'machine_diff.c', 'machine_file.c', 'measuring_keys.c', 'merge.c',
-  'published.c', 'results.c', 'spreadsheet_repair.c',
+  'merged_record.c', 'published.c', 'results.c', 'spreadsheet_repair.c',
 )

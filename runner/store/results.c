@@ -185,7 +185,7 @@ static void gather_repeats(struct results *results, const bool *ok) {
         columns[by] = csv_column(csv, dimension_name(by));
     g_autoptr(GHashTable) known = g_hash_table_new(configuration_hash, configuration_equal);
     for (unsigned row = 0; row < csv->rows; row++) {
-        struct configuration wanted = {.first_row = row, .processors = results->machine->quota};
+        struct configuration wanted = {.first_row = row, .processors = results->machine.quota};
         for (int by = 0; by < DIMENSIONS; by++)
             wanted.value[by] = csv_cell(csv, row, columns[by]);
         struct configuration *found = g_hash_table_lookup(known, &wanted);
@@ -291,7 +291,7 @@ struct results *results_read(const char *folder, const char *name,
     struct results *results = g_new(struct results, 1);
     *results =
         (struct results){.name = g_strdup(name),
-                         .machine = machine,
+                         .machine = recorded_machine_of(machine, name),
                          .measures = g_ptr_array_new(),
                          .numbers = g_ptr_array_new_with_free_func(g_free),
                          .configurations = g_ptr_array_new_with_free_func(configuration_free)};

@@ -22,8 +22,8 @@ gboolean configuration_equal(const void *first, const void *second);
 
 struct results {
     char *name;
-    const struct recorded_machine *machine;
-    struct ini_file *experiment; /* NULL if the folder has no copy */
+    struct recorded_machine machine; /* that measured it; borrowed from the folder's */
+    struct ini_file *experiment;     /* NULL if the folder has no copy */
     struct csv_file *csv;
     GPtrArray *counters; /* the names that the copy gives */
     GPtrArray *measures; /* the names of the numeric and derived columns; ends with NULL */

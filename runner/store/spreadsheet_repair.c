@@ -15,7 +15,7 @@ static GPtrArray *known_spellings(const struct results *results, const char *col
         return ini_section_names(results->experiment, "case");
     GPtrArray *names = g_ptr_array_new_with_free_func(g_free);
     if (strcmp(column, column_name(COLUMN_STRUCTURE)) == 0) {
-        json_t *plan = machine_record_plan(results->machine->record, results->name);
+        json_t *plan = machine_record_plan(results->machine.record, results->name);
         json_t *plugins = json_object_get(plan, "plugins");
         for (void *at = json_object_iter(plugins); at; at = json_object_iter_next(plugins, at))
             g_ptr_array_add(names, g_strdup(json_object_iter_key(at)));

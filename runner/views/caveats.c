@@ -97,7 +97,7 @@ static void add_oversubscription(GPtrArray *caveats, const struct results *resul
     }
     if (processors > 0)
         add(caveats, OVERSUBSCRIBED_MARK " Oversubscribed: more threads than %s %g processor%s.",
-            processors == results->machine->quota ? "the quota of" : "the", processors,
+            processors == results->machine.quota ? "the quota of" : "the", processors,
             processors == 1 ? "" : "s");
 }
 

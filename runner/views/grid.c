@@ -156,12 +156,12 @@ static void make_growth(struct grid *grid) {
 }
 
 /* Ratios are paired already, and a value that is set against theory or a paper's needs its whole
- * interval. */
+ * interval. So do a trial's measures, which are unlike things that no drift moves alike. */
 static bool compares_only_series(const struct grid *grid) {
     const struct view *view = grid->view;
     return !view->relative_to && !view->speed_up_over && !view->growth && !view->expected &&
-           !view->curve_count && !view->published && view->spread == SPREAD_INTERVAL &&
-           grid->along != DIMENSION_BIT(BY_REPEAT);
+           !view->curve_count && !view->published && !view->measures &&
+           view->spread == SPREAD_INTERVAL && grid->along != DIMENSION_BIT(BY_REPEAT);
 }
 
 /* Where the series share no drift, this would only spread the noise of one over the others. So it

@@ -228,7 +228,7 @@ char *label_y(const struct grid *grid) {
 }
 
 char *label_machine(const struct results *results) {
-    const struct recorded_machine *machine = results->machine;
+    const struct recorded_machine *machine = &results->machine;
     const char *name = machine->name;
     if (!name)
         name = results->csv->rows ? cell_in(results->csv, 0, COLUMN_MACHINE) : "";

@@ -170,3 +170,10 @@ def test_a_users_text_stays_text(folder):
     assert folder.tables()[0][2][0] == r"a\|b\_c \& 5% \`d\` \\e"
     assert (r"a\textbar{}b\_c \& 5\% \textasciigrave{}d\textasciigrave{} \textbackslash{}e & 1.00"
             in folder.file("tex").read_text())
+
+
+def test_measures_that_vary_together_keep_their_own_intervals(folder):
+    folder.describe("[table a]\nmeasures = seconds, 2 * seconds\n[panel a]\ny = seconds\n")
+    add_repeats(folder, [10, 20, 30], structure="a")
+    folder.tabulate()
+    assert folder.tables()[0][1][1:] == ["20.0 (5.8 to 69.3)", "40.0 (11.6 to 138.5)"]

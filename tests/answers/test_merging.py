@@ -1,5 +1,6 @@
 """--report on several folders."""
 
+import json
 import shutil
 
 import pytest
@@ -71,3 +72,66 @@ def test_without_output_a_new_folder_is_made(folders, tmp_path):
     said = run("--report", folders("a").add([1]), folders("b").add([2]), "--no-plots", cwd=tmp_path)
     [page] = tmp_path.glob("results/*-report/report.html")
     assert said.endswith(f"Report: {page.relative_to(tmp_path)}\n")
+
+
+@pytest.fixture
+def joined(folders, tmp_path):
+    """The small machine's record names an experiment that only the big one finished."""
+    small = folders("a", experiments=dict(late=dict(trials=99))).add([1, 1.01], "early")
+    big = folders("b", processors=8, name="big", kernel="6.8", governor="powersave",
+                  experiments=dict(late=dict(trials=2))).add([2, 2.01], "late", machine="big")
+    small.describe(CLAIM + "processors = 8\n", "early")
+    big.describe(CLAIM + "processors = 8\n", "late")
+    merge(tmp_path / "joined", small, big, "--join")
+    return tmp_path / "joined"
+
+
+def verdicts_of(folder):
+    return [(row["experiment"], row["machine"], row["verdict"])
+            for row in read_rows(folder / "claims.csv")]
+
+
+JOINED_VERDICTS = [("early", "box", "needs more processors"), ("late", "big", "holds")]
+
+
+def test_joined_experiments_keep_their_machines(joined):
+    assert verdicts_of(joined) == JOINED_VERDICTS
+    assert "big: Model 9, 8 processors" in (joined / "late.md").read_text()
+    assert "box: Model 9, 2 processors" in (joined / "early.md").read_text()
+    page = (joined / "report.html").read_text()
+    for text in "It measured early.", "It measured late.", "runner --output a", "runner --output b":
+        assert page.count(text) == 1
+    assert "On big: Model 9, 8 processors. The processors" in page and "On box" not in page
+    assert "Unfinished" not in page
+
+
+def test_a_joined_folder_is_copied_whole_and_joined_again(joined, folders, tmp_path):
+    merge(tmp_path / "copy", joined, joined)
+    assert verdicts_of(tmp_path / "copy") == JOINED_VERDICTS
+    assert len(read_rows(tmp_path / "copy" / "late.csv")) == 2
+
+    (joined / "late.csv").unlink()
+    third = folders("c", name="third").add([3, 3.01], "late", machine="third")
+    merge(tmp_path / "again", joined, third, "--join")
+    record = json.loads((tmp_path / "again" / "machine.json").read_text())
+    assert [(each["name"], list(each["experiments"])) for each in [record, *record["joined"]]] == [
+        ("box", ["early"]), ("third", ["late"])]
+
+
+def test_no_rows_are_added_to_those_of_a_joined_folder(joined, folders, tmp_path):
+    merge(tmp_path / "out", joined, folders("c").add([3, 3.01], "late"))
+    assert len(read_rows(tmp_path / "out" / "set-up-1" / "late.csv")) == 2
+
+
+def test_a_comparison_names_the_machine_of_the_joined_experiment(joined, folders):
+    said = run("--compare", joined, folders("late").add([2, 2.01], "late"))
+    assert "and big: Model 9, 8 processors, for late" in said
+    assert "kernel: 6.8 against 6.1" in said
+    assert "kernel" not in run("--compare", joined, folders("early").add([1, 1.01], "early"))
+
+
+def test_one_experiment_from_unlike_machines_is_not_joined(folders, tmp_path):
+    first, second = folders("a").add([1, 2]), folders("b", kernel="6.8").add([1, 2])
+    said = run("--report", first, second, "--join", "--output", tmp_path / "out", status=2)
+    assert f"{first.path}/trial.csv and {second.path}/trial.csv are of unlike set-ups" in said
+    assert not (tmp_path / "out").exists()
