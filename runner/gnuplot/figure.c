@@ -55,12 +55,13 @@ static void put_heading(struct page *page) {
 }
 
 struct legend_entry {
-    const char *name;
+    char *name;
     char *line, *point; /* gnuplot's options for its sample; either may be NULL */
 };
 
 static void legend_entry_clear(void *pointer) {
     struct legend_entry *entry = pointer;
+    g_free(entry->name);
     g_free(entry->line);
     g_free(entry->point);
 }
@@ -87,17 +88,21 @@ static GArray *legend_entries(const struct page *page) {
             continue;
         const struct style *style = &page->script.styles[rank];
         struct legend_entry entry = {
-            names->pdata[rank], as_line ? g_strdup_printf("linestyle %u", rank + 1) : NULL,
+            label_series(page->experiment_view, names->pdata[rank]),
+            as_line ? g_strdup_printf("linestyle %u", rank + 1) : NULL,
             g_strdup_printf("pointtype %u pointsize %s * marker_size linecolor rgb '#%06x'",
                             style->marker, as_line ? "1" : "1.3", style->colour)};
         g_array_append_val(entries, entry);
     }
     if (published)
         g_array_append_vals(
-            entries, &(struct legend_entry){"published", NULL, g_strdup("linestyle published")}, 1);
+            entries,
+            &(struct legend_entry){g_strdup("published"), NULL, g_strdup("linestyle published")},
+            1);
     if (theory)
         g_array_append_vals(
-            entries, &(struct legend_entry){"theory", g_strdup("linestyle theory"), NULL}, 1);
+            entries, &(struct legend_entry){g_strdup("theory"), g_strdup("linestyle theory"), NULL},
+            1);
     return entries;
 }
 

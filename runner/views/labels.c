@@ -117,6 +117,13 @@ static const char *words_for_case(const struct experiment_view *experiment_view,
     return name;
 }
 
+char *label_series(const struct experiment_view *experiment_view, const char *series) {
+    g_auto(GStrv) halves = g_strsplit(series, SERIES_JOINT, 2);
+    return halves[0] && halves[1] ? g_strjoin(SERIES_JOINT, halves[0],
+                                              words_for_case(experiment_view, halves[1]), NULL)
+                                  : g_strdup(series);
+}
+
 char *label_value(const struct experiment_view *experiment_view,
                   const struct configuration *configuration, enum dimension by) {
     const char *value = configuration->value[by];
@@ -139,6 +146,8 @@ char *label_configuration(const struct experiment_view *experiment_view,
         if (by == BY_THREADS)
             g_string_append_printf(text, "%s thread%s%s", raw, strcmp(raw, "1") != 0 ? "s" : "",
                                    value + strlen(raw));
+        else if (by == BY_SIZE && g_str_has_suffix(label_dimension(experiment_view, by), "s"))
+            g_string_append_printf(text, "%s %s", value, label_dimension(experiment_view, by));
         else if (by == BY_SIZE)
             g_string_append_printf(text, "%s %s", label_dimension(experiment_view, by), value);
         else
@@ -288,6 +297,7 @@ char *label_setting(const struct experiment_view *experiment_view) {
 char *label_cases(const struct experiment_view *experiment_view) {
     const struct results *results = experiment_view->results;
     g_auto(GStrv) everywhere = shared_parameters(results, NULL);
+    g_autoptr(GHashTable) told = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     GString *text = g_string_new("");
     for (unsigned i = 0; i < results->values[BY_CASE]->len; i++) {
         const char *name = results->values[BY_CASE]->pdata[i];
@@ -296,9 +306,10 @@ char *label_cases(const struct experiment_view *experiment_view) {
         for (char **word = words; *word; word++)
             if (!g_strv_contains((const char *const *)everywhere, *word))
                 join_setting(own, *word);
-        if (own->len)
-            g_string_append_printf(text, "%s%s: %s", text->len ? "; " : "Cases. ",
-                                   words_for_case(experiment_view, name), own->str);
+        g_autofree char *entry =
+            g_strdup_printf("%s: %s", words_for_case(experiment_view, name), own->str);
+        if (own->len && g_hash_table_add(told, g_strdup(entry)))
+            g_string_append_printf(text, "%s%s", text->len ? "; " : "Cases. ", entry);
     }
     return g_string_free(g_string_append(text, text->len ? "." : ""), false);
 }

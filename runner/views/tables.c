@@ -84,7 +84,7 @@ static GPtrArray *heading_cells(const struct experiment_view *experiment_view,
     if (shows_x(grid))
         g_ptr_array_add(cells, label_x(experiment_view, grid));
     for (unsigned structure = 0; structure < grid->structures->len; structure++) {
-        g_ptr_array_add(cells, g_strdup(grid->structures->pdata[structure]));
+        g_ptr_array_add(cells, label_series(experiment_view, grid->structures->pdata[structure]));
         if (shows_published(grid, structure))
             g_ptr_array_add(cells, g_strdup("published"));
     }

@@ -148,3 +148,21 @@ def test_every_kind_of_panel_survives_awkward_values(folder):
     text = folder.draw()
     assert "log scale" not in text
     assert "Where zero has no result, there are no ratios" in text
+
+
+def test_a_case_has_its_words_in_the_key_and_once_in_the_note(folder):
+    folder.describe("[case a-1]\n[case a-2]\n[case b-1]\n[figure]\nseries = case\nalong = size\n"
+                    "case_names = a-1: apples, a-2: apples, b-1: pears\n")
+    folder.add(structure="map", case=["a-1", "a-2"], size=[1, 2], parameters="get=100%")
+    folder.add(structure="map", case="b-1", size=[1, 2], parameters="insert=100%")
+    text = folder.draw()
+    assert "map: pears" in text and "b-1" not in text
+    assert "Cases. apples: 100% get; pears: 100% insert." in text
+    assert folder.tables()[0][0][-1] == "map: pears"
+
+
+@pytest.mark.parametrize("name, words", [("keys", "1,000 keys"), ("key range", "key range 1,000")])
+def test_a_size_reads_as_words(folder, name, words):
+    folder.describe(f"[figure]\nsize_name = {name}\n")
+    folder.add(size=1000)
+    assert words in folder.draw()
