@@ -26,7 +26,7 @@
  *
  * Departures from the paper and the authors' SnapTreeMap:
  *   - There is no cloning. SnapTreeMap's successor relies on that machinery to hold off all
- * updates; here it is an optimistic search like any other.
+ *     updates; here it is an optimistic search like any other.
  *   - Presence is a flag beside the value, not a null value.
  *   - A search whose node has shrunk starts again at the root, instead of unwinding a recursion.
  *   - remove always marks its node absent first, and leaves the unlinking to the repair.
