@@ -69,8 +69,8 @@ static json_t *describe_experiment(const struct experiment *experiment,
 
 static bool must_agree(const char *folder, const json_t *recorded, const json_t *present,
                        struct error *error) {
-    g_autoptr(json_t) before = machine_facts(recorded);
-    g_autoptr(json_t) now = machine_facts(present);
+    g_autoptr(json_t) before = machine_telling_facts(recorded);
+    g_autoptr(json_t) now = machine_telling_facts(present);
     g_autoptr(GPtrArray) differences = machine_differences(before, now);
     return differences->len == 0 ||
            failure(error, "%s holds a run that differs from this one (%s); choose another --output",

@@ -24,17 +24,12 @@ static void flatten(json_t *facts, const char *name, const json_t *value) {
     }
 }
 
-json_t *machine_facts(const json_t *record) {
+json_t *machine_telling_facts(const json_t *record) {
     json_t *facts = json_object();
     if (record)
         flatten(facts, "", record);
-    return facts;
-}
-
-json_t *machine_telling_facts(const json_t *record) {
-    json_t *facts = machine_facts(record);
-    /* A scheduler hands out other processor numbers each time, and like nodes differ by a few
-     * megabytes that their firmware keeps. */
+    /* A scheduler hands out other processor numbers each time. Like nodes, and two boots of one,
+     * differ by the memory that firmware and kernel keep. */
     json_object_del(facts, "cpu.allowed_cpus");
     double memory = json_number_value(json_object_get(record, "memory_bytes"));
     if (memory > 0) {

@@ -6,9 +6,8 @@
 #include <glib.h>
 #include <jansson.h>
 
-/* Both return an object of texts with names such as "cpu.model". `record` may be NULL. */
-json_t *machine_facts(const json_t *record);
-/* Only those that can change a measurement or name a machine. */
+/* The facts that can change a measurement or name a machine, as an object of texts with names
+ * such as "cpu.model". `record` may be NULL. */
 json_t *machine_telling_facts(const json_t *record);
 
 /* A line such as "kernel: 6.1 against 6.8" for each fact in which two such objects differ. */
