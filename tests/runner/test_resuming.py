@@ -121,6 +121,19 @@ def test_another_machine_or_a_rebuilt_plugin_is_refused(runner):
     assert "cpu.model: Other" in resume(runner, "--plugin", plugin, status=2).stderr
 
 
+def test_a_restart_that_moves_the_memory_a_little_or_the_processors_is_no_other_machine(runner):
+    rows = runner.measure(runner.write())
+    path = runner.output / "machine.json"
+    record = json.loads(path.read_text())
+    record["cpu"]["allowed_cpus"] = "1000-1001"
+    record["memory_bytes"] = round(record["memory_bytes"] / 2**30) * 2**30 + 8192
+    path.write_text(json.dumps(record))
+    resume(runner)
+    assert runner.rows() == rows
+    path.write_text(json.dumps(record | dict(memory_bytes=record["memory_bytes"] + 2**30)))
+    assert "memory: " in resume(runner, status=2).stderr
+
+
 def test_a_failed_trial_is_not_run_again_and_still_counts(runner):
     given = ("--plugin", runner.puppet)
     rows = runner.measure(runner.write(structures="puppet"), *given, status=1,
