@@ -45,12 +45,10 @@ def reference(tmp_path_factory):
     return folder / "out"
 
 
-def test_the_reference_run_has_every_experiment_but_those_that_it_names(reference):
+def test_the_reference_run_has_every_experiment(reference):
     measured = {row["experiment"] for row in read_rows(reference / "summary.csv")
                 if row["scale"] == "full" and row["left_out"] == "0"}
-    [lacking] = re.findall(r"It lacks (.*)", (ROOT / "results/reference/README.md").read_text())
-    assert {path.stem for path in ROOT.glob("workloads/experiments/*.ini")} - measured == set(
-        re.findall(r"`([^`]+)`", lacking))
+    assert measured == {path.stem for path in ROOT.glob("workloads/experiments/*.ini")}
 
 
 def test_the_reference_run_judges_every_paper(reference):
