@@ -47,24 +47,39 @@ static gboolean fits_pattern(const char *pattern, const char *text) {
     return g_pattern_match_simple(lower_pattern, lower_text);
 }
 
-static void add_values(GArray *samples, const struct results *results, const struct view *view,
-                       struct sample sample) {
-    const GArray *rows = sample.configuration->rows;
+static unsigned repeat_of(const struct results *results, const GArray *rows, unsigned i) {
     const double *repeats = results_numbers(results, COLUMN_REPEAT);
-    if (view->along != DIMENSION_BIT(BY_REPEAT)) {
-        sample.y = samples_evaluate(results, sample.configuration, sample.formula);
-        sample.derivation = (struct derivation){1, {{sample.configuration, sample.formula, 1}}};
-        g_array_append_vals(samples, &sample, sample.y.count > 0);
-        return;
-    }
+    double repeat = repeats ? repeats[g_array_index(rows, unsigned, i)] : NAN;
+    return repeat >= 0 && repeat <= G_MAXUINT ? (unsigned)repeat : i + 1;
+}
+
+/* Each run of a merged folder counts its repeats from 1, so a later run's are numbered on. */
+static void add_repeats(GArray *samples, const struct results *results, struct sample sample) {
+    const GArray *rows = sample.configuration->rows;
+    guint64 highest = 1;
+    for (unsigned i = 0; i < rows->len; i++)
+        highest = MAX(highest, repeat_of(results, rows, i));
     for (unsigned i = 0; i < rows->len; i++) {
-        unsigned row = g_array_index(rows, unsigned, i);
-        double value = formula_value(sample.formula, results->numbers, row);
-        sample.rank[BY_REPEAT] =
-            repeats && repeats[row] <= G_MAXUINT ? (guint64)repeats[row] : i + 1;
+        unsigned repeat = repeat_of(results, rows, i), earlier_runs = 0;
+        for (unsigned j = 0; j < i; j++)
+            earlier_runs += repeat_of(results, rows, j) == repeat;
+        double value =
+            formula_value(sample.formula, results->numbers, g_array_index(rows, unsigned, i));
+        sample.rank[BY_REPEAT] = earlier_runs * highest + repeat;
         sample.y = statistics_of(&value, 1);
         g_array_append_vals(samples, &sample, isfinite(value) != 0);
     }
+}
+
+static void add_values(GArray *samples, const struct results *results, const struct view *view,
+                       struct sample sample) {
+    if (view->along == DIMENSION_BIT(BY_REPEAT)) {
+        add_repeats(samples, results, sample);
+        return;
+    }
+    sample.y = samples_evaluate(results, sample.configuration, sample.formula);
+    sample.derivation = (struct derivation){1, {{sample.configuration, sample.formula, 1}}};
+    g_array_append_vals(samples, &sample, sample.y.count > 0);
 }
 
 static void add_series(GArray *samples, const struct results *results, const struct view *view,

@@ -177,3 +177,13 @@ def test_measures_that_vary_together_keep_their_own_intervals(folder):
     add_repeats(folder, [10, 20, 30], structure="a")
     folder.tabulate()
     assert folder.tables()[0][1][1:] == ["20.0 (5.8 to 69.3)", "40.0 (11.6 to 138.5)"]
+
+
+def test_a_point_for_each_repeat_shows_every_run_of_a_merged_folder(folder):
+    folder.describe("[panel runs]\nalong = repeat\ny = seconds\n")
+    for seed, repeat in (1, 1), (1, 2), (2, 1), (2, 2):
+        folder.add(seed=seed, repeat=repeat, seconds=10 * seed + repeat)
+    folder.write_script()
+    [(_, points)] = folder.plotted()
+    assert [point[0] for point in points] == [1, 2, 3, 4]
+    assert sorted(point[1] for point in points) == [11, 12, 21, 22]
