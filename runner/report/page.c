@@ -42,11 +42,13 @@ static const char *label_of(const GPtrArray *machines, unsigned index) {
 }
 
 static void put_machines(GString *out, const GPtrArray *machines) {
+    g_autoptr(GHashTable) shown = g_hash_table_new(g_str_hash, g_str_equal);
     for (unsigned i = 0; i < machines->len; i++)
-        put(out, "<p class=\"machine\">$</p>\n", label_of(machines, i));
+        if (g_hash_table_add(shown, (char *)label_of(machines, i)))
+            put(out, "<p class=\"machine\">$</p>\n", label_of(machines, i));
     if (machines->len > 1)
-        put(out, "<p>Each experiment is wholly from one of these machines, which its figure and "
-                 "the last section name. Compare times only within an experiment.</p>\n");
+        put(out, "<p>The run is joined from several set-ups, which the last section describes. "
+                 "Compare times only within an experiment.</p>\n");
 }
 
 static void put_opening(GString *out, const struct part *part) {

@@ -105,6 +105,13 @@ def test_joined_experiments_keep_their_machines(joined):
     assert "Unfinished" not in page
 
 
+def test_two_set_ups_of_one_machine_head_the_report_once(folders, tmp_path):
+    early, late = folders("a").add([1, 2], "early"), folders("b", kernel="6.8").add([1, 2], "late")
+    merge(tmp_path / "out", early, late, "--join")
+    opening = (tmp_path / "out" / "report.html").read_text().split("joined from several")[0]
+    assert opening.count('class="machine"') == 1
+
+
 def test_a_joined_folder_is_copied_whole_and_joined_again(joined, folders, tmp_path):
     merge(tmp_path / "copy", joined, joined)
     assert verdicts_of(tmp_path / "copy") == JOINED_VERDICTS
