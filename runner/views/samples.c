@@ -47,28 +47,28 @@ static gboolean fits_pattern(const char *pattern, const char *text) {
     return g_pattern_match_simple(lower_pattern, lower_text);
 }
 
-static unsigned repeat_of(const struct results *results, const GArray *rows, unsigned i) {
-    const double *repeats = results_numbers(results, COLUMN_REPEAT);
-    double repeat = repeats ? repeats[g_array_index(rows, unsigned, i)] : NAN;
-    return repeat >= 0 && repeat <= G_MAXUINT ? (unsigned)repeat : i + 1;
-}
-
 /* Each run of a merged folder counts its repeats from 1, so a later run's are numbered on. */
 static void add_repeats(GArray *samples, const struct results *results, struct sample sample) {
     const GArray *rows = sample.configuration->rows;
+    const double *numbers = results_numbers(results, COLUMN_REPEAT);
+    unsigned *repeats = g_new(unsigned, rows->len);
     guint64 highest = 1;
-    for (unsigned i = 0; i < rows->len; i++)
-        highest = MAX(highest, repeat_of(results, rows, i));
     for (unsigned i = 0; i < rows->len; i++) {
-        unsigned repeat = repeat_of(results, rows, i), earlier_runs = 0;
+        double number = numbers ? numbers[g_array_index(rows, unsigned, i)] : NAN;
+        repeats[i] = number >= 0 && number <= G_MAXUINT ? (unsigned)number : i + 1;
+        highest = MAX(highest, repeats[i]);
+    }
+    for (unsigned i = 0; i < rows->len; i++) {
+        unsigned earlier_runs = 0;
         for (unsigned j = 0; j < i; j++)
-            earlier_runs += repeat_of(results, rows, j) == repeat;
+            earlier_runs += repeats[j] == repeats[i];
         double value =
             formula_value(sample.formula, results->numbers, g_array_index(rows, unsigned, i));
-        sample.rank[BY_REPEAT] = earlier_runs * highest + repeat;
+        sample.rank[BY_REPEAT] = earlier_runs * highest + repeats[i];
         sample.y = statistics_of(&value, 1);
         g_array_append_vals(samples, &sample, isfinite(value) != 0);
     }
+    g_free(repeats);
 }
 
 static void add_values(GArray *samples, const struct results *results, const struct view *view,
