@@ -38,7 +38,12 @@ driver_sources += configure_file(input: table_template, output: 'workloads.c', c
   'SYMBOLS': ', '.join(workload_symbols), 'ADDRESSES': '&' + ', &'.join(workload_symbols),
 })
 
+# A tight loop takes a cycle more if it straddles two cache lines. In a timed loop that must not be
+# left to whatever the linker puts before it.
+aligned_loops = cc.get_supported_arguments('-falign-loops=64')
+
 driver = declare_dependency(
-  link_with: static_library('driver', driver_sources, dependencies: driver_dependencies),
+  link_with: static_library('driver', driver_sources, c_args: aligned_loops,
+                            dependencies: driver_dependencies),
   dependencies: driver_dependencies,
 )

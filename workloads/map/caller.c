@@ -11,13 +11,8 @@
 
 #define PICK_BITS 32
 
-/* A loop this tight takes a cycle more if it straddles two cache lines. That must not be left to
- * whatever the linker puts before it. */
-#if __has_attribute(optimize)
-#define TIGHT_LOOP static __attribute__((noinline, optimize("align-loops=64")))
-#else
-#define TIGHT_LOOP static __attribute__((noinline, aligned(64)))
-#endif
+/* Inlined, a loop would share its registers with its caller. */
+#define TIGHT_LOOP static __attribute__((noinline))
 
 struct caller caller_new(const struct subject *subject, unsigned thread, unsigned number,
                          const double weights[MAP_CALLS]) {
@@ -115,7 +110,9 @@ TIGHT_LOOP void call_gets(struct caller *caller, size_t first, size_t end) {
     void *handle = caller->handle;
     struct gets gets = {0};
     uint64_t value = 0;
-    for (const uint64_t *key = caller->keys + first; key != caller->keys + end; key++)
+    const uint64_t *after_last = caller->keys + end;
+#pragma GCC unroll 4
+    for (const uint64_t *key = caller->keys + first; key != after_last; key++)
         call_get(&gets, get, handle, key, &value);
     note_gets(caller, gets);
 }
