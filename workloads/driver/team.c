@@ -85,15 +85,19 @@ double team_start(struct team *team) {
     note_cpu(team);
     event_watch_resume(&team->watches[omp_get_thread_num()]);
     account_open(account);
-    double previous = atomic_load(&team->released_at);
-    if (atomic_fetch_add(&team->arrived, 1) + 1 == team->request->settings.threads) {
-        atomic_store(&team->arrived, 0);
-        atomic_store(&team->released_at, fmax(clock_seconds(), nextafter(previous, INFINITY)));
+    double previous = atomic_load_explicit(&team->released_at, memory_order_seq_cst);
+    if (atomic_fetch_add_explicit(&team->arrived, 1, memory_order_seq_cst) + 1 ==
+        team->request->settings.threads) {
+        atomic_store_explicit(&team->arrived, 0, memory_order_seq_cst);
+        atomic_store_explicit(&team->released_at,
+                              fmax(clock_seconds(), nextafter(previous, INFINITY)),
+                              memory_order_seq_cst);
     }
-    for (unsigned spins = 1; atomic_load(&team->released_at) == previous; spins++)
+    for (unsigned spins = 1;
+         atomic_load_explicit(&team->released_at, memory_order_seq_cst) == previous; spins++)
         if (spins % SPINS_BETWEEN_YIELDS == 0)
             sched_yield();
-    return atomic_load(&team->released_at);
+    return atomic_load_explicit(&team->released_at, memory_order_seq_cst);
 }
 
 void team_take_in_order(struct team *team, team_work *work, void *context) {

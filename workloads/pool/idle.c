@@ -19,19 +19,19 @@
 #define PATIENCE 4
 
 void idle_abandon_run(struct pool_run *run) {
-    atomic_store(&run->over, true);
+    atomic_store_explicit(&run->over, true, memory_order_seq_cst);
 }
 
 /* The thread rests for good. It counts as resting before it looks hungry: no other thread rests
  * until then, so the last to rest is never one that has left. */
 void idle_retire(struct worker *worker) {
-    atomic_fetch_add(&worker->run->resting, 1);
-    atomic_store(&worker->hungry, true);
+    atomic_fetch_add_explicit(&worker->run->resting, 1, memory_order_seq_cst);
+    atomic_store_explicit(&worker->hungry, true, memory_order_seq_cst);
 }
 
 static bool all_hungry(const struct pool_run *run) {
     for (unsigned thread = 0; thread < run->threads; thread++)
-        if (!atomic_load(&run->workers[thread].hungry))
+        if (!atomic_load_explicit(&run->workers[thread].hungry, memory_order_seq_cst))
             return false;
     return true;
 }
@@ -45,25 +45,27 @@ static bool try_remove(struct worker *worker, uint64_t *element) {
 
 /* No thread may get up while all rest, because the last one then counts on being alone. */
 static bool try_to_get_up(struct pool_run *run) {
-    unsigned resting = atomic_load(&run->resting);
+    unsigned resting = atomic_load_explicit(&run->resting, memory_order_seq_cst);
     return resting < run->threads &&
-           atomic_compare_exchange_strong(&run->resting, &resting, resting - 1);
+           atomic_compare_exchange_strong_explicit(&run->resting, &resting, resting - 1,
+                                                   memory_order_seq_cst, memory_order_seq_cst);
 }
 
 /* Returns whether the thread has an element. */
 static bool rest(struct worker *worker, uint64_t *element) {
     struct pool_run *run = worker->run;
-    if (atomic_fetch_add(&run->resting, 1) + 1 < run->threads) {
+    if (atomic_fetch_add_explicit(&run->resting, 1, memory_order_seq_cst) + 1 < run->threads) {
         struct backoff backoff = {0};
-        while (!atomic_load(&run->over) && (all_hungry(run) || !try_to_get_up(run)))
+        while (!atomic_load_explicit(&run->over, memory_order_seq_cst) &&
+               (all_hungry(run) || !try_to_get_up(run)))
             worker_wait(worker, &backoff);
         return false;
     }
     if (!try_remove(worker, element)) {
-        atomic_store(&run->over, true);
+        atomic_store_explicit(&run->over, true, memory_order_seq_cst);
         return false;
     }
-    atomic_fetch_sub(&run->resting, 1);
+    atomic_fetch_sub_explicit(&run->resting, 1, memory_order_seq_cst);
     return true;
 }
 
@@ -72,7 +74,8 @@ bool idle_until_element(struct worker *worker, uint64_t *element) {
     struct backoff backoff = {0};
     worker->empty_removes++;
     atomic_store_explicit(&worker->shown_taken, worker->taken.count, memory_order_relaxed);
-    for (uint64_t failures = 1; !atomic_load(&run->over); failures++) {
+    for (uint64_t failures = 1; !atomic_load_explicit(&run->over, memory_order_seq_cst);
+         failures++) {
         bool hungry = failures >= PATIENCE;
         if (failures == PATIENCE)
             atomic_store_explicit(&worker->hungry, true, memory_order_relaxed);

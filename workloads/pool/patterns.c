@@ -189,8 +189,8 @@ static void produce(struct worker *worker) {
         calls = next_batch(worker, MIN(room, BATCH));
         add_elements(worker, calls);
     }
-    atomic_fetch_add(&worker->run->supply, worker->added);
-    atomic_fetch_sub(&worker->run->producing, 1);
+    atomic_fetch_add_explicit(&worker->run->supply, worker->added, memory_order_seq_cst);
+    atomic_fetch_sub_explicit(&worker->run->producing, 1, memory_order_seq_cst);
     idle_retire(worker);
 }
 
@@ -206,7 +206,8 @@ static void produce_and_consume(struct worker *worker) {
 /* Keeps a pool that makes elements up from feeding a thread for ever. */
 static bool took_too_many(struct worker *worker) {
     struct pool_run *run = worker->run;
-    return atomic_load(&run->producing) == 0 && worker->taken.count > atomic_load(&run->supply);
+    return atomic_load_explicit(&run->producing, memory_order_seq_cst) == 0 &&
+           worker->taken.count > atomic_load_explicit(&run->supply, memory_order_seq_cst);
 }
 
 static inline bool take(struct worker *worker, const struct contend_pool *operations,
