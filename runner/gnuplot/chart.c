@@ -10,6 +10,8 @@
 #define RIGHT_MARGIN 16
 #define BOTTOM_MARGIN 48
 #define MARKER_ROW 14   /* under bars */
+#define FULL_MARKER 7   /* under a narrower bar it shrinks */
+#define LEAST_MARKER 5  /* under a narrower bar there is none */
 #define GROUP_SHARE 0.8 /* of the distance between groups of bars */
 #define WIDEST_BAR 56
 #define LONG_WHISKER 0.4 /* as a share of the mean */
@@ -363,14 +365,16 @@ static void draw_bar_series(const struct chart *chart, unsigned structure) {
     }
     /* Markers under the bars tell them apart without colour. */
     const struct style *look = &script->styles[style - 1];
-    bool room = page_x(chart, width) - page_x(chart, 0) >= 7;
-    for (unsigned position = 0; room && position < grid->positions->len; position++)
+    double room = page_x(chart, width) - page_x(chart, 0);
+    double size = 0.85 * fmin(1, room / FULL_MARKER);
+    for (unsigned position = 0; room >= LEAST_MARKER && position < grid->positions->len; position++)
         if (grid_cell(grid, structure, position)->y.count)
             script_say(script,
                        "set label '' at first %.6g, screen Y(%.1f) point pointtype %u pointsize "
-                       "0.85 * marker_size linecolor rgb '#%06x'\n",
+                       "%.2f * marker_size linecolor rgb '#%06x'\n",
                        place_of(chart, structure, position),
-                       chart->frame.top + chart->frame.height + 9, look->marker, look->colour);
+                       chart->frame.top + chart->frame.height + 9, look->marker, size,
+                       look->colour);
 }
 
 static void draw_bars(struct chart *chart) {
