@@ -28,7 +28,7 @@ static bool says_auto(const struct ini_file *file) {
         const struct ini_section *section = file->sections->pdata[i];
         const struct ini_entry *entry = ini_find_entry(section, "repeats");
         if (entry && g_strv_contains(measuring_kinds, section->kind) &&
-            g_ascii_strcasecmp(entry->value, "auto") == 0)
+            repeats_are_auto(entry->value))
             return true;
     }
     return false;

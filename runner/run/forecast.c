@@ -1,6 +1,7 @@
 #include "runner/run/forecast.h"
 
 #include "runner/run/heats.h"
+#include "runner/views/labels.h"
 
 char *run_forecast(struct run *run) {
     const GArray *trials = run->plan.trials;
@@ -36,7 +37,7 @@ char *run_forecast(struct run *run) {
     g_free(is_skipped);
     if (!whole)
         return NULL;
-    g_autofree char *time = progress_name_time(MAX(seconds, 1));
+    g_autofree char *time = label_duration(MAX(seconds, 1));
     double megabytes = (double)peak_bytes / 1e6;
     return megabytes < 1000
                ? g_strdup_printf("roughly %s, and %.0f MB of memory at the peak", time, megabytes)

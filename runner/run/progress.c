@@ -1,5 +1,6 @@
 #include "runner/run/progress.h"
 
+#include "runner/views/labels.h"
 #include "workloads/driver/clock.h"
 
 #include <math.h>
@@ -61,17 +62,10 @@ static void learn(struct progress *progress, struct forecast *forecast, double s
     forecast->seconds = seconds;
 }
 
-char *progress_name_time(double seconds) {
-    if (seconds < 100)
-        return g_strdup_printf("%.0f s", seconds);
-    return seconds < 6000 ? g_strdup_printf("%.0f min", seconds / 60)
-                          : g_strdup_printf("%.1f h", seconds / 3600);
-}
-
 static char *time_left(const struct progress *progress) {
     /* The added second keeps a few short trials from setting the scale. */
     double scale = (progress->taken + 1) / (progress->guessed + 1);
-    return progress_name_time(fmax(0, progress->known_left + progress->guessed_left * scale));
+    return label_duration(fmax(0, progress->known_left + progress->guessed_left * scale));
 }
 
 void progress_begin_trials(struct progress *progress, const struct planned_trial *trial,

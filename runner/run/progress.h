@@ -21,7 +21,4 @@ void progress_say(const struct progress *progress, const char *format, ...) G_GN
 /* Also clears the terminal's line. */
 void progress_free(struct progress *progress);
 
-/* "40 s", "12 min" or "2.5 h"; to be released with g_free. */
-char *progress_name_time(double seconds);
-
 #endif

@@ -1,5 +1,5 @@
 /* When a run that adds repeats until its claims are decided may look at them. An ordinary 95%
- * interval, looked at again and again, misses the truth at some time in 2 runs of 5. So there are
+ * interval, looked at again and again, misses the truth far more often than that. So there are
  * only a few looks, at numbers of repeats that are fixed beforehand, and they share the 5%. */
 #ifndef CONTEND_RUNNER_STATISTICS_LOOKS_H
 #define CONTEND_RUNNER_STATISTICS_LOOKS_H

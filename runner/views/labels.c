@@ -83,7 +83,7 @@ char *label_duration(double seconds) {
     if (seconds < 120)
         return g_strdup_printf("%.0f s", ceil(seconds));
     return seconds < 7200 ? g_strdup_printf("%.0f min", seconds / 60)
-                          : g_strdup_printf("%.0f h", seconds / 3600);
+                          : g_strdup_printf("%.1f h", seconds / 3600);
 }
 
 char *label_exponent(const struct grid *grid, unsigned structure) {

@@ -19,7 +19,7 @@ char *label_tick(double number, double greatest);
 char *label_cell(const struct grid *grid, const struct cell *cell);
 /* "3.80 (2.91 to 4.96)", or the value alone if the interval is NAN or has no width. */
 char *label_estimate(double value, double low, double high);
-/* "40 s", "12 min" or "3 h". */
+/* "40 s", "12 min" or "2.5 h". */
 char *label_duration(double seconds);
 /* "1.59", or "1.59 ± 0.02" if the repeats differ that much. */
 char *label_exponent(const struct grid *grid, unsigned structure);

@@ -31,16 +31,10 @@ void machine_list_add(GPtrArray *list, const struct results *results) {
     label_join(((struct listed_machine *)list->pdata[index])->experiments, ", ", name);
 }
 
-char *machine_list_line(const GPtrArray *list, unsigned index) {
-    const struct listed_machine *machine = list->pdata[index];
-    return list->len == 1
-               ? g_strdup(machine->label)
-               : g_strdup_printf("%s, for %s", machine->label, machine->experiments->str);
-}
-
 void machine_list_print(const GPtrArray *list, const char *opening) {
     for (unsigned i = 0; i < list->len; i++) {
-        g_autofree char *line = machine_list_line(list, i);
-        print_line("%s%s", i ? "and " : opening, line);
+        const struct listed_machine *machine = list->pdata[i];
+        print_line("%s%s%s%s", i ? "and " : opening, machine->label, list->len > 1 ? ", for " : "",
+                   list->len > 1 ? machine->experiments->str : "");
     }
 }

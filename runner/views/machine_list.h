@@ -14,8 +14,7 @@ struct listed_machine {
 GPtrArray *machine_list_new(void);
 void machine_list_add(GPtrArray *list, const struct results *results);
 
-/* A machine's label, and among several what it measured. For g_free. */
-char *machine_list_line(const GPtrArray *list, unsigned index);
+/* A line for each: its label, and among several what it measured. */
 void machine_list_print(const GPtrArray *list, const char *opening);
 
 #endif
