@@ -1,6 +1,7 @@
 #include "workloads/driver/trial.h"
 
 #include "workloads/driver/process_memory.h"
+#include "workloads/plugin/loader.h"
 
 #include <math.h>
 #include <stdarg.h>
@@ -14,6 +15,12 @@ const char *const trial_status_names[] = {
 double trial_disturbance(const struct trial_report *report) {
     return report->watched_seconds > 0 ? fmin(1, report->lost_seconds / report->watched_seconds)
                                        : NAN;
+}
+
+void trial_read_counters(const struct trial_request *request, const struct contend_plugin *plugin,
+                         void *instance, struct trial_report *report) {
+    for (unsigned i = 0; i < request->counter_count; i++)
+        report->counters[i] = plugin_read_counter(plugin, instance, request->counters[i]);
 }
 
 struct trial_row *trial_add_row(struct trial_report *report, const char *phase) {

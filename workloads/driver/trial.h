@@ -79,6 +79,10 @@ extern const char *const trial_status_names[];
 /* The share of its processors' time that others took; NAN if it is not known. */
 double trial_disturbance(const struct trial_report *report);
 
+/* Notes in the report those of the structure's counters that the request names. */
+void trial_read_counters(const struct trial_request *request, const struct contend_plugin *plugin,
+                         void *instance, struct trial_report *report);
+
 /* The new row knows the peak memory so far. */
 struct trial_row *trial_add_row(struct trial_report *report, const char *phase);
 void trial_set_cell(struct trial_row *row, unsigned column, const char *format, ...)

@@ -194,7 +194,8 @@ static void run_stage(struct team *team, unsigned thread, struct filling *fillin
         if (thread == 0 && step == steps) {
             filling->valid = subject_validate(&filling->subject, &filling->whole, filling->report);
             if (filling->valid && stage == FILL)
-                subject_read_counters(&filling->subject, filling->report);
+                trial_read_counters(filling->subject.request, filling->subject.plugin,
+                                    filling->subject.map, filling->report);
         }
         team_meet(team);
     }

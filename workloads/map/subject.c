@@ -1,7 +1,5 @@
 #include "workloads/map/subject.h"
 
-#include "workloads/plugin/loader.h"
-
 #include <glib.h>
 
 static struct zipf *new_zipf(const struct trial_request *request) {
@@ -121,13 +119,4 @@ void ledger_add(struct ledger *sum, const struct ledger *part) {
     sum->answers |= part->answers;
     sum->scanned += part->scanned;
     sum->consumed += part->consumed;
-}
-
-void subject_read_counters(const struct subject *subject, struct trial_report *report) {
-    for (unsigned i = 0; i < subject->request->counter_count; i++) {
-        const struct contend_counter *counter =
-            plugin_counter(subject->plugin, subject->request->counters[i]);
-        if (counter)
-            report->counters[i] = counter->read(subject->map);
-    }
 }

@@ -67,6 +67,4 @@ uint64_t subject_prefill_key(const struct subject *subject, uint64_t position);
 
 void ledger_add(struct ledger *sum, const struct ledger *part);
 
-void subject_read_counters(const struct subject *subject, struct trial_report *report);
-
 #endif

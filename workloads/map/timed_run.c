@@ -278,7 +278,7 @@ static bool conclude(const struct run *run, struct trial_report *report) {
     timed_rows_add(run, whole.entries, report);
     if (!subject_validate(&run->subject, &whole, report))
         return false;
-    subject_read_counters(&run->subject, report);
+    trial_read_counters(run->subject.request, run->subject.plugin, run->subject.map, report);
     return true;
 }
 

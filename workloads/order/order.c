@@ -183,11 +183,6 @@ static void work(struct team *team, unsigned thread, void *context) {
     script_detach(script, handle);
 }
 
-static double read_counter(const struct run *run, const char *name) {
-    const struct contend_counter *counter = plugin_counter(run->plugin, name);
-    return counter ? counter->read(run->script.list) : NAN;
-}
-
 static bool run_step(struct run *run, struct outcome *outcome, struct trial_report *report) {
     const struct step *step = run->step;
     size_t threads = run->request->settings.threads;
@@ -195,13 +190,15 @@ static bool run_step(struct run *run, struct outcome *outcome, struct trial_repo
     if (step->inserts && !script_new_list(&run->script, &report->note))
         return false;
     for (unsigned column = 0; column < COUNTED; column++)
-        outcome->counts[column] = -read_counter(run, columns[column].name);
+        outcome->counts[column] =
+            -plugin_read_counter(run->plugin, run->script.list, columns[column].name);
     struct traffic before = profiler_traffic();
     if (!team_run(run->request, work, run, report))
         return false;
     outcome->traffic = traffic_since(profiler_traffic(), &before);
     for (unsigned column = 0; column < COUNTED; column++)
-        outcome->counts[column] += read_counter(run, columns[column].name);
+        outcome->counts[column] +=
+            plugin_read_counter(run->plugin, run->script.list, columns[column].name);
     for (size_t thread = 0; thread < threads; thread++) {
         if (!run->shares[thread].attached)
             return failure(&report->note, "there is no memory to attach to the list");
@@ -258,8 +255,7 @@ static bool run_steps(struct run *run, struct trial_report *report) {
     add_row(run, "all", &whole, report);
     for (size_t i = 0; i < count; i++)
         add_row(run, steps[i].phase, &outcomes[i], report);
-    for (unsigned i = 0; i < run->request->counter_count; i++)
-        report->counters[i] = read_counter(run, run->request->counters[i]);
+    trial_read_counters(run->request, run->plugin, run->script.list, report);
     report->validated = run->script.operations->inspect != NULL;
     if (!report->validated)
         error_set(&report->note, "not validated: an order list needs the inspect hook for that");

@@ -8,6 +8,7 @@
 #include <fcntl.h>
 #include <glib.h>
 #include <link.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -147,4 +148,9 @@ const struct contend_counter *plugin_counter(const struct contend_plugin *plugin
         if (strcmp(each->name, name) == 0)
             return each;
     return NULL;
+}
+
+double plugin_read_counter(const struct contend_plugin *plugin, void *instance, const char *name) {
+    const struct contend_counter *counter = plugin_counter(plugin, name);
+    return counter ? counter->read(instance) : NAN;
 }

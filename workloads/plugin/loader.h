@@ -32,4 +32,7 @@ const char *plugin_file(const struct loaded_plugin *plugin);
 /* NULL if the plugin has no such counter. */
 const struct contend_counter *plugin_counter(const struct contend_plugin *plugin, const char *name);
 
+/* NAN if it has none. */
+double plugin_read_counter(const struct contend_plugin *plugin, void *instance, const char *name);
+
 #endif

@@ -109,19 +109,15 @@ struct job {
     double counts[COUNTED]; /* on the clock; NAN for a counter that the pool lacks */
 };
 
-static double read_counter(const struct job *job, const char *name) {
-    const struct contend_counter *counter = plugin_counter(job->plugin, name);
-    return counter ? counter->read(job->run.pool) : NAN;
-}
-
 /* Each reading takes away the one before, so the second leaves what the timed calls counted. */
 static void read_counters(struct team *team, unsigned thread, struct job *job) {
     team_meet(team);
     if (thread == 0) {
         for (unsigned column = 0; column < COUNTED; column++)
-            job->counts[column] = read_counter(job, columns[column].name) - job->counts[column];
-        for (unsigned i = 0; i < job->request->counter_count; i++)
-            job->report->counters[i] = read_counter(job, job->request->counters[i]);
+            job->counts[column] =
+                plugin_read_counter(job->plugin, job->run.pool, columns[column].name) -
+                job->counts[column];
+        trial_read_counters(job->request, job->plugin, job->run.pool, job->report);
     }
     team_meet(team);
 }

@@ -8,7 +8,6 @@
 #include <contend/pool.h>
 #include <dlfcn.h>
 #include <inttypes.h>
-#include <math.h>
 
 /* They must fit in one lane of the checker's heap, at a few words each. */
 #define MOST_ELEMENTS (UINT64_C(1) << 21)
@@ -185,11 +184,7 @@ static void produce_or_consume(void *context, unsigned process) {
 static void read_counters(void *context, unsigned process) {
     (void)process;
     struct job *job = context;
-    for (unsigned index = 0; index < job->request->counter_count; index++) {
-        const struct contend_counter *counter =
-            plugin_counter(job->plugin, job->request->counters[index]);
-        job->report->counters[index] = counter ? counter->read(job->pool) : NAN;
-    }
+    trial_read_counters(job->request, job->plugin, job->pool, job->report);
 }
 
 static void detach(void *context, unsigned process) {

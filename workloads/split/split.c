@@ -121,11 +121,6 @@ static double time_steal(struct job *job, struct scene *scene) {
     return seconds;
 }
 
-static double read_counter(const struct job *job, const char *name) {
-    const struct contend_counter *counter = plugin_counter(job->plugin, name);
-    return counter ? counter->read(job->timed.pool) : NAN;
-}
-
 static void drain(struct job *job, struct scene *scene) {
     uint64_t element;
     while (scene->taken.count <= scene->added.count &&
@@ -147,9 +142,8 @@ static void steal(struct job *job) {
     job->clock_seconds += clock_seconds() - start;
     job->seconds += time_steal(job, &job->timed);
 
-    job->stolen += read_counter(job, "stolen");
-    for (unsigned i = 0; i < job->request->counter_count; i++)
-        job->report->counters[i] = read_counter(job, job->request->counters[i]);
+    job->stolen += plugin_read_counter(job->plugin, job->timed.pool, "stolen");
+    trial_read_counters(job->request, job->plugin, job->timed.pool, job->report);
     const char *broken =
         operations->inspect ? operations->inspect(job->timed.pool, NULL, NULL) : NULL;
     if (require(job, !broken, broken)) {
