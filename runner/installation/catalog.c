@@ -2,6 +2,7 @@
 
 #include "runner/installation/resources.h"
 #include "runner/text/suggest.h"
+#include "runner/text/values.h"
 #include "workloads/list.h"
 
 #include <string.h>
@@ -13,10 +14,6 @@ struct twin {
     struct loaded_plugin plugin;
     struct contend_plugin descriptor;
 };
-
-static int compare_names(const void *first, const void *second) {
-    return strverscmp(*(char *const *)first, *(char *const *)second);
-}
 
 /* The names of the folder's files that end in `suffix`, without it. */
 static char **list_stems(const char *folder, const char *suffix) {

@@ -1,5 +1,6 @@
 #include "runner/store/columns.h"
 
+#include "runner/text/values.h"
 #include "workloads/list.h"
 #include "workloads/profile/costs.h"
 
@@ -195,10 +196,6 @@ const GPtrArray *columns_declared(void) {
 
 const struct result_column *column_find(const char *name) {
     return find_among(columns_declared(), name);
-}
-
-static int compare_names(const void *first, const void *second) {
-    return strverscmp(*(char *const *)first, *(char *const *)second);
 }
 
 GPtrArray *columns_for_formulas(const char *const *names) {

@@ -2,16 +2,13 @@
 
 #include "runner/store/spreadsheet_repair.h"
 #include "runner/text/suggest.h"
+#include "runner/text/values.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
 static const char *const derived_files[] = {"summary.csv", "claims.csv", NULL};
-
-static int compare_names(const void *first, const void *second) {
-    return strverscmp(*(char *const *)first, *(char *const *)second);
-}
 
 /* Tells a result file that has lost its .ini from summary.csv or a user's own spreadsheet. */
 static bool has_result_heading(const char *path) {

@@ -218,3 +218,7 @@ bool verify_label(const char *label, struct error *error) {
                        label, *label);
     return true;
 }
+
+int compare_names(const void *first, const void *second) {
+    return strverscmp(*(char *const *)first, *(char *const *)second);
+}

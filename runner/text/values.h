@@ -33,4 +33,7 @@ bool parse_counts(const char *text, uint64_t least, uint64_t most, GArray *count
 /* Refuses a name that would be a formula in a spreadsheet, or break a line of output. */
 bool verify_label(const char *label, struct error *error);
 
+/* For sorting an array of names as people would: kary-9 before kary-16. */
+int compare_names(const void *first, const void *second);
+
 #endif
