@@ -29,6 +29,9 @@ peers g++                     has_program c++
 peers libcds-dev              has_cpp_header cds/version.h
 peers libtbb-dev              has_module tbb
 peers libconcurrentqueue-dev  has_cpp_header concurrentqueue/concurrentqueue.h
+peers libboost-dev            has_cpp_header boost/lockfree/policies.hpp
+peers libatomic-queue-dev     has_cpp_header atomic_queue/defs.h
+peers libreaderwriterqueue-dev has_cpp_header readerwriterqueue/atomicops.h
 peers libcuckoo-dev           has_cpp_header libcuckoo/cuckoohash_config.hh
 peers libabsl-dev             has_module absl_btree
 ci    libxenium-dev           has_cpp_header xenium/policy.hpp

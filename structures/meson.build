@@ -4,17 +4,17 @@ structures = []
 folders_of = {
   'map': ['dcveb', 'adaptive', 'snaptree', 'rbtree', 'kary', 'skiplist', 'baselines'],
   'order': ['order'],
-  'pool': ['pool'],
+  'pool': ['pool', 'queue'],
 }
 kind_of = {}
-plugins_of = {}
+plugins_of = {'bytes': {}}
 foreach kind, folders : folders_of
   foreach folder : folders
     subdir(folder)
   endforeach
   foreach structure : structures
     if structure[0] not in kind_of
-      kind_of += {structure[0]: kind}
+      kind_of += {structure[0]: structure[0].endswith('-bytes') ? 'bytes' : kind}
     endif
   endforeach
   plugins_of += {kind: {}}
@@ -65,7 +65,8 @@ foreach name, peer : peers
     peer_plugins += {
       name: shared_module(
         name, peer['source'],
-        name_prefix: '', cpp_args: peer_flags, override_options: 'cpp_std=c++17',
+        name_prefix: '', cpp_args: [peer_flags, peer.get('flags', [])],
+        override_options: 'cpp_std=c++17',
         dependencies: [threads, peer_libraries[peer['package']]],
         include_directories: structure_includes, gnu_symbol_visibility: 'inlineshidden',
         install: true, install_dir: get_option('libdir') / 'contend',

@@ -7,7 +7,9 @@
 #include "runner/experiment/plugin_spec.h"
 #include "runner/installation/workload_list.h"
 #include "runner/store/model_machine.h"
+#include "workloads/plugin/bytes_adapter.h"
 #include "workloads/plugin/interface.h"
+#include "workloads/plugin/pool_interface.h"
 
 #include <stdio.h>
 
@@ -19,10 +21,16 @@ static void list_structure(const struct contend_plugin *plugin) {
         printf(NAME_COLUMN "%s\n", "", plugin->paper);
     if (!interface_of(plugin))
         return;
-    printf(NAME_COLUMN "%s:", "", interface_of(plugin)->name);
+    printf(NAME_COLUMN "%s%s:", "", interface_of(plugin)->name,
+           plugin_bytes_map(plugin) ? " of bytes" : "");
     for (const struct hook *hook = interface_of(plugin)->operations; hook->name; hook++)
         if (table_has(plugin->operations, hook))
             printf(" %s", hook->name);
+    const struct contend_pool *pool = plugin->interface == CONTEND_POOL ? plugin->operations : NULL;
+    if (pool && pool->order != CONTEND_ANY_ORDER)
+        printf("; %s", pool_order_name(pool->order));
+    printf("%s%s", plugin->traits & CONTEND_ONE_PRODUCER ? "; one producer" : "",
+           plugin->traits & CONTEND_ONE_CONSUMER ? "; one consumer" : "");
     putchar('\n');
 }
 

@@ -5,6 +5,7 @@
 #include "runner/text/values.h"
 #include "simulator/profile/costs.h"
 #include "workloads/driver/run_length.h"
+#include "workloads/plugin/bytes_adapter.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -103,6 +104,11 @@ static bool write_overrides(const struct options *options, const GPtrArray *chos
     if (!options->quick && !has_length &&
         (kind == CONTEND_MAP || (kind == CONTEND_POOL && options->under)))
         add_unless_given(overrides, operations_parameter.name, CALLS_OF_A_PROFILE);
+    bool all_take_bytes = !options->under && !ini_find_entry(overrides, "key_file");
+    for (unsigned i = 0; i < chosen->len; i++)
+        all_take_bytes &= plugin_bytes_map(descriptor_at(chosen, i)) != NULL;
+    if (all_take_bytes)
+        add_unless_given(overrides, "key_space", "nested");
     return true;
 }
 

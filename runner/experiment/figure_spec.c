@@ -179,7 +179,7 @@ static bool add_view(const struct reader *reader, const struct ini_section *sect
            failure_within(reader->error, "in the published %s", view->beside_name);
 }
 
-static void view_free(void *pointer) {
+void view_free(void *pointer) {
     struct view *view = pointer;
     g_clear_pointer(&view->beside, view_free);
     g_clear_pointer(&view->source, results_free);
@@ -225,54 +225,6 @@ struct figure_spec *figure_spec_read(const struct ini_file *experiment, const GP
     if (!figure_spec->size_name)
         figure_spec->size_name = "size";
     return figure_spec;
-}
-
-static bool shows_latency(const GPtrArray *views, const GPtrArray *columns) {
-    for (unsigned i = 0; i < views->len; i++) {
-        const GArray *measures = ((const struct view *)views->pdata[i])->measures;
-        for (unsigned j = 0; measures && j < measures->len; j++)
-            if (formula_uses(g_array_index(measures, struct curve, j).formula, columns,
-                             "latency_p99_ns"))
-                return true;
-    }
-    return false;
-}
-
-static void add_percentiles(const struct figure_spec *figure_spec, GPtrArray *views,
-                            const struct results *results) {
-    static const char *const keys[][2] = {
-        {"title", "Latency"},
-        {"phases", "*"},
-        {"along", "measure"},
-        {"measures", "50%: latency_p50_ns, 99%: latency_p99_ns, 99.9%: latency_p999_ns, "
-                     "longest: latency_max_ns"},
-        {"y", "latency_p50_ns"},
-        {"y_label", "Time of a call (ns)"},
-    };
-    struct spec_context context = {NULL, (const char *const *)results->measures->pdata};
-    struct view *view = g_new(struct view, 1);
-    *view = (struct view){figure_spec, .name = "latency",
-                          .x_label = "Percentile of the sampled calls", .y_scale = SCALE_LOG};
-    bool stored = true;
-    for (size_t i = 0; stored && i < G_N_ELEMENTS(keys); i++)
-        stored = key_store(key_find(view_keys, keys[i][0]), keys[i][1], view, &context,
-                           &(struct error){""});
-    if (stored && !shows_latency(views, results->measures))
-        g_ptr_array_add(views, view);
-    else
-        view_free(view);
-}
-
-void figure_spec_add_percentiles(struct figure_spec *figure_spec, const struct results *results) {
-    int column = csv_column(results->csv, "latency_p50_ns");
-    for (unsigned row = 0; column >= 0 && row < results->csv->rows; row++) {
-        if (!*csv_cell(results->csv, row, column))
-            continue;
-        add_percentiles(figure_spec, figure_spec->panels, results);
-        if (figure_spec->tables->len > 0)
-            add_percentiles(figure_spec, figure_spec->tables, results);
-        return;
-    }
 }
 
 void figure_spec_free(struct figure_spec *figure_spec) {

@@ -66,6 +66,7 @@ struct view {
 };
 
 void view_clear_curves(struct view *view);
+void view_free(void *pointer);
 
 /* Borrows its text from the experiment file. */
 struct figure_spec {
@@ -95,8 +96,5 @@ const char *figure_spec_words(const struct figure_spec *figure_spec, const char 
 
 /* The DIMENSION_BITs across which its panels and tables divide values. */
 unsigned figure_spec_divides_across(const struct figure_spec *figure_spec);
-
-/* Adds a panel and a table of latency's percentiles, if the results have some and no view does. */
-void figure_spec_add_percentiles(struct figure_spec *figure_spec, const struct results *results);
 
 #endif

@@ -4,6 +4,7 @@
 #include "runner/plan/order.h"
 #include "runner/plan/own_plugins.h"
 #include "runner/text/values.h"
+#include "workloads/driver/metering_keys.h"
 #include "workloads/driver/run_length.h"
 
 #include <inttypes.h>
@@ -98,6 +99,14 @@ static void enter_some(struct planner *planner, struct planned_case *planned_cas
         const struct loaded_plugin *plugin = planned_case->structures->pdata[i];
         if (sequential != !!(plugin->descriptor->traits & CONTEND_SEQUENTIAL))
             continue;
+        const struct workload *workload = planned_case->experiment->workload;
+        struct error why;
+        if (workload->admits_threads &&
+            !workload->admits_threads(settings, plugin->descriptor, &why)) {
+            planned_case_note_left_out(planned_case, planner->plan->left_out, &why);
+            planner->trials_wanted -= planned_case->repeats;
+            continue;
+        }
         if (!point)
             point = find_or_add_point(planner, planned_case, settings);
         enter(planner->plan, point, plugin, planned_case);
@@ -294,7 +303,7 @@ unsigned trials_in_round(const GArray *trials, unsigned first) {
 double point_guess_seconds(const struct point *point) {
     double calls = workload_calls(point->workload, &point->settings) * SECONDS_OF_A_CALL;
     if (!point->is_simulated)
-        return SECONDS_OF_A_START + point->settings.duration + calls;
+        return SECONDS_OF_A_START + metering_least_seconds(&point->settings) + calls;
     return SECONDS_OF_A_START +
            SLOWDOWN_OF_SIMULATION *
                (point->settings.duration * (double)point->settings.threads + calls);

@@ -4,6 +4,7 @@
 #include "runner/text/values.h"
 #include "simulator/profile/costs.h"
 #include "simulator/profile/profiler.h"
+#include "workloads/driver/metering_keys.h"
 #include "workloads/driver/run_length.h"
 
 #include <string.h>
@@ -41,13 +42,17 @@ static bool blame_case(const struct reading *reading, struct error *error) {
                           reading->keys.layers[LAYER_EXPERIMENT]->origin);
 }
 
-static void note_left_out(const struct reading *reading, const struct error *why) {
-    GPtrArray *lines = reading->context->left_out;
-    char *line = g_strdup_printf("%s: %s", reading->planned_case->experiment->name, why->text);
+void planned_case_note_left_out(const struct planned_case *planned_case, GPtrArray *lines,
+                                const struct error *why) {
+    char *line = g_strdup_printf("%s: %s", planned_case->experiment->name, why->text);
     if (g_ptr_array_find_with_equal_func(lines, line, g_str_equal, NULL))
         g_free(line);
     else
         g_ptr_array_add(lines, line);
+}
+
+static void note_left_out(const struct reading *reading, const struct error *why) {
+    planned_case_note_left_out(reading->planned_case, reading->context->left_out, why);
 }
 
 /* Returns whether the run goes on without what the error is about. */
@@ -123,10 +128,17 @@ static bool read_turns(struct reading *reading, struct error *error) {
     unsigned wanted;
     if (!key_store(key, entry ? entry->value : key->fallback, &wanted, NULL, error))
         return ini_blame(entry, error);
+    bool is_simulated = reading->planned_case->experiment->is_simulated;
+    bool must_be_whole = metering_needs_whole_trial(&reading->settings);
     reading->planned_case->takes_turns = wanted &&
                                          reading->keys.workload->timing == TIMED_IN_TURNS &&
-                                         !reading->planned_case->experiment->is_simulated;
-    return true;
+                                         !is_simulated && !must_be_whole;
+    if (!is_simulated || !must_be_whole)
+        return true;
+    error_set(error,
+              "a rate, a speed, an interval, a stall and a pool's latency need real time, and "
+              "cannot be simulated");
+    return blame_case(reading, error);
 }
 
 /* An error is about the user's file, and so does not name the experiment's. */
@@ -142,13 +154,18 @@ static bool read_inputs(struct reading *reading, struct error *error) {
     return read;
 }
 
+static bool complete(struct reading *reading, struct error *error) {
+    const struct workload *workload = reading->keys.workload;
+    return !workload->complete || workload->complete(&reading->settings, error);
+}
+
 static bool read_values(struct reading *reading, bool quick, struct error *error) {
     reading->keys =
         experiment_case_keys(reading->planned_case->experiment, reading->planned_case->name, quick);
     g_array_set_size(reading->threads, 0);
     g_array_set_size(reading->sizes, 0);
     return case_keys_read_settings(&reading->keys, &reading->settings, error) &&
-           read_threads(reading, error) && read_sizes(reading, error) &&
+           complete(reading, error) && read_threads(reading, error) && read_sizes(reading, error) &&
            read_repeats(reading, error) && read_turns(reading, error);
 }
 
@@ -160,7 +177,7 @@ static uint64_t shortened(uint64_t calls, uint64_t least) {
     return MIN(calls, MAX(calls / QUICK_DIVISOR, least));
 }
 
-static void shorten(struct reading *reading) {
+static bool shorten(struct reading *reading, struct error *error) {
     struct settings *settings = &reading->settings;
     if (!is_overridden(reading,
                        reading->planned_case->may_add_repeats ? "least_repeats" : "repeats"))
@@ -175,6 +192,14 @@ static void shorten(struct reading *reading) {
         settings->calls = shortened(settings->calls, QUICK_LEAST_CALLS);
     if (!is_overridden(reading, duration_parameter.name))
         settings->duration /= QUICK_DIVISOR;
+    struct metering_settings *metering = &settings->metering;
+    if (!is_overridden(reading, interval_parameter.name))
+        metering->interval = metering_shorter_interval(metering->interval, QUICK_DIVISOR);
+    if (metering->stall > 0 && !is_overridden(reading, stall_after_parameter.name))
+        metering->stall_after /= QUICK_DIVISOR;
+    if (!is_overridden(reading, stall_parameter.name))
+        metering->stall /= QUICK_DIVISOR;
+    return complete(reading, error);
 }
 
 static bool lay_out_points(struct reading *reading, struct error *error) {
@@ -255,9 +280,15 @@ static bool can_run(const struct reading *reading, const struct loaded_plugin *p
     return !reading->planned_case->experiment->is_simulated || profiler_load(plugin, &build, error);
 }
 
+static bool is_meant_for(const struct reading *reading, const struct contend_plugin *plugin) {
+    const struct workload *workload = reading->keys.workload;
+    return !workload->is_meant_for || workload->is_meant_for(&reading->settings, plugin);
+}
+
 /* A structure may suit only some cases, as a map without scans does. Unless this case names it, it
  * sits out here, so that the others need no lists of their own, which plugins would not join. */
-static bool suits_another_case(const struct reading *reading, const struct contend_plugin *plugin) {
+static bool suits_another_case(const struct reading *reading, const struct contend_plugin *plugin,
+                               bool must_be_meant) {
     if (ini_find_entry(reading->keys.layers[LAYER_CASE], "structures"))
         return false;
     const struct experiment *experiment = reading->planned_case->experiment;
@@ -267,7 +298,8 @@ static bool suits_another_case(const struct reading *reading, const struct conte
         struct error ignored;
         other.keys = experiment_case_keys(experiment, cases->pdata[i], reading->context->quick);
         if (case_keys_read_settings(&other.keys, &other.settings, &ignored) &&
-            admits(&other, plugin, &ignored))
+            complete(&other, &ignored) && admits(&other, plugin, &ignored) &&
+            (!must_be_meant || is_meant_for(&other, plugin)))
             return true;
     }
     return false;
@@ -279,10 +311,13 @@ static bool read_structures(struct reading *reading, struct error *error) {
         return false;
     for (unsigned i = 0; i < named->len; i++) {
         struct loaded_plugin *plugin = named->pdata[i];
+        if (!is_meant_for(reading, plugin->descriptor) &&
+            suits_another_case(reading, plugin->descriptor, true))
+            continue;
         bool is_admitted = admits(reading, plugin->descriptor, error);
         if (is_admitted && can_run(reading, plugin, error)) {
             g_ptr_array_add(reading->planned_case->structures, plugin);
-        } else if (is_admitted || !suits_another_case(reading, plugin->descriptor)) {
+        } else if (is_admitted || !suits_another_case(reading, plugin->descriptor, false)) {
             if (!leave_out(reading, error))
                 return false;
         } else if (plugin->descriptor != reading->keys.workload->baseline) {
@@ -306,7 +341,7 @@ struct planned_case *planned_case_read(const struct experiment *experiment, cons
     bool valid = read_values(&reading, !context->quick, error) &&
                  read_values(&reading, context->quick, error);
     if (valid && context->quick && !experiment_has_quick_scale(experiment))
-        shorten(&reading);
+        valid = shorten(&reading, error);
     if (!valid || !read_structures(&reading, error) || !read_inputs(&reading, error) ||
         !lay_out_points(&reading, error))
         g_clear_pointer(&planned_case, planned_case_free);

@@ -36,6 +36,9 @@ struct planned_case {
 struct planned_case *planned_case_read(const struct experiment *experiment, const char *case_name,
                                        const struct case_context *context, struct error *error);
 void planned_case_free(struct planned_case *planned_case);
+/* Adds a line to those of `left_out`, unless it is there. */
+void planned_case_note_left_out(const struct planned_case *planned_case, GPtrArray *lines,
+                                const struct error *why);
 
 /* The DIMENSION_BITs in which the points that its figures compare differ. */
 unsigned planned_case_divides_across(const struct planned_case *planned_case);

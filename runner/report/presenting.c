@@ -1,5 +1,6 @@
 #include "runner/report/presenting.h"
 
+#include "runner/experiment/usual_views.h"
 #include "runner/gnuplot/drawing.h"
 #include "runner/gnuplot/figure.h"
 #include "runner/gnuplot/printed.h"
@@ -91,7 +92,7 @@ static bool present(const struct results *results, const char *folder, struct sh
         figure_spec_read(results->experiment, results->measures, error);
     if (!figure_spec)
         return false;
-    figure_spec_add_percentiles(figure_spec, results);
+    usual_views_add(figure_spec, results);
     g_autoptr(GPtrArray) panels = grids_build(results, figure_spec->panels);
     g_autoptr(GPtrArray) tables = grids_build(results, figure_spec->tables);
     g_autofree char *name = g_utf8_make_valid(results->name, -1);

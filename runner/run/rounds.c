@@ -6,6 +6,7 @@
 #include "runner/run/turn_taking.h"
 #include "runner/store/columns.h"
 #include "workloads/driver/clock.h"
+#include "workloads/driver/metering_keys.h"
 
 #include <math.h>
 
@@ -95,7 +96,10 @@ static bool attempt(struct heat *heat) {
         run_write_request(run, &heat->trials[i]->planned, &requests[i]);
         requests[i].in_turns = heat->count > 1;
         requests[i].is_watched = run->watch.cpus > 1 && run->machine.is_probed;
-        double usual = DEFAULT_TIMEOUT_SECONDS + requests[i].settings.duration;
+        /* A structure that falls behind a rate gets twice the time. */
+        double usual =
+            DEFAULT_TIMEOUT_SECONDS + metering_least_seconds(&requests[i].settings) *
+                                          (metering_steps(&requests[i].settings) > 0 ? 2 : 1);
         processes[i] = (struct trial_process){
             &requests[i], &reports[i], run->options->timeout > 0 ? run->options->timeout : usual,
             .state = heat->trials[i]->has_failed ? PROCESS_ENDED : PROCESS_UNSTARTED};

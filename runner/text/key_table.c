@@ -2,6 +2,7 @@
 
 #include "runner/text/suggest.h"
 #include "runner/text/values.h"
+#include "workloads/input/key_file.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -23,6 +24,26 @@ bool key_refuse(const struct key_target *targets, const char *name, struct error
     return fail_unknown(error, "key", name, (const char *const *)known->pdata);
 }
 
+static bool store_counts(const struct parameter *key, const char *text, struct count_list *list,
+                         struct error *error) {
+    g_autoptr(GArray) counts = g_array_new(false, false, sizeof(uint64_t));
+    if (!parse_counts(text, key->least, key->most, counts, error))
+        return false;
+    if (counts->len > MOST_LISTED_COUNTS)
+        return failure(error, "the list is longer than the limit of %d", MOST_LISTED_COUNTS);
+    g_array_sort(counts, compare_keys_rising);
+    *list = (struct count_list){counts->len, {0}};
+    memcpy(list->at, counts->data, counts->len * sizeof *list->at);
+    return true;
+}
+
+static char *format_counts(const struct count_list *list) {
+    GString *text = g_string_new("");
+    for (unsigned i = 0; i < list->length; i++)
+        g_string_append_printf(text, "%s%" PRIu64, i ? "," : "", list->at[i]);
+    return g_string_free(text, false);
+}
+
 bool key_store(const struct parameter *key, const char *text, void *fields, const void *context,
                struct error *error) {
     void *field = (char *)fields + key->offset;
@@ -30,6 +51,8 @@ bool key_store(const struct parameter *key, const char *text, void *fields, cons
     switch (key->type) {
     case PARAMETER_COUNT:
         return parse_count(text, key->least, key->most, field, error);
+    case PARAMETER_COUNTS:
+        return store_counts(key, text, field, error);
     case PARAMETER_PERCENTAGE:
         return parse_percentage(text, number, error);
     case PARAMETER_NUMBER:
@@ -88,6 +111,8 @@ char *key_format(const struct parameter *key, const void *fields) {
     switch (key->type) {
     case PARAMETER_COUNT:
         return g_strdup_printf("%" PRIu64, *(const uint64_t *)field);
+    case PARAMETER_COUNTS:
+        return format_counts(field);
     case PARAMETER_PERCENTAGE:
         return g_strdup_printf("%.12g%%", *(const double *)field);
     case PARAMETER_NUMBER:

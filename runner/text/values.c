@@ -103,7 +103,8 @@ bool parse_seconds(const char *text, double *seconds, struct error *error) {
     static const struct {
         const char *name;
         double seconds;
-    } units[] = {{"", 1}, {"s", 1}, {"ms", 1e-3}, {"min", 60}, {"h", 3600}};
+    } units[] = {{"", 1},      {"s", 1},     {"ms", 1e-3}, {"us", 1e-6},
+                 {"µs", 1e-6}, {"ns", 1e-9}, {"min", 60},  {"h", 3600}};
     g_autofree char *unit = NULL;
     bool is_number = split_number(text, seconds, &unit);
     for (size_t i = 0; is_number && i < G_N_ELEMENTS(units); i++) {

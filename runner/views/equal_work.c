@@ -2,6 +2,7 @@
 
 #include "runner/views/labels.h"
 #include "runner/views/terms.h"
+#include "workloads/driver/metering.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -59,7 +60,8 @@ void work_gap_widen(struct work_gap *gap, const struct results *results, const G
     for (unsigned i = 0; i < chosen->len; i++) {
         const struct configuration *each = chosen->pdata[i];
         double rate = hit_rate(results, each);
-        if (isnan(rate))
+        /* At one moment, a faster structure has got further. */
+        if (isnan(rate) || g_str_has_prefix(each->value[BY_PHASE], INTERVAL_PHASE))
             continue;
         if (!here.low || !agree_before(here.low, each, BY_STRUCTURE))
             here = (struct work_gap){each, each, rate, rate};

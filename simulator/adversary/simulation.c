@@ -166,7 +166,7 @@ static void create(void *context, unsigned process) {
     struct job *job = context;
     job->pool = job->operations->create(&(struct contend_pool_options){
         job->processes, random_derive(job->request->seed, STREAM_OF_POOL),
-        (unsigned)simulation_settings(&job->request->settings)->arity});
+        .arity = (unsigned)simulation_settings(&job->request->settings)->arity});
     expect(job, job->pool, "create failed");
 }
 

@@ -1,5 +1,6 @@
 #include "simulator/search/isolation.h"
 
+#include "workloads/plugin/bytes_adapter.h"
 #include "workloads/plugin/crash_site.h"
 #include "workloads/process/keeper.h"
 
@@ -51,7 +52,7 @@ static void describe_crash(const struct subject *subject, int number, uintptr_t 
     g_string_append_printf(text, "crash: %s", strsignal(number));
     Dl_info module;
     g_autoptr(GString) place = g_string_new(NULL);
-    if (!offset || !dladdr(subject->plugin, &module))
+    if (!offset || !dladdr(plugin_as_exported(subject->plugin), &module))
         return;
     code_place_describe(module.dli_fname, offset, true, place);
     g_string_append_printf(text, " in %s", place->str);

@@ -93,8 +93,12 @@ static void shrink_trial(struct job *job, struct trial *trial) {
 /* The timeline lasts until the next execution. */
 static struct timeline narrate(struct job *job, const struct trial *trial, GArray *pauses) {
     const struct execution *execution = run(job, trial, pauses);
-    return (struct timeline){job->subject->model, &execution->history, execution->fault,
-                             .frames = executor_frames(job->executor), .pauses = pauses};
+    return (struct timeline){job->subject->model,
+                             job->subject->plugin,
+                             &execution->history,
+                             execution->fault,
+                             .frames = executor_frames(job->executor),
+                             .pauses = pauses};
 }
 
 /* Returns whether it is new by its marks. */

@@ -86,6 +86,9 @@ struct model {
     /* Why a scenario that a user wrote would not run as it reads; or NULL. */
     const char *(*flaw_of_scenario)(const struct contend_plugin *plugin,
                                     const struct scenario *scenario);
+    /* Adds lines under a timeline. `shown` is as in timeline.h. */
+    void (*write_footnotes)(const struct contend_plugin *plugin, const struct history *history,
+                            const bool *shown, GString *text);
     /* Forgets what the calls since the set-up have left in the model, as the heap is put back. */
     void (*rewind_to_set_up)(const struct specimen *specimen);
     /* Whether the executions so far took the paths that they must to prove anything. Adds how often

@@ -224,7 +224,7 @@ struct fault real_threads_run(const struct model *model, const struct contend_pl
     if (fault.event)
         keep_nearest(&history, fault.event, shown);
     if (fault.kind != FAULT_NONE)
-        timeline_write(&(struct timeline){model, &history, fault, .shown = shown}, text);
+        timeline_write(&(struct timeline){model, plugin, &history, fault, .shown = shown}, text);
     fault.event = NULL;
     g_free(shown);
     history_free(&history);

@@ -296,6 +296,9 @@ void timeline_write(const struct timeline *timeline, GString *text) {
     const struct event *blamed = timeline->fault.event;
     if (blamed && blamed->thread == MAIN_THREAD)
         write_solo(timeline, "at rest", start, blamed->begin, text);
+    if (timeline->model->write_footnotes)
+        timeline->model->write_footnotes(timeline->plugin, timeline->history, timeline->shown,
+                                         text);
 }
 
 static void write_mark(const struct timeline *timeline, const void *code, unsigned thread,

@@ -7,6 +7,7 @@
 
 struct timeline {
     const struct model *model;
+    const struct contend_plugin *plugin;
     const struct history *history;
     struct fault fault;
     const bool *shown; /* a flag for each event, or NULL to show all */

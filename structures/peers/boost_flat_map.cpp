@@ -2,39 +2,41 @@
  * spinlock. It has its default hash, which the table mixes by itself. Lookups use cvisit, which
  * shares the group's lock.
  */
-#include "peers/boundary.hpp"
-
-#include <contend/class.hpp>
+#include "peers/entries.hpp"
 
 #include <boost/unordered/concurrent_flat_map.hpp>
 
 namespace {
 
+struct hash : boost::hash<peers::given> {
+    using is_transparent = void;
+};
+
 struct map {
-    static constexpr auto summary = "Boost's concurrent_flat_map";
+    static constexpr auto summary = PEER_SUMMARY("Boost's concurrent_flat_map");
     static constexpr auto plugin_traits = CONTEND_UNORDERED;
 
-    boost::concurrent_flat_map<uint64_t, uint64_t, boost::hash<uint64_t>, std::equal_to<>,
+    boost::concurrent_flat_map<peers::kept, peers::kept, hash, std::equal_to<>,
                                peers::entry_allocator>
         entries;
 
-    bool get(uint64_t key, uint64_t &value) {
+    bool get(peers::given key, peers::found &value) {
         return entries.cvisit(key, [&](const auto &entry) { value = entry.second; }) > 0;
     }
 
-    bool insert(uint64_t key, uint64_t value) {
+    bool insert(peers::given key, peers::given value) {
         return entries.try_emplace(key, value);
     }
 
-    bool remove(uint64_t key) {
+    bool remove(peers::given key) {
         return entries.erase(key) > 0;
     }
 
-    bool replace_value(uint64_t key, uint64_t value) {
+    bool replace_value(peers::given key, peers::given value) {
         return entries.visit(key, [&](auto &entry) { entry.second = value; }) > 0;
     }
 
-    bool put(uint64_t key, uint64_t value) {
+    bool put(peers::given key, peers::given value) {
         return entries.insert_or_assign(key, value);
     }
 
@@ -45,4 +47,4 @@ struct map {
 
 } // namespace
 
-CONTEND_MAP_CLASS(map, "peer-boost-flat-map");
+CONTEND_MAP_CLASS(map, PEER_NAME("peer-boost-flat-map"));

@@ -40,8 +40,6 @@ template <typename Item> struct allocator {
     }
 };
 
-using entry_allocator = allocator<std::pair<const uint64_t, uint64_t>>;
-
 /* For hooks that are written by hand, as those of an order list are. */
 using contend::detail::answer;
 using contend::detail::make;

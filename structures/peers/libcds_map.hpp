@@ -1,6 +1,7 @@
 /* Makes a map plugin of a libcds container.
  *
- * All three reclaim through libcds's buffered user-space RCU. It is one object for the process, and
+ * It reclaims through libcds's buffered user-space RCU, or with -DHAZARD_POINTERS through those.
+ * Either is one object for the process, and
  * it keeps a thread's state in thread-local storage. So a handle must be used and detached by the
  * thread that attached it. The options' seed and reclaim_bytes are unused.
  *
@@ -10,20 +11,45 @@
 #ifndef CONTEND_PEERS_LIBCDS_MAP_HPP
 #define CONTEND_PEERS_LIBCDS_MAP_HPP
 
-#include "peers/boundary.hpp"
+#include "peers/entries.hpp"
 
-#include <contend/class.hpp>
-
+#include <cds/gc/hp.h>
 #include <cds/init.h>
 #include <cds/urcu/general_buffered.h>
 
 #include <functional>
 #include <optional>
+#include <thread>
 
 namespace peers {
 
+#ifdef HAZARD_POINTERS
+
+#define RECLAMATION_SUFFIX "-hazard"
+#define WITH_RECLAMATION ", with hazard pointers"
+
+/* The skip list needs two for each of its levels, and a few. A thread looks for what it can free
+ * when it has retired twice as many nodes as all threads can protect. */
+struct collector : cds::gc::HP {
+    static constexpr size_t hazards = 64;
+    collector() : HP(hazards, std::max(32U, 2 * std::thread::hardware_concurrency())) {
+    }
+};
+using reclamation = cds::gc::HP;
+
+#else
+
+#define RECLAMATION_SUFFIX ""
+#define WITH_RECLAMATION ""
+
 using reclamation = cds::urcu::gc<cds::urcu::general_buffered<>>;
-constexpr size_t buffered_nodes = 4096;
+struct collector : reclamation {
+    static constexpr size_t buffered_nodes = 4096;
+    collector() : reclamation(buffered_nodes) {
+    }
+};
+
+#endif
 
 /* Not at load time, for the runner loads every plugin whichever it is to run. */
 inline void start_libcds() {
@@ -33,7 +59,7 @@ inline void start_libcds() {
         }
     };
     static library started;
-    static reclamation collector(buffered_nodes);
+    static collector collecting;
 }
 
 /* libcds counts a thread's attachments, so they may nest. */
@@ -66,23 +92,23 @@ template <typename Container> class libcds_map {
         reclamation::force_dispose();
     }
 
-    bool get(uint64_t key, uint64_t &value) {
+    bool get(given key, found &value) {
         return container->get(key, value);
     }
 
-    bool insert(uint64_t key, uint64_t value) {
+    bool insert(given key, given value) {
         return container->add(key, value);
     }
 
-    bool remove(uint64_t key) {
+    bool remove(given key) {
         return container->erase(key);
     }
 
     template <typename Visit> const char *inspect(Visit visit) {
         attachment attached;
-        std::optional<uint64_t> previous;
+        std::optional<given> previous;
         bool in_order = true;
-        container->walk([&](uint64_t key, uint64_t value) {
+        container->walk([&](given key, given value) {
             in_order &= previous < key;
             previous = key;
             visit(key, value);
@@ -94,12 +120,12 @@ template <typename Container> class libcds_map {
 /* get and add for the containers whose entries are pairs. Their insert(key, value) stores the value
  * only after the key can be found, and emplace before. */
 template <typename Container> struct map_of_pairs : Container {
-    bool get(uint64_t key, uint64_t &value) {
+    bool get(given key, found &value) {
         return this->find(key,
                           [&](typename Container::value_type &entry) { value = entry.second; });
     }
 
-    bool add(uint64_t key, uint64_t value) {
+    bool add(given key, given value) {
         return this->emplace(key, value);
     }
 };

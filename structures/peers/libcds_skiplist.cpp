@@ -12,6 +12,7 @@
  */
 #include "peers/libcds_map.hpp"
 
+#include <cds/container/skip_list_map_hp.h>
 #include <cds/container/skip_list_map_rcu.h>
 
 namespace {
@@ -29,7 +30,7 @@ struct level_generator {
 };
 
 struct settings : cds::container::skip_list::traits {
-    using less = std::less<uint64_t>;
+    using less = std::less<peers::given>;
     using allocator = peers::allocator<int>;
     using random_level_generator = level_generator;
     using rcu_check_deadlock = cds::opt::v::rcu_no_check_deadlock;
@@ -37,20 +38,20 @@ struct settings : cds::container::skip_list::traits {
 
 struct skip_list
     : peers::map_of_pairs<
-          cds::container::SkipListMap<peers::reclamation, uint64_t, uint64_t, settings>> {
+          cds::container::SkipListMap<peers::reclamation, peers::kept, peers::kept, settings>> {
+    /* At rest nothing is freed, so this takes no lock of the reclamation. */
     template <typename Visit> void walk(Visit visit) {
-        rcu_lock reading;
         for (const value_type &entry : *this)
             visit(entry.first, entry.second);
     }
 };
 
 struct plugin : peers::libcds_map<skip_list> {
-    static constexpr auto summary = "libcds's lock-free skip list";
+    static constexpr auto summary = PEER_SUMMARY("libcds's lock-free skip list") WITH_RECLAMATION;
     static constexpr auto paper = "Herlihy and Shavit, The Art of Multiprocessor Programming";
     static constexpr auto get_guarantee = CONTEND_AT_REST;
 };
 
 } // namespace
 
-CONTEND_MAP_CLASS(plugin, "peer-libcds-skiplist");
+CONTEND_MAP_CLASS(plugin, PEER_NAME("peer-libcds-skiplist" RECLAMATION_SUFFIX));

@@ -4,42 +4,39 @@
  *
  * It crashes if an allocation fails while it grows.
  */
-#include "peers/boundary.hpp"
-#include "peers/mixing_hash.hpp"
-
-#include <contend/class.hpp>
+#include "peers/entries.hpp"
 
 #include <libcuckoo/cuckoohash_map.hh>
 
 namespace {
 
 struct map {
-    static constexpr auto summary = "libcuckoo's hash table";
+    static constexpr auto summary = PEER_SUMMARY("libcuckoo's hash table");
     static constexpr auto paper = "Li, Andersen, Kaminsky and Freedman, Algorithmic Improvements "
                                   "for Fast Concurrent Cuckoo Hashing";
     static constexpr auto plugin_traits = CONTEND_UNORDERED | CONTEND_ASSUMES_MEMORY;
 
-    libcuckoo::cuckoohash_map<uint64_t, uint64_t, peers::mixing_hash, std::equal_to<>,
+    libcuckoo::cuckoohash_map<peers::kept, peers::kept, peers::key_hash, std::equal_to<>,
                               peers::entry_allocator>
         entries;
 
-    bool get(uint64_t key, uint64_t &value) {
-        return entries.find(key, value);
+    bool get(peers::given key, peers::found &value) {
+        return entries.find_fn(key, [&](const peers::kept &current) { value = current; });
     }
 
-    bool insert(uint64_t key, uint64_t value) {
+    bool insert(peers::given key, peers::given value) {
         return entries.insert(key, value);
     }
 
-    bool remove(uint64_t key) {
+    bool remove(peers::given key) {
         return entries.erase(key);
     }
 
-    bool replace_value(uint64_t key, uint64_t value) {
+    bool replace_value(peers::given key, peers::given value) {
         return entries.update(key, value);
     }
 
-    bool put(uint64_t key, uint64_t value) {
+    bool put(peers::given key, peers::given value) {
         return entries.insert_or_assign(key, value);
     }
 
@@ -51,4 +48,4 @@ struct map {
 
 } // namespace
 
-CONTEND_MAP_CLASS(map, "peer-libcuckoo");
+CONTEND_MAP_CLASS(map, PEER_NAME("peer-libcuckoo"));

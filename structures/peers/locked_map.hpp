@@ -2,51 +2,59 @@
 #ifndef CONTEND_PEERS_LOCKED_MAP_HPP
 #define CONTEND_PEERS_LOCKED_MAP_HPP
 
-#include "peers/boundary.hpp"
-#include "peers/scan.hpp"
-
-#include <contend/class.hpp>
+#include "peers/entries.hpp"
 
 #include <mutex>
 #include <shared_mutex>
 
 namespace peers {
 
-template <typename Container> struct locked_map {
+/* `Sought` is what the container's find takes. A string to keep is made before the lock is taken.
+ */
+template <typename Container, typename Sought = given> struct locked_map {
     std::shared_mutex lock;
     Container entries;
 
-    bool get(uint64_t key, uint64_t &value) {
+    bool get(given key, found &value) {
+        const Sought sought(key);
         std::shared_lock reading(lock);
-        auto found = entries.find(key);
-        if (found == entries.end())
+        auto entry = entries.find(sought);
+        if (entry == entries.end())
             return false;
-        value = found->second;
+        value = entry->second;
         return true;
     }
 
-    bool insert(uint64_t key, uint64_t value) {
+    bool insert(given key, given value) {
+        kept own(key);
         std::lock_guard writing(lock);
-        return entries.try_emplace(key, value).second;
+        return entries.try_emplace(std::move(own), value).second;
     }
 
-    bool remove(uint64_t key) {
+    bool remove(given key) {
+        const Sought sought(key);
         std::lock_guard writing(lock);
-        return entries.erase(key) > 0;
-    }
-
-    bool replace_value(uint64_t key, uint64_t value) {
-        std::lock_guard writing(lock);
-        auto found = entries.find(key);
-        if (found == entries.end())
+        auto entry = entries.find(sought);
+        if (entry == entries.end())
             return false;
-        found->second = value;
+        entries.erase(entry);
         return true;
     }
 
-    bool put(uint64_t key, uint64_t value) {
+    bool replace_value(given key, given value) {
+        const Sought sought(key);
         std::lock_guard writing(lock);
-        return entries.insert_or_assign(key, value).second;
+        auto entry = entries.find(sought);
+        if (entry == entries.end())
+            return false;
+        entry->second = value;
+        return true;
+    }
+
+    bool put(given key, given value) {
+        kept own(key);
+        std::lock_guard writing(lock);
+        return entries.insert_or_assign(std::move(own), value).second;
     }
 
     template <typename Visit> void inspect(Visit visit) {
@@ -55,14 +63,13 @@ template <typename Container> struct locked_map {
     }
 };
 
-template <typename Container> struct locked_ordered_map : locked_map<Container> {
-    bool successor(uint64_t key, contend_entry &found) {
-        return scan(key, UINT64_MAX, &found, 1) > 0;
-    }
-
-    size_t scan(uint64_t first, uint64_t last, contend_entry *found, size_t capacity) {
+template <typename Container>
+struct locked_ordered_map : locked_map<Container>, with_scans<locked_ordered_map<Container>> {
+    template <typename Visit> void walk_from(given first, Visit visit) {
         std::shared_lock reading(this->lock);
-        return peers::scan(this->entries, first, last, found, capacity);
+        for (auto each = this->entries.lower_bound(first);
+             each != this->entries.end() && visit(each->first, each->second);)
+            ++each;
     }
 };
 

@@ -14,7 +14,17 @@ peers = {
   'peer-std-unordered-map': {'kind': 'map', 'source': files('std_unordered_map.cpp'), 'package': 'g++'},
   'peer-tbb-queue': {'kind': 'pool', 'source': files('tbb_queue.cpp'), 'package': 'libtbb-dev'},
   'peer-moodycamel': {'kind': 'pool', 'source': files('moodycamel.cpp'), 'package': 'libconcurrentqueue-dev'},
+  'peer-boost-queue': {'kind': 'pool', 'source': files('boost_queue.cpp'), 'package': 'libboost-dev', 'spared': 'exhaustion'},
+  'peer-atomic-queue': {'kind': 'pool', 'source': files('atomic_queue.cpp'), 'package': 'libatomic-queue-dev'},
+  'peer-readerwriterqueue': {'kind': 'pool', 'source': files('readerwriterqueue.cpp'), 'package': 'libreaderwriterqueue-dev'},
 }
+peers += {'peer-libcds-skiplist-hazard': peers['peer-libcds-skiplist'] + {'flags': '-DHAZARD_POINTERS'}}
+foreach name : [
+  'peer-libcds-skiplist', 'peer-tbb-hash-map', 'peer-tbb-map', 'peer-libcuckoo', 'peer-boost-flat-map',
+  'peer-absl-btree', 'peer-std-map', 'peer-std-unordered-map',
+]
+  peers += {name + '-bytes': peers[name] + {'kind': 'bytes', 'flags': '-DKEYS_ARE_BYTES'}}
+endforeach
 
 # The libraries come uninstrumented and order memory with fences, so a sanitizer would misjudge them.
 peers_wanted = get_option('peers').require(
@@ -34,6 +44,9 @@ if add_languages('cpp', native: false, required: peers_wanted)
   # Debian 12's Boost is too old, so nobody can be made to have that one.
   foreach package, header : {
     'libconcurrentqueue-dev': ['concurrentqueue/concurrentqueue.h', peers_wanted],
+    'libboost-dev': ['boost/lockfree/queue.hpp', peers_wanted],
+    'libatomic-queue-dev': ['atomic_queue/atomic_queue.h', peers_wanted],
+    'libreaderwriterqueue-dev': ['readerwriterqueue/readerwriterqueue.h', peers_wanted],
     'libcuckoo-dev': ['libcuckoo/cuckoohash_map.hh', peers_wanted],
     boost_package: ['boost/unordered/concurrent_flat_map.hpp', false],
   }

@@ -21,6 +21,7 @@ struct settings : moodycamel::ConcurrentQueueDefaultTraits {
 struct pool {
     static constexpr auto summary = "moodycamel's ConcurrentQueue as a pool";
     static constexpr auto remove_guarantee = CONTEND_AT_REST;
+    static constexpr auto order = CONTEND_FIFO_PER_PRODUCER;
 
     moodycamel::ConcurrentQueue<uint64_t, settings> queue;
 

@@ -5,11 +5,11 @@
 
 namespace {
 
-struct map
-    : peers::locked_ordered_map<std::map<uint64_t, uint64_t, std::less<>, peers::entry_allocator>> {
-    static constexpr auto summary = "std::map under a std::shared_mutex";
+struct map : peers::locked_ordered_map<
+                 std::map<peers::kept, peers::kept, std::less<>, peers::entry_allocator>> {
+    static constexpr auto summary = PEER_SUMMARY("std::map under a std::shared_mutex");
 };
 
 } // namespace
 
-CONTEND_MAP_CLASS(map, "peer-std-map");
+CONTEND_MAP_CLASS(map, PEER_NAME("peer-std-map"));

@@ -4,34 +4,33 @@
  *
  * An insert whose table fails to grow has taken effect though it throws.
  */
-#include "peers/boundary.hpp"
-#include "peers/mixing_hash.hpp"
-
-#include <contend/class.hpp>
+#include "peers/entries.hpp"
 
 #include <tbb/concurrent_hash_map.h>
 
 namespace {
 
 struct hash_and_equality {
-    size_t hash(uint64_t key) const {
-        return peers::mixing_hash()(key);
+    using is_transparent = void;
+
+    size_t hash(peers::given key) const {
+        return peers::key_hash()(key);
     }
 
-    bool equal(uint64_t one, uint64_t other) const {
+    bool equal(peers::given one, peers::given other) const {
         return one == other;
     }
 };
 
 struct map {
-    static constexpr auto summary = "oneTBB's concurrent_hash_map";
+    static constexpr auto summary = PEER_SUMMARY("oneTBB's concurrent_hash_map");
     static constexpr auto plugin_traits = CONTEND_UNORDERED | CONTEND_ASSUMES_MEMORY;
 
-    using table =
-        tbb::concurrent_hash_map<uint64_t, uint64_t, hash_and_equality, peers::entry_allocator>;
+    using table = tbb::concurrent_hash_map<peers::kept, peers::kept, hash_and_equality,
+                                           peers::entry_allocator>;
     table entries;
 
-    bool get(uint64_t key, uint64_t &value) {
+    bool get(peers::given key, peers::found &value) {
         table::const_accessor found;
         if (!entries.find(found, key))
             return false;
@@ -39,15 +38,15 @@ struct map {
         return true;
     }
 
-    bool insert(uint64_t key, uint64_t value) {
-        return entries.insert({key, value});
+    bool insert(peers::given key, peers::given value) {
+        return entries.insert({peers::kept(key), peers::kept(value)});
     }
 
-    bool remove(uint64_t key) {
+    bool remove(peers::given key) {
         return entries.erase(key);
     }
 
-    bool replace_value(uint64_t key, uint64_t value) {
+    bool replace_value(peers::given key, peers::given value) {
         table::accessor found;
         if (!entries.find(found, key))
             return false;
@@ -63,4 +62,4 @@ struct map {
 
 } // namespace
 
-CONTEND_MAP_CLASS(map, "peer-tbb-hash-map");
+CONTEND_MAP_CLASS(map, PEER_NAME("peer-tbb-hash-map"));

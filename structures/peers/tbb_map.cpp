@@ -1,61 +1,87 @@
 /* oneTBB's concurrent_map, a skip list. It cannot remove a key while others work, so it has no
- * remove. It does not guard its values, so they are atomic here. The nodes come from our allocator
- * instead of TBB's.
+ * remove. It does not guard its values, so a number is atomic here and a string has a lock. The
+ * nodes come from our allocator instead of TBB's.
  */
-#include "peers/boundary.hpp"
-#include "peers/scan.hpp"
-
-#include <contend/class.hpp>
+#include "peers/entries.hpp"
 
 #include <tbb/concurrent_map.h>
+#include <tbb/spin_mutex.h>
 
 #include <atomic>
+#include <mutex>
 
 namespace {
 
-struct map {
-    static constexpr auto summary = "oneTBB's concurrent_map, an ordered map without remove";
+struct guarded_string {
+    mutable tbb::spin_mutex lock;
+    peers::kept text;
+
+    explicit guarded_string(peers::given value) : text(value) {
+    }
+
+    void store(peers::given value) {
+        std::lock_guard holding(lock);
+        text = value;
+    }
+
+    template <typename Use> auto read(Use use) const {
+        std::lock_guard holding(lock);
+        return use(text);
+    }
+};
+
+struct atomic_number : std::atomic<peers::given> {
+    using atomic::atomic;
+
+    template <typename Use> auto read(Use use) const {
+        return use(load());
+    }
+};
+
+struct map : peers::with_scans<map> {
+    static constexpr auto summary =
+        PEER_SUMMARY("oneTBB's concurrent_map, an ordered map without remove");
     static constexpr auto successor_guarantee = CONTEND_PER_KEY;
     static constexpr auto scan_guarantee = CONTEND_PER_KEY;
 
-    using entry = std::pair<const uint64_t, std::atomic<uint64_t>>;
-    tbb::concurrent_map<uint64_t, std::atomic<uint64_t>, std::less<>, peers::allocator<entry>>
+    using held = std::conditional_t<peers::keys_are_numbers, atomic_number, guarded_string>;
+    tbb::concurrent_map<peers::kept, held, std::less<>,
+                        peers::allocator<std::pair<const peers::kept, held>>>
         entries;
 
-    bool get(uint64_t key, uint64_t &value) {
-        auto found = entries.find(key);
-        if (found == entries.end())
+    bool get(peers::given key, peers::found &value) {
+        auto entry = entries.find(key);
+        if (entry == entries.end())
             return false;
-        value = found->second;
+        entry->second.read([&](peers::given current) { value = current; });
         return true;
     }
 
-    bool insert(uint64_t key, uint64_t value) {
+    bool insert(peers::given key, peers::given value) {
         return entries.emplace(key, value).second;
     }
 
-    bool replace_value(uint64_t key, uint64_t value) {
-        auto found = entries.find(key);
-        if (found == entries.end())
+    bool replace_value(peers::given key, peers::given value) {
+        auto entry = entries.find(key);
+        if (entry == entries.end())
             return false;
-        found->second = value;
+        entry->second.store(value);
         return true;
     }
 
-    bool successor(uint64_t key, contend_entry &found) {
-        return peers::scan(entries, key, UINT64_MAX, &found, 1) > 0;
-    }
-
-    size_t scan(uint64_t first, uint64_t last, contend_entry *found, size_t capacity) {
-        return peers::scan(entries, first, last, found, capacity);
+    template <typename Visit> void walk_from(peers::given first, Visit visit) {
+        for (auto each = entries.lower_bound(first);
+             each != entries.end() &&
+             each->second.read([&](peers::given value) { return visit(each->first, value); });)
+            ++each;
     }
 
     template <typename Visit> void inspect(Visit visit) {
-        for (const auto &[key, value] : entries)
-            visit(key, value);
+        walk_from({},
+                  [&](peers::given key, peers::given value) { return visit(key, value), true; });
     }
 };
 
 } // namespace
 
-CONTEND_MAP_CLASS(map, "peer-tbb-map");
+CONTEND_MAP_CLASS(map, PEER_NAME("peer-tbb-map"));

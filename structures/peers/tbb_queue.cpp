@@ -16,6 +16,7 @@ namespace {
 
 struct pool {
     static constexpr auto summary = "oneTBB's concurrent_queue as a pool";
+    static constexpr auto order = CONTEND_FIFO;
 
     tbb::concurrent_queue<uint64_t, peers::allocator<uint64_t>> queue;
 

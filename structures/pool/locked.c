@@ -77,6 +77,7 @@ static const struct contend_pool operations = {
     .inspect = inspect,
     .add = add,
     .remove = remove_element,
+    .order = CONTEND_LIFO,
 };
 
 CONTEND_PLUGIN = {

@@ -23,7 +23,7 @@ static inline const char *inspect_node(struct skiplist *list, struct node *node)
     return NULL;
 }
 
-static inline const char *skiplist_inspect(void *map, contend_visitor *visit, void *context) {
+static inline const char *skiplist_inspect(void *map, map_visitor *visit, void *context) {
     struct skiplist *list = map;
     if (spinlock_is_held(&list->head->lock))
         return "the head is still locked";
@@ -37,14 +37,14 @@ static inline const char *skiplist_inspect(void *map, contend_visitor *visit, vo
         const char *fault = inspect_node(list, node);
         if (fault)
             return fault;
-        if (last && last->key >= node->key)
+        if (last && !key_is_below(key_of(last), key_of(node)))
             return "the keys do not rise";
         for (unsigned level = 0; level < node->height; level++) {
             if (expected[level] != node)
                 return "a level does not hold exactly the nodes that reach it";
             expected[level] = next_of(node, level);
         }
-        visit(context, node->key, value_of(node));
+        visit(context, key_of(node), value_of(node));
     }
     for (unsigned level = 1; level < MAX_HEIGHT; level++)
         if (expected[level])

@@ -29,7 +29,7 @@
 #ifndef CONTEND_SKIPLIST_LAZY_LIST_H
 #define CONTEND_SKIPLIST_LAZY_LIST_H
 
-#include "skiplist/tower.h"
+#include "skiplist/extremes.h"
 
 #define INITIAL_LEVELS (DYNAMIC_HEIGHT ? 1 : MAX_HEIGHT)
 

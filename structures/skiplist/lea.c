@@ -1,32 +1,7 @@
-/* Doug Lea's lock-free skip list: the algorithm of java.util.concurrent.ConcurrentSkipListMap.
- *
- * The base list, level 0, alone says what is present. The index levels above it are shortcuts: a
- * node is indexed after it is inserted, and deleted before its indexes go. A search judges an index
- * by its base node, and unlinks it if that is deleted. The list grows by one level at a time, and
- * drops one when its top three are empty. tower.h has the layout. marked_levels.h has the
- * invariants, and proves that a node is retired only once it has left every level for good.
- *
- * Linearization points. insert: the swap that links the base node. remove: setting the deletion
- * marker. get: reading the value, if the marker is still clear afterwards. replace_value: storing
- * the value; or, if the marker was set since the search saw it clear, just before it was set. Such
- * a late store is never seen, because every reader checks the marker after reading the value.
- * put: as insert, or if it finds the key, as replace_value.
- * The ordered queries choose their key at one moment but read its value at a later one, and a view
- * walks the base list as it is read, so these promise CONTEND_PER_KEY. Everything is lock-free.
- *
- * Departures from the Java class:
- *  - Java cannot mark a pointer, so it deletes in two steps: it sets the value to null and appends
- *    a marker node. Here the marker is a bit of the link, and setting it does for both. No value is
- *    reserved or boxed, and a removal allocates nothing.
- *  - A node's indexes lie in the node, so an index step costs one cache miss and not three.
- *  - An index link is marked before it is unlinked. Java lets a race lose an index or bring one
- *    back, which is harmless only with a garbage collector.
- *  - Updates remember their way down instead of searching again, and get does not help to unlink.
- *  - Half of the nodes are indexed, as in the other lists here; Java indexes a quarter.
- */
-#include "skiplist/census.h"
+/* Lea's skip list, of lea.h, as a map of numbers. */
+#include "skiplist/lea.h"
 #include "skiplist/extremes.h"
-#include "skiplist/marked_levels.h"
+#include "skiplist/marked_hooks.h"
 
 /* Between reads a view holds only a key, so leaving it open does not hold up freeing. */
 struct cursor {
@@ -41,56 +16,6 @@ struct lea_handle {
     struct handle handle;
     struct cursor cursor;
 };
-
-static inline bool is_removed(struct node *node, unsigned level, uintptr_t link) {
-    return level == 0 ? is_marked(link) : !is_present(node);
-}
-
-/* False if the node is deleted, for then its value may be that of a late replace_value. */
-static bool read_value(struct node *node, uint64_t *value) {
-    *value = value_of(node);
-    return is_present(node);
-}
-
-static enum contend_result get(void *handle, uint64_t key, uint64_t *value) {
-    epoch_enter(handle);
-    struct node *node = look_up(list_of(handle), key);
-    bool found = node && read_value(node, value);
-    epoch_leave_reader(handle);
-    return answer(found);
-}
-
-static enum contend_result replace_value(void *handle, uint64_t key, uint64_t value) {
-    epoch_enter(handle);
-    struct node *node = look_up(list_of(handle), key);
-    if (node)
-        atomic_store_explicit(&node->value, value, memory_order_seq_cst);
-    epoch_leave_reader(handle);
-    return answer(node);
-}
-
-static enum contend_result put(void *handle, uint64_t key, uint64_t value) {
-    struct node *present;
-    epoch_enter(handle);
-    enum contend_result result = insert_node(handle, key, value, &present);
-    if (result == CONTEND_NO)
-        atomic_store_explicit(&present->value, value, memory_order_seq_cst);
-    epoch_leave(handle);
-    return result;
-}
-
-static enum contend_result remove_key(void *handle, uint64_t key) {
-    struct path path;
-    epoch_enter(handle);
-    struct node *node = find(handle, key, 1, &path);
-    bool removed = node && mark_link(node, 0);
-    if (removed) {
-        unlink_node(handle, node, &path);
-        lower_levels(list_of(handle));
-    }
-    epoch_leave(handle);
-    return answer(removed);
-}
 
 SPECIALISED enum contend_result find_near(void *handle, uint64_t key, bool above,
                                           struct contend_entry *found) {

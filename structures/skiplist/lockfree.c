@@ -19,7 +19,7 @@
  */
 #include "skiplist/census.h"
 #include "skiplist/extremes.h"
-#include "skiplist/marked_levels.h"
+#include "skiplist/marked_hooks.h"
 
 static inline bool is_removed(struct node *node, unsigned level, uintptr_t link) {
     (void)node;

@@ -1,4 +1,4 @@
-/* The levels of a lock-free skip list, and the freeing of its nodes. lea.c and lockfree.c share it.
+/* The levels of a lock-free skip list, and the freeing of its nodes. lea.h and lockfree.c share it.
  *
  * Each level is a list in the manner of Harris, "A Pragmatic Implementation of Non-Blocking
  * Linked-Lists". A marked link never changes again. A node leaves a level when its own link there
@@ -69,7 +69,7 @@ static inline bool unlink_level(struct node *before, struct node *node, unsigned
 }
 
 /* One attempt of `find`; false if a node that it stood on was removed or changed under it. */
-static inline bool try_to_find(struct handle *handle, uint64_t key, struct path *path) {
+static inline bool try_to_find(struct handle *handle, map_key key, struct path *path) {
     struct node *before = list_of(handle)->head;
     for (unsigned level = path->levels; level-- > 0;) {
         uintptr_t link = link_of(before, level);
@@ -84,7 +84,7 @@ static inline bool try_to_find(struct handle *handle, uint64_t key, struct path 
                     return false;
                 link = link_of(after, level);
                 give_up_claims(handle, after, 1);
-            } else if (after->key < key) {
+            } else if (key_is_below(key_of(after), key)) {
                 before = after;
             } else {
                 break;
@@ -100,27 +100,27 @@ static inline bool try_to_find(struct handle *handle, uint64_t key, struct path 
 /* Fills `path` for at least `height` levels, unlinking the removed nodes in its way, and returns
  * the node with the key or NULL. At one moment of the call, the two nodes recorded for level 0 were
  * present and adjacent. */
-static inline struct node *find(struct handle *handle, uint64_t key, unsigned height,
+static inline struct node *find(struct handle *handle, map_key key, unsigned height,
                                 struct path *path) {
     /* No level leads past anything on the way to the least key. */
-    path->levels = key == 0 ? height : levels_for(list_of(handle), height);
+    path->levels = key_is_least(key) ? height : levels_for(list_of(handle), height);
     while (!try_to_find(handle, key, path))
         continue;
     return has_key(path->after[0], key) ? path->after[0] : NULL;
 }
 
 /* The node with the key, seen present; or NULL. It neither writes nor restarts. */
-static inline struct node *look_up(struct skiplist *list, uint64_t key) {
+static inline struct node *look_up(struct skiplist *list, map_key key) {
     struct node *before = list->head;
     for (unsigned level = levels_to_look_up(list); level-- > 0;) {
         struct node *node = target_of(link_of(before, level));
         while (node) {
             prefetch_below(before, level);
-            if (node->key > key)
+            if (key_is_below(key, key_of(node)))
                 break;
             uintptr_t link = link_of(node, level);
             if (__builtin_expect(!is_removed(node, level, link), true)) {
-                if (node->key == key)
+                if (keys_are_equal(key_of(node), key))
                     return node;
                 before = node;
             }
@@ -131,13 +131,13 @@ static inline struct node *look_up(struct skiplist *list, uint64_t key) {
 }
 
 /* Each of these two returns a node that was the answer at one moment of the call, or NULL. */
-static inline struct node *node_at_or_above(struct handle *handle, uint64_t key) {
+static inline struct node *node_at_or_above(struct handle *handle, map_key key) {
     struct path path;
     find(handle, key, 1, &path);
     return path.after[0];
 }
 
-static inline struct node *node_at_or_below(struct handle *handle, uint64_t key) {
+static inline struct node *node_at_or_below(struct handle *handle, map_key key) {
     struct path path;
     struct node *node = find(handle, key, 1, &path);
     if (node)
@@ -154,28 +154,28 @@ static inline void link_upper_levels(struct handle *handle, struct node *node, s
         /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): the path is this tall */
         struct node *after = path->after[level];
         /* Our own link is brought up to date by a swap, so as not to wipe out a mark. */
-        if (!has_key(after, node->key) &&
+        if (!has_key(after, key_of(node)) &&
             (target_of(link) == after || swap_link(node, level, target_of(link), after)) &&
             swap_link(path->before[level], level, after, node))
             level++;
         else
-            find(handle, node->key, node->height, path);
+            find(handle, key_of(node), node->height, path);
     }
     give_up_claims(handle, node, node->height - level);
     raise_levels(list_of(handle), level);
     if (!is_present(node))
-        find(handle, node->key, node->height, path);
+        find(handle, key_of(node), node->height, path);
 }
 
 /* Takes effect at the swap on level 0. The node is at most one level taller than the list. With the
  * answer CONTEND_NO, `present` is the node that has the key. */
-SPECIALISED enum contend_result insert_node(struct handle *handle, uint64_t key, uint64_t value,
+SPECIALISED enum contend_result insert_node(struct handle *handle, map_key key, map_value value,
                                             struct node **present) {
     struct path path;
     struct node *node = NULL;
     for (unsigned height = 1;;) {
         if ((*present = find(handle, key, height, &path))) {
-            free(node);
+            node_free(node);
             return CONTEND_NO;
         }
         if (!node) {
@@ -206,39 +206,15 @@ static inline void unlink_node(struct handle *handle, struct node *node, struct 
             remaining--;
     give_up_claims(handle, node, node->height - remaining);
     if (remaining > 0)
-        find(handle, node->key, node->height, path);
+        find(handle, key_of(node), node->height, path);
 }
 
-/* The hooks that are the same in both lists. */
-
-static enum contend_result insert(void *handle, uint64_t key, uint64_t value) {
+static enum contend_result insert(void *handle, map_key key, map_value value) {
     struct node *present;
     epoch_enter(handle);
     enum contend_result result = insert_node(handle, key, value, &present);
     epoch_leave(handle);
     return result;
 }
-
-static enum contend_result contains(void *handle, uint64_t key) {
-    epoch_enter(handle);
-    bool found = look_up(list_of(handle), key);
-    epoch_leave_reader(handle);
-    return answer(found);
-}
-
-/* A value is read before the mark, since a late replace_value may follow that. */
-static inline void scan_list(void *handle, struct scan *scan) {
-    epoch_enter(handle);
-    for (struct node *node = node_at_or_above(handle, scan->next); node;) {
-        uint64_t value = value_of(node);
-        uintptr_t link = link_of(node, 0);
-        if (!is_marked(link) && !scan_add(scan, node->key, value))
-            break;
-        node = target_of(link);
-    }
-    epoch_leave(handle);
-}
-
-DEFINE_SCAN_HOOK(scan_list)
 
 #endif

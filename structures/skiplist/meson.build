@@ -1,4 +1,5 @@
 structures += [['skiplist-lea', files('lea.c'), []]]
+structures += [['skiplist-lea-bytes', files('lea_bytes.c'), []]]
 structures += [['skiplist-coarse', files('coarse.c'), []]]
 structures += [['skiplist-lockfree', files('lockfree.c'), []]]
 structures += [['skiplist-lazy', files('lazy.c'), ['-DDYNAMIC_HEIGHT=0', '-DSTOP_EARLY=0']]]

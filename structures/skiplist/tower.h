@@ -15,26 +15,12 @@
 #ifndef CONTEND_SKIPLIST_TOWER_H
 #define CONTEND_SKIPLIST_TOWER_H
 
-#include "support/epoch.h"
+#include "skiplist/node.h"
 #include "support/random_level.h"
 #include "support/scan.h"
-#include "support/spinlock.h"
-
-#include <contend/map.h>
 
 /* For a search whose flags are constants, which fold away only if it is inlined. */
 #define SPECIALISED static inline __attribute__((always_inline))
-
-struct node {
-    struct retired retired;
-    struct spinlock lock; /* lazy lists only */
-    atomic_uchar state;   /* lazy lists only; 0 at rest */
-    atomic_uchar claims;  /* lock-free lists only; `height` at rest */
-    unsigned char height;
-    _Atomic uint64_t value;
-    uint64_t key;
-    _Atomic uintptr_t next[];
-};
 
 struct skiplist {
     struct epoch_domain domain;
@@ -66,27 +52,8 @@ static inline enum contend_result answer(bool yes) {
     return yes ? CONTEND_YES : CONTEND_NO;
 }
 
-static inline size_t node_bytes(unsigned links) {
-    return sizeof(struct node) + links * sizeof(uintptr_t);
-}
-
-/* The caller sets the links, of which `spare_links` lie above the tower. NULL without memory. */
-static inline struct node *node_create(uint64_t key, uint64_t value, unsigned height,
-                                       unsigned spare_links) {
-    struct node *node = malloc(node_bytes(height + spare_links));
-    if (!node)
-        return NULL;
-    spinlock_init(&node->lock);
-    atomic_init(&node->state, 0);
-    atomic_init(&node->claims, height);
-    node->height = height;
-    atomic_init(&node->value, value);
-    node->key = key;
-    return node;
-}
-
 static inline void node_retire(struct handle *handle, struct node *node) {
-    epoch_retire(&handle->thread, &node->retired, node_bytes(node->height));
+    epoch_retire(&handle->thread, &node->retired, node_weight(node));
 }
 
 static inline uintptr_t link_of(struct node *node, unsigned level) {
@@ -109,19 +76,8 @@ static inline struct node *next_of(struct node *node, unsigned level) {
     return (struct node *)link_of(node, level);
 }
 
-static inline uint64_t value_of(struct node *node) {
-    return atomic_load_explicit(&node->value, memory_order_seq_cst);
-}
-
-static inline bool has_key(const struct node *node, uint64_t key) {
-    return node && node->key == key;
-}
-
-/* Copies out the entry of `node`, if there is one. */
-static inline enum contend_result report_entry(struct node *node, struct contend_entry *found) {
-    if (node)
-        *found = (struct contend_entry){node->key, value_of(node)};
-    return answer(node);
+static inline bool has_key(const struct node *node, map_key key) {
+    return node && keys_are_equal(key_of(node), key);
 }
 
 /* A search that stands on `node` goes either right or down. Fetching the node that it would meet
@@ -176,7 +132,7 @@ static inline void lower_levels(struct skiplist *list) {
 
 /* The report's find, for lists without marked links. Returns the node with the key, or NULL. It
  * fills `path` unless that is NULL; with `stop_early`, only if it returns NULL. */
-SPECIALISED struct node *find_path(struct skiplist *list, uint64_t key, unsigned height,
+SPECIALISED struct node *find_path(struct skiplist *list, map_key key, unsigned height,
                                    bool stop_early, struct path *path) {
     struct node *before = list->head;
     struct node *found = NULL;
@@ -188,7 +144,7 @@ SPECIALISED struct node *find_path(struct skiplist *list, uint64_t key, unsigned
         struct node *after = next_of(before, level);
         for (; after; after = next_of(before, level)) {
             prefetch_below(before, level);
-            if (after->key >= key)
+            if (!key_is_below(key_of(after), key))
                 break;
             before = after;
         }
@@ -214,7 +170,7 @@ static inline void *skiplist_create(const struct contend_map_options *options, s
         free(head);
         return NULL;
     }
-    epoch_init(&list->domain, free, handle_bytes, options->reclaim_bytes);
+    epoch_init(&list->domain, node_free, handle_bytes, options->reclaim_bytes);
     list->head = head;
     list->seed = options->seed;
     atomic_init(&list->levels, levels);
@@ -225,7 +181,7 @@ static inline void skiplist_destroy(void *map) {
     struct skiplist *list = map;
     for (struct node *node = list->head, *next; node; node = next) {
         next = target_of(link_of(node, 0));
-        free(node);
+        node_free(node);
     }
     epoch_finish(&list->domain);
     free(list);

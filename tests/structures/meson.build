@@ -17,7 +17,7 @@ exhaustion = executable(
 foreach name, peer : peers
   programs = {'exhaustion': exhaustion} + (peer['kind'] == 'map' ? {'conformance': conformance} : {})
   foreach subject, program : programs
-    if subject == peer.get('spared', '')
+    if subject == peer.get('spared', '') or peer['kind'] == 'bytes'
       continue
     elif name in peer_plugins
       test(subject + '-' + name, program, args: peer_plugins[name], suite: 'peers', timeout: 300)

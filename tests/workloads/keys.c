@@ -336,7 +336,7 @@ static struct ledger run_recorded(struct recorder *recorder, enum distribution d
            sizeof(struct map_settings));
     struct subject subject;
     static struct trial_report report;
-    assert_true(subject_prepare(&subject, &request, &plugin, 0, &report));
+    assert_true(subject_prepare(&subject, &request, &plugin, 0, NULL, &report));
     struct caller caller = caller_new(&subject, 0, 0, weights);
     caller.handle = recorder;
     for (uint64_t made = 0; made < RECORDED_CALLS; made += piece)

@@ -21,10 +21,15 @@ static inline uint64_t latency_bin(uint64_t nanoseconds) {
     return ((uint64_t)dropped << LATENCY_FINE_BITS) + (nanoseconds >> dropped);
 }
 
-static inline void latencies_record(struct latencies *latencies, uint64_t nanoseconds) {
-    latencies->bins[latency_bin(nanoseconds)]++;
-    latencies->count++;
+static inline void latencies_record_many(struct latencies *latencies, uint64_t nanoseconds,
+                                         uint64_t count) {
+    latencies->bins[latency_bin(nanoseconds)] += count;
+    latencies->count += count;
     latencies->longest = nanoseconds > latencies->longest ? nanoseconds : latencies->longest;
+}
+
+static inline void latencies_record(struct latencies *latencies, uint64_t nanoseconds) {
+    latencies_record_many(latencies, nanoseconds, 1);
 }
 
 void latencies_add(struct latencies *sum, const struct latencies *part);

@@ -11,6 +11,7 @@
 /* Each with the type of the field that takes the value. */
 enum parameter_type {
     PARAMETER_COUNT,      /* uint64_t */
+    PARAMETER_COUNTS,     /* struct count_list */
     PARAMETER_PERCENTAGE, /* double */
     PARAMETER_NUMBER,     /* double */
     PARAMETER_SECONDS,    /* double */
@@ -19,6 +20,13 @@ enum parameter_type {
     PARAMETER_CHOICE,     /* unsigned */
     PARAMETER_CHOICES,    /* unsigned, with a bit for each */
     PARAMETER_SPECIAL     /* whatever `parse` stores; without that, it is read elsewhere */
+};
+
+#define MOST_LISTED_COUNTS 16
+
+struct count_list {
+    uint64_t length;
+    uint64_t at[MOST_LISTED_COUNTS]; /* rising */
 };
 
 struct settings;

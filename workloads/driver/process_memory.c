@@ -2,12 +2,14 @@
 
 #include "workloads/driver/cgroup.h"
 
+#include <fcntl.h>
 #include <math.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 /* Stacks count against a ulimit in full, though little of them is ever touched. */
 #define SHARE_OF_ULIMIT_FOR_STACKS 0.05
@@ -27,6 +29,20 @@ static uint64_t read_number(const char *path, const char *label) {
 
 uint64_t process_rss_bytes(void) {
     return read_number("/proc/self/status", "VmRSS:") * 1024;
+}
+
+int process_rss_gauge(void) {
+    return open("/proc/self/statm", O_RDONLY | O_CLOEXEC);
+}
+
+/* The second number of the line is the resident pages. */
+uint64_t process_rss_by_gauge(int gauge) {
+    char line[128] = "";
+    const char *digit = pread(gauge, line, sizeof line - 1, 0) > 0 ? strchr(line, ' ') : NULL;
+    uint64_t pages = 0;
+    while (digit && *++digit >= '0' && *digit <= '9')
+        pages = 10 * pages + (uint64_t)(*digit - '0');
+    return pages * (uint64_t)getpagesize();
 }
 
 uint64_t process_thread_count(void) {

@@ -7,6 +7,9 @@
 
 uint64_t process_thread_count(void);
 uint64_t process_rss_bytes(void);
+/* For reading that often, or in a signal handler: a descriptor, and the bytes by it. */
+int process_rss_gauge(void);
+uint64_t process_rss_by_gauge(int gauge);
 /* Since the last exec, unlike getrusage, which remembers the parent's size. */
 uint64_t process_peak_rss_bytes(void);
 uint64_t process_huge_page_bytes(void);

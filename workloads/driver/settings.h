@@ -14,6 +14,21 @@ enum pages {
     HUGE_PAGES
 };
 
+enum arrivals {
+    EVEN_ARRIVALS,
+    RANDOM_ARRIVALS
+};
+
+/* What is asked of a trial's calls beside their number; see metering.h. Times are in seconds. */
+struct metering_settings {
+    struct count_list rates;
+    unsigned arrivals;
+    double replay_seconds; /* not 0 if the workload lists when its calls are due */
+    double interval;
+    double stall, stall_after;
+    unsigned times_each_call;
+};
+
 struct settings {
     uint64_t threads;
     uint64_t size;
@@ -24,6 +39,7 @@ struct settings {
     double duration;
 
     unsigned pages;
+    struct metering_settings metering;
     struct simulated_costs costs; /* of simulated processors; the runner fills in what is 0 */
 
     /* Holds a struct that only the workload knows. */

@@ -15,10 +15,10 @@
 
 #define MOST_THREADS 4096
 #define MOST_ROWS 256
-#define MOST_WORKLOAD_COLUMNS 24
+#define MOST_WORKLOAD_COLUMNS 30
 #define MOST_COUNTERS 16
 #define NAME_BYTES 64
-#define HISTOGRAM_BYTES 65536 /* a row's takes a few thousand */
+#define HISTOGRAM_BYTES 131072 /* a row's takes a few thousand */
 
 struct trial_request {
     char plugin_path[PATH_MAX]; /* empty for the workload's baseline */

@@ -42,6 +42,8 @@ struct workload {
      * the file. NULL if there never are any. */
     bool (*read_inputs)(const struct settings *settings, struct workload_input inputs[MOST_INPUTS],
                         unsigned *count, struct error *error);
+    /* Fills in the settings that follow from such a file, and not from a key. May be NULL. */
+    bool (*complete)(struct settings *settings, struct error *error);
     /* Sets the size that takes all of such a file, or 0 if the settings name none. May be NULL. */
     bool (*size_of_input)(const struct settings *settings, uint64_t *size, struct error *error);
     /* Refuses settings that contradict each other. */
@@ -49,6 +51,13 @@ struct workload {
     /* Refuses a structure that lacks what the settings ask of it; NULL if any will do. */
     bool (*admits)(const struct settings *settings, const struct contend_plugin *plugin,
                    struct error *error);
+    /* Whether the settings are meant for structures of this one's kind. One that is admitted all
+     * the same sits out if another case is meant for it. May be NULL. */
+    bool (*is_meant_for)(const struct settings *settings, const struct contend_plugin *plugin);
+    /* Refuses a structure that cannot serve so many threads; it sits those trials out. May be NULL.
+     */
+    bool (*admits_threads)(const struct settings *settings, const struct contend_plugin *plugin,
+                           struct error *error);
     /* About how much memory a trial takes; one that would not fit is skipped. May be NULL. */
     uint64_t (*bytes_needed)(const struct settings *settings, const struct contend_plugin *plugin);
     /* On top of that, where only trying can tell. `miniature` sets the zeroed `small`, and

@@ -44,7 +44,7 @@ static inline bool collect(struct collection *keys, uint64_t key, struct error *
     return keys->waiting < BLOCK_KEYS || flush(keys, error);
 }
 
-static int compare_keys(const void *first, const void *second) {
+int compare_keys_rising(const void *first, const void *second) {
     uint64_t one = *(const uint64_t *)first, other = *(const uint64_t *)second;
     return (one > other) - (one < other);
 }
@@ -55,7 +55,7 @@ static bool sort_and_drop_copies(struct fixed_input *input, struct error *error)
         mmap(NULL, count * sizeof *keys, PROT_READ | PROT_WRITE, MAP_SHARED, input->file, 0);
     if (keys == MAP_FAILED)
         return failure(error, "there is no memory to sort %" PRIu64 " keys", count);
-    qsort(keys, count, sizeof *keys, compare_keys);
+    qsort(keys, count, sizeof *keys, compare_keys_rising);
     input->count = 1;
     for (uint64_t i = 1; i < count; i++)
         if (keys[i] != keys[input->count - 1])
@@ -201,6 +201,8 @@ static bool refuse_key(const char *text, const char *advice, struct error *error
     if (!*advice && strpbrk(text, ".eE") && looks_like_number(text))
         advice = ". With a point or an exponent it may be rounded or grouped; save the keys as "
                  "integers";
+    else if (!*advice && !looks_like_number(text))
+        advice = ". For keys that are text, set key_space = strings";
     return failure(error,
                    "'%.40s' is not a key: a whole number from 0 to 2^64 - 1, with all its digits, "
                    "in decimal or after 0x%s",

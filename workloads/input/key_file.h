@@ -5,6 +5,9 @@
 
 #include "workloads/input/fixed_input.h"
 
+/* Of uint64_t, for qsort. */
+int compare_keys_rising(const void *first, const void *second);
+
 /* The keys are rising, each once, and at least one. The hints are `column`. */
 input_reader key_file_read;
 /* For the runner: by that reader, once. */

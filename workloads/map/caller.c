@@ -2,7 +2,6 @@
  * for a generator, and drawing between the calls would keep their cache misses from overlapping. */
 #include "workloads/map/caller.h"
 
-#include "workloads/driver/host.h"
 #include "workloads/map/answers.h"
 #include "workloads/map/other_calls.h"
 
@@ -10,8 +9,6 @@
 #include <math.h>
 
 #define PICK_BITS 32
-/* With `latency`, the clock is read about this often. That costs under 1% of the time. */
-#define NANOSECONDS_BETWEEN_READINGS 5000
 
 /* Inlined, a loop would share its registers with its caller. */
 #define TIGHT_LOOP static __attribute__((noinline))
@@ -23,8 +20,9 @@ struct caller caller_new(const struct subject *subject, unsigned thread, unsigne
     struct caller caller = {.subject = subject,
                             .thread = thread,
                             .undrawn = UINT64_MAX,
-                            .random = random_seeded(seed),
-                            .sampling = random_seeded(random_hash(seed))};
+                            .is_careful =
+                                map_settings(&subject->request->settings)->caller == BRANCHING,
+                            .random = random_seeded(seed)};
     double total = 0, so_far = 0;
     for (int operation = 0; operation < MAP_CALLS; operation++)
         total += weights[operation];
@@ -39,28 +37,32 @@ struct caller caller_new(const struct subject *subject, unsigned thread, unsigne
     return caller;
 }
 
-/* Geometric, as if each call tossed a coin: so no rhythm of the map can hide from the samples. */
-static uint64_t draw_gap(struct caller *caller) {
-    double one_in = (double)map_settings(&caller->subject->request->settings)->latency_one_in;
-    return one_in > 1 ? (uint64_t)(log1p(-random_fraction(&caller->sampling)) / log1p(-1 / one_in))
-                      : 0;
+static bool sizes_values(const struct caller *caller) {
+    return caller->list && caller->subject->desks &&
+           map_settings(&caller->subject->request->settings)->longest_value > 0;
+}
+
+void caller_follow(struct caller *caller, const struct call_list *list) {
+    caller->list = list;
+    caller->is_careful |= sizes_values(caller);
 }
 
 void caller_sample_into(struct caller *caller, struct latencies *latencies) {
-    caller->latencies = latencies;
-    caller->before_sample = latencies ? draw_gap(caller) : 0;
+    const struct trial_request *request = caller->subject->request;
+    meter_sample_into(&caller->meter, request, latencies,
+                      map_settings(&request->settings)->latency_one_in, caller->random.state[0]);
 }
 
 void caller_attach(struct caller *caller) {
     if (!caller->handle && caller->subject->map)
-        caller->handle = contend_map_attach(caller->subject->operations, caller->subject->map);
+        caller->handle = subject_attach(caller->subject, caller->thread);
     if (!caller->handle)
         caller->ledger.answers |= CONTEND_NO_MEMORY;
 }
 
 void caller_detach(struct caller *caller) {
     if (caller->handle)
-        contend_map_detach(caller->subject->operations, caller->handle);
+        subject_detach(caller->subject, caller->handle);
     caller->handle = NULL;
 }
 
@@ -85,28 +87,51 @@ ALWAYS_INLINE void note_gets(struct caller *caller, struct gets gets) {
     caller->ledger.wrong |= gets.wrong_bits & caller->subject->value_mask;
 }
 
+ALWAYS_INLINE void call_picked(struct caller *caller, const struct contend_map *map, size_t index,
+                               struct gets *gets, uint64_t *value) {
+    struct ledger *ledger = &caller->ledger;
+    uint64_t pick = caller->picks[index];
+    const uint64_t *key = &caller->keys[index];
+    void *handle = caller->handle;
+    if (__builtin_expect(pick < caller->limit[CONTEND_GET], 1))
+        call_get(gets, map->get, handle, key, value);
+    else if (pick < caller->limit[CONTEND_INSERT])
+        call_update(ledger, map, handle, CONTEND_INSERT, *key);
+    else if (pick < caller->limit[CONTEND_REMOVE])
+        call_update(ledger, map, handle, CONTEND_REMOVE, *key);
+    else if (pick < caller->limit[CONTEND_CONTAINS])
+        note_answer(ledger,
+                    map->contains ? map->contains(handle, *key) : map->get(handle, *key, value));
+    else
+        call_other(caller, index);
+}
+
 /* Each loop from here on makes the block's calls from `first` up to `end`. The fewer instructions
  * lie between two calls, the more their cache misses overlap. */
 TIGHT_LOOP void call_mixed(struct caller *caller, size_t first, size_t end) {
     const struct contend_map *map = caller->subject->operations;
-    struct ledger *ledger = &caller->ledger;
+    struct gets gets = {0};
+    uint64_t value = 0;
+    for (size_t i = first; i < end; i++)
+        call_picked(caller, map, i, &gets, &value);
+    note_gets(caller, gets);
+}
+
+/* A processor that guesses an answer wrongly throws away what it has begun of the next calls, as it
+ * does in a program that acts on the answer. The empty statement keeps the branch a branch. */
+TIGHT_LOOP void call_carefully(struct caller *caller, size_t first, size_t end) {
+    const struct contend_map *map = caller->subject->operations;
+    bool branches = map_settings(&caller->subject->request->settings)->caller == BRANCHING;
+    struct bytes_desk *desk = sizes_values(caller) ? caller->handle : NULL;
     struct gets gets = {0};
     uint64_t value = 0;
     for (size_t i = first; i < end; i++) {
-        uint64_t pick = caller->picks[i];
-        const uint64_t *key = &caller->keys[i];
-        void *handle = caller->handle;
-        if (__builtin_expect(pick < caller->limit[CONTEND_GET], 1))
-            call_get(&gets, map->get, handle, key, &value);
-        else if (pick < caller->limit[CONTEND_INSERT])
-            call_update(ledger, map, handle, CONTEND_INSERT, *key);
-        else if (pick < caller->limit[CONTEND_REMOVE])
-            call_update(ledger, map, handle, CONTEND_REMOVE, *key);
-        else if (pick < caller->limit[CONTEND_CONTAINS])
-            note_answer(ledger, map->contains ? map->contains(handle, *key)
-                                              : map->get(handle, *key, &value));
-        else
-            call_other(caller, i);
+        uint64_t before = gets.answers + caller->ledger.succeeded;
+        if (desk)
+            desk->value_size = caller->value_sizes[i];
+        call_picked(caller, map, i, &gets, &value);
+        if (branches && gets.answers + caller->ledger.succeeded != before)
+            __asm__ volatile("nop");
     }
     note_gets(caller, gets);
 }
@@ -206,8 +231,31 @@ static void follow_appends(struct caller *caller) {
             caller->keys[i] = *after_newest - 1 - caller->keys[i];
 }
 
+/* A pick's lowest bit says whether an update changes the value. */
+static void copy_listed_calls(struct caller *caller) {
+    const struct call_list *list = caller->list;
+    uint64_t next = caller->listed;
+    for (size_t i = 0; i < CALLS_PER_BLOCK; i++, next = next + 1 < list->count ? next + 1 : 0) {
+        struct listed_call call = list->calls[next];
+        caller->keys[i] = call.key;
+        caller->picks[i] = (uint32_t)(caller->limit[call.call] - 1 - i % 2);
+        caller->value_sizes[i] = call.value_size;
+        caller->scan_lasts[i] = UINT64_MAX;
+    }
+    caller->listed = next;
+}
+
+/* A service has just read the key of a request, and so finds it in a cache. */
+static void fetch_strings(const struct caller *caller) {
+    for (size_t i = 0; i < CALLS_PER_BLOCK; i++) {
+        struct contend_bytes key = string_at(caller->subject->keys.listed.text, caller->keys[i]);
+        __builtin_prefetch(key.data);
+        __builtin_prefetch(key.data + key.size);
+    }
+}
+
 /* What is drawn depends on the weights, and never on the map. */
-static void draw_block(struct caller *caller) {
+static void draw_calls(struct caller *caller) {
     const struct subject *subject = caller->subject;
     subject_draw_numbers(subject, &caller->random, caller->keys, CALLS_PER_BLOCK);
     draw_picks(caller);
@@ -222,12 +270,23 @@ static void draw_block(struct caller *caller) {
         for (size_t i = 0; i < CALLS_PER_BLOCK; i++)
             caller->keys[i] = key_for(&space, caller->keys[i]);
     }
+}
+
+static void draw_block(struct caller *caller) {
+    if (caller->list)
+        copy_listed_calls(caller);
+    else
+        draw_calls(caller);
+    if (caller->subject->keys.listed.text)
+        fetch_strings(caller);
     caller->unused = CALLS_PER_BLOCK;
     caller->undrawn -= MIN(caller->undrawn, CALLS_PER_BLOCK);
 }
 
 static __attribute__((noinline)) void call_drawn(struct caller *caller, size_t first, size_t end) {
-    if (calls_only(caller, CONTEND_GET))
+    if (caller->is_careful)
+        call_carefully(caller, first, end);
+    else if (calls_only(caller, CONTEND_GET))
         call_gets(caller, first, end);
     else if (calls_only(caller, CONTEND_INSERT))
         call_only(caller, first, end, CONTEND_INSERT);
@@ -241,34 +300,13 @@ static __attribute__((noinline)) void call_drawn(struct caller *caller, size_t f
         call_mixed(caller, first, end);
 }
 
-/* Every call lies between two readings of the clock, alone if it is sampled, so no stall escapes.
- * No drawing and no pause between turns lies there. */
-static void call_and_sample(struct caller *caller, size_t first, size_t end) {
-    const struct trial_request *request = caller->subject->request;
-    uint64_t (*read_clock)(const struct trial_request *) = trial_host(request)->nanoseconds;
-    struct latencies *latencies = caller->latencies;
-    uint64_t most = 1 + NANOSECONDS_BETWEEN_READINGS * caller->watched_calls /
-                            (caller->watched_nanoseconds + 1);
-    uint64_t start = read_clock(request), before = start;
-    caller->watched_calls += end - first;
-    while (first < end) {
-        bool is_sampled = caller->before_sample == 0;
-        size_t calls = is_sampled ? 1 : MIN(MIN(caller->before_sample, most), end - first);
-        call_drawn(caller, first, first + calls);
-        uint64_t now = read_clock(request);
-        first += calls;
-        if (is_sampled) {
-            latencies_record(latencies, now - before);
-            caller->before_sample = draw_gap(caller);
-            /* The next call is timed too, and must not be charged for those two. */
-            now = caller->before_sample == 0 ? read_clock(request) : now;
-        } else {
-            latencies->longest = MAX(latencies->longest, now - before);
-            caller->before_sample -= calls;
-        }
-        before = now;
-    }
-    caller->watched_nanoseconds += before - start;
+static uint64_t make_drawn(void *context, size_t count) {
+    struct caller *caller = context;
+    uint64_t before = caller->ledger.succeeded;
+    size_t first = CALLS_PER_BLOCK - caller->unused;
+    caller->unused -= count;
+    call_drawn(caller, first, first + count);
+    return caller->ledger.succeeded - before;
 }
 
 /* The yardstick for the loops above: one random number and one indirect call. */
@@ -292,10 +330,11 @@ void caller_make_calls(struct caller *caller, uint64_t count) {
     while (count > 0) {
         if (caller->unused == 0)
             draw_block(caller);
-        size_t first = CALLS_PER_BLOCK - caller->unused;
         size_t calls = count < caller->unused ? count : caller->unused;
-        (caller->latencies ? call_and_sample : call_drawn)(caller, first, first + calls);
-        caller->unused -= calls;
+        if (meter_is_on(&caller->meter))
+            meter_make_calls(&caller->meter, make_drawn, caller, calls);
+        else
+            make_drawn(caller, calls);
         count -= calls;
     }
 }

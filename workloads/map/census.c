@@ -1,5 +1,7 @@
 #include "workloads/map/census.h"
 
+#include "workloads/input/key_file.h"
+
 #include <glib.h>
 #include <stdlib.h>
 
@@ -54,7 +56,7 @@ bool census_take(struct census *census, const struct subject *subject, void *han
 
     const struct contend_map *map = subject->operations;
     if (map->inspect) {
-        const char *broken = map->inspect(subject->map, count_entry, census);
+        const char *broken = subject_inspect(subject, handle, count_entry, census);
         return !broken || failure(error, "an invariant is broken: %s", broken);
     }
     for (uint64_t number = 0, end = end_of_numbers(subject), value; number < end; number++) {

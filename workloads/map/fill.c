@@ -4,7 +4,7 @@
 #include "workloads/driver/workload.h"
 #include "workloads/map/caller.h"
 #include "workloads/map/footprint.h"
-#include "workloads/map/timed_run.h"
+#include "workloads/map/timed_keys.h"
 #include "workloads/map/validation.h"
 #include "workloads/map/weighing.h"
 
@@ -253,7 +253,7 @@ static bool run(const struct trial_request *request, const struct contend_plugin
                               .weighing = weighing_new(request->settings.threads)};
     trial_add_row(report, "all");
     bool valid = subject_prepare(&filling.subject, request, plugin,
-                                 entries_wanted(&request->settings), report) &&
+                                 entries_wanted(&request->settings), NULL, report) &&
                  team_run(request, work, &filling, report) && filling.valid;
     filling.subject.calls =
         CALL_BIT(CONTEND_INSERT) | (removes(&request->settings) ? CALL_BIT(CONTEND_REMOVE) : 0);

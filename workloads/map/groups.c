@@ -33,6 +33,7 @@ static const struct parameter *const parameters[] = {
     SHARE("searchers", SEARCHERS, "successor"),
     &overwrite_parameter,
     &reinsert,
+    METERING_PARAMETERS,
     TIMED_RUN_PARAMETERS,
     NULL,
 };
@@ -90,7 +91,7 @@ static bool run(const struct trial_request *request, const struct contend_plugin
                        all_shares(settings));
         roles[group].weights[call_of_group(settings, group)] = 1;
     }
-    return timed_run(request, plugin, roles, GROUPS, report);
+    return timed_run(request, plugin, (struct timed_task){roles, .role_count = GROUPS}, report);
 }
 
 const struct workload groups_workload = {

@@ -1,6 +1,9 @@
 driver_sources += files(
-  'caller.c', 'census.c', 'fill.c', 'footprint.c', 'frontier.c', 'groups.c',
-  'key_space.c', 'mix.c', 'other_calls.c', 'questions.c', 'rotation.c', 'scan_bounds.c',
-  'subject.c', 'timed_rows.c', 'timed_run.c', 'validation.c', 'weighing.c',
+  'call_list.c', 'caller.c', 'census.c', 'desks.c', 'fill.c', 'footprint.c', 'frontier.c', 'groups.c',
+  'growth.c', 'key_space.c', 'mix.c', 'other_calls.c', 'questions.c', 'rotation.c', 'scan_bounds.c',
+  'string_shapes.c', 'subject.c', 'timed_keys.c', 'timed_rows.c', 'timed_run.c', 'validation.c',
+  'weighing.c',
 )
-workload_symbols += ['groups_workload', 'mix_workload', 'rotation_workload', 'fill_workload']
+workload_symbols += [
+  'groups_workload', 'mix_workload', 'rotation_workload', 'fill_workload', 'growth_workload',
+]

@@ -107,6 +107,7 @@ static const struct parameter *const parameters[] = {
     COMPOSED("update", CALL_UPDATE, "replace a value, or else remove and insert its key"),
     COMPOSED("read_modify_write", CALL_READ_MODIFY_WRITE, "get a value and update it"),
     COMPOSED("append", CALL_APPEND, "insert a new key beyond the first `size`"),
+    METERING_PARAMETERS,
     TIMED_RUN_PARAMETERS,
     &scan_length,
     &scan_lengths,
@@ -129,8 +130,10 @@ static bool verify(const struct settings *settings, struct error *error) {
     if (map_settings(settings)->loop == BARE_LOOP &&
         map_settings(settings)->percentage[CONTEND_GET] != sum)
         return failure(error, "loop = bare needs get = 100");
-    if (map_settings(settings)->loop == BARE_LOOP && map_settings(settings)->latency)
-        return failure(error, "loop = bare samples no latency");
+    if (map_settings(settings)->loop == BARE_LOOP &&
+        (map_settings(settings)->latency || metering_needs_whole_trial(settings)))
+        return failure(error,
+                       "loop = bare samples no latency, and takes no rate, interval or stall");
     if (map_settings(settings)->key_space == RISING &&
         map_settings(settings)->percentage[CONTEND_REPLACE_KEY] > 0)
         return failure(error, "key_space = rising excludes replace_key");
@@ -142,7 +145,8 @@ static bool verify(const struct settings *settings, struct error *error) {
 
 static bool admits(const struct settings *settings, const struct contend_plugin *plugin,
                    struct error *error) {
-    if (map_settings(settings)->loop == BARE_LOOP && !(plugin->traits & CONTEND_STORES_NOTHING))
+    if (map_settings(settings)->loop == BARE_LOOP &&
+        (!(plugin->traits & CONTEND_STORES_NOTHING) || plugin_bytes_map(plugin)))
         return failure(error, "loop = bare ignores the key range, so it is for null, not for %s",
                        plugin->name);
     for (int operation = 0; operation < MAP_CALLS; operation++)
@@ -165,7 +169,7 @@ static bool run(const struct trial_request *request, const struct contend_plugin
                 struct trial_report *report) {
     struct role everyone = {.threads = (unsigned)request->settings.threads};
     memcpy(everyone.weights, map_settings(&request->settings)->percentage, sizeof everyone.weights);
-    return timed_run(request, plugin, &everyone, 1, report);
+    return timed_run(request, plugin, (struct timed_task){&everyone, .role_count = 1}, report);
 }
 
 const struct workload mix_workload = {
@@ -176,6 +180,7 @@ const struct workload mix_workload = {
     .can_be_simulated = true,
     .parameters = parameters,
     .columns = timed_run_columns,
+    .phases = metered_phases,
     KEY_SPACE_HOOKS,
     .verify = verify,
     .admits = admits,

@@ -36,7 +36,7 @@ static bool run(const struct trial_request *request, const struct contend_plugin
         roles[group].threads = (unsigned)request->settings.threads;
         roles[group].weights[call_of_group(&request->settings, group)] = 1;
     }
-    return timed_run(request, plugin, roles, GROUPS, report);
+    return timed_run(request, plugin, (struct timed_task){roles, .role_count = GROUPS}, report);
 }
 
 const struct workload rotation_workload = {

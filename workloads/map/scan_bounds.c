@@ -1,12 +1,9 @@
 #include "workloads/map/scan_bounds.h"
 
+#include "workloads/input/key_file.h"
+
 #include <glib.h>
 #include <stdlib.h>
-
-int compare_keys_rising(const void *first, const void *second) {
-    uint64_t left = *(const uint64_t *)first, right = *(const uint64_t *)second;
-    return (left > right) - (left < right);
-}
 
 bool scan_bounds_prepare(struct scan_bounds *bounds, const struct key_space *space,
                          const struct settings *settings) {
@@ -42,7 +39,7 @@ void scan_bounds_release(struct scan_bounds *bounds) {
 
 uint64_t scan_bounds_last(const struct scan_bounds *bounds, const struct key_space *space,
                           uint64_t number) {
-    if (space->listed)
+    if (space->listed.places)
         return bounds->further < bounds->size - number ? key_for(space, number + bounds->further)
                                                        : UINT64_MAX;
     unsigned bits = space->cluster_bits;

@@ -17,9 +17,6 @@ bool scan_bounds_prepare(struct scan_bounds *bounds, const struct key_space *spa
                          const struct settings *settings);
 void scan_bounds_release(struct scan_bounds *bounds);
 
-/* Of uint64_t, for qsort. */
-int compare_keys_rising(const void *first, const void *second);
-
 /* The last key of the scan that starts at this number's key. */
 uint64_t scan_bounds_last(const struct scan_bounds *bounds, const struct key_space *space,
                           uint64_t number);

@@ -15,7 +15,18 @@ enum key_shape {
     DENSE,
     SPARSE,
     CLUSTERED,
-    RISING
+    RISING,
+    /* From here on the keys are strings. The first are those of a file. */
+    STRINGS,
+    URLS,
+    UUIDS,
+    EMAILS,
+    YCSB_KEYS,
+    NESTED
+};
+enum caller_kind {
+    OVERLAPPING,
+    BRANCHING
 };
 enum scan_lengths {
     FIXED_LENGTH,
@@ -54,6 +65,11 @@ enum composed_call {
 #define UPDATING_CALLS                                                                             \
     (CALL_BIT(CONTEND_REPLACE_VALUE) | CALL_BIT(CALL_UPDATE) | CALL_BIT(CALL_READ_MODIFY_WRITE))
 
+#define READING_CALLS                                                                              \
+    (CALL_BIT(CONTEND_GET) | CALL_BIT(CONTEND_CONTAINS) | CALL_BIT(CONTEND_SUCCESSOR) |            \
+     CALL_BIT(CONTEND_PREDECESSOR) | CALL_BIT(CONTEND_MINIMUM) | CALL_BIT(CONTEND_MAXIMUM) |       \
+     CALL_BIT(CONTEND_KEYS) | CALL_BIT(CONTEND_VALUES) | CALL_BIT(CONTEND_SCAN))
+
 /* The CALL_BITs of those that have any weight. */
 static inline unsigned calls_among(const double weights[MAP_CALLS]) {
     unsigned calls = 0;
@@ -74,15 +90,30 @@ enum group {
 #define MOST_KEY_FILE_BYTES 2047
 #define MOST_KEY_COLUMN_BYTES 63
 
+/* A trace keeps a value's size in 24 bits. */
+#define MOST_VALUE_BYTES ((1 << 24) - 1)
+
+/* The columns of a trace, beside that of its keys. */
+enum trace_column {
+    TRACE_OPERATION,
+    TRACE_SIZE,
+    TRACE_THREAD,
+    TRACE_TIME,
+    TRACE_COLUMNS
+};
+
 struct map_settings {
     double prefill;
     unsigned distribution;
     double skew;
     unsigned key_space;
     uint64_t cluster;
-    char key_file[MOST_KEY_FILE_BYTES + 1];
+    char key_file[MOST_KEY_FILE_BYTES + 1]; /* or trace_file */
     char key_column[MOST_KEY_COLUMN_BYTES + 1];
     uint64_t size_of_original; /* in a miniature, which takes the first of that trial's keys */
+    uint64_t value_size;
+    uint64_t longest_value; /* of a trace that gives sizes; else 0 */
+    unsigned caller;
     unsigned missing_successor;
     unsigned weigh;
     unsigned latency;
@@ -102,6 +133,14 @@ struct map_settings {
     unsigned views;
     unsigned loop;
     double handicap;
+
+    /* Of `growth`. */
+    uint64_t writers;
+
+    /* Of `trace`, whose file also gives `percentage` and `key_space`. */
+    char trace_columns[TRACE_COLUMNS][MOST_KEY_COLUMN_BYTES + 1];
+    unsigned deal, trace_keys, time_unit;
+    double speed;
 
     /* Of `rotation`. */
     uint64_t batch;

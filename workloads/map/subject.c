@@ -19,6 +19,9 @@ static bool prepare_threads(struct subject *subject, uint64_t prefilled) {
         !(subject->frontiers =
               frontiers_new(settings, rises ? prefilled : settings->size, CALLS_PER_BLOCK)))
         return false;
+    const struct contend_bytes_map *of_bytes = plugin_bytes_map(subject->plugin);
+    if (of_bytes && !(subject->desks = desks_new(settings, of_bytes, &subject->keys.listed)))
+        return false;
     if (own->percentage[CONTEND_SCAN] == 0)
         return true;
     subject->scan_buffers = g_new0(struct contend_entry *, settings->threads);
@@ -31,7 +34,7 @@ static bool prepare_threads(struct subject *subject, uint64_t prefilled) {
 
 bool subject_prepare(struct subject *subject, const struct trial_request *request,
                      const struct contend_plugin *plugin, uint64_t prefilled,
-                     struct trial_report *report) {
+                     const struct string_table *keys, struct trial_report *report) {
     const struct settings *settings = &request->settings;
     const double *percentage = map_settings(settings)->percentage;
     *subject = (struct subject){
@@ -50,7 +53,9 @@ bool subject_prepare(struct subject *subject, const struct trial_request *reques
         subject->value_mask = ~REPLACED_VALUE_BIT;
     if (percentage[CONTEND_REPLACE_KEY] > 0)
         subject->value_mask = 0;
-    if (key_space_prepare(&subject->keys, settings, &report->note) &&
+    if (keys)
+        subject->keys = (struct key_space){map_settings(settings)->key_space, .listed = *keys};
+    if ((keys || key_space_prepare(&subject->keys, settings, &report->note)) &&
         (prepare_threads(subject, prefilled) ||
          failure(&report->note, "the driver has no memory for its threads")))
         return true;
@@ -70,6 +75,7 @@ bool subject_create_map(struct subject *subject, struct error *error) {
 void subject_release(struct subject *subject) {
     if (subject->map)
         subject->operations->destroy(subject->map);
+    desks_free(subject->desks);
     zipf_free(subject->zipf);
     key_space_release(&subject->keys);
     scan_bounds_release(&subject->scan_bounds);
@@ -77,6 +83,26 @@ void subject_release(struct subject *subject) {
         free(subject->scan_buffers ? subject->scan_buffers[thread] : NULL);
     free(subject->frontiers);
     g_free(subject->scan_buffers);
+}
+
+void *subject_attach(const struct subject *subject, unsigned thread) {
+    void *handle = contend_map_attach(subject->operations, subject->map);
+    if (!handle || !subject->desks)
+        return handle;
+    struct bytes_desk *desk = subject->desks->of_thread[thread];
+    desk->map = subject->map;
+    desk->handle = handle;
+    return desk;
+}
+
+void subject_detach(const struct subject *subject, void *handle) {
+    contend_map_detach(subject->operations,
+                       subject->desks ? ((struct bytes_desk *)handle)->handle : handle);
+}
+
+const char *subject_inspect(const struct subject *subject, void *handle, contend_visitor *visit,
+                            void *context) {
+    return subject->operations->inspect(subject->desks ? handle : subject->map, visit, context);
 }
 
 void subject_draw_numbers(const struct subject *subject, struct random *random, uint64_t *numbers,

@@ -3,6 +3,7 @@
 #define CONTEND_WORKLOADS_MAP_SUBJECT_H
 
 #include "workloads/driver/trial.h"
+#include "workloads/map/desks.h"
 #include "workloads/map/frontier.h"
 #include "workloads/map/scan_bounds.h"
 #include "workloads/random/uniform.h"
@@ -44,6 +45,7 @@ struct subject {
     struct scan_bounds scan_bounds;
     /* Each is NULL where the calls need none. */
     struct frontiers *frontiers;
+    struct desks *desks;                 /* for a map of bytes */
     struct contend_entry **scan_buffers; /* one for each thread */
     struct zipf *zipf;                   /* NULL for uniform keys */
     uint64_t value_mask;                 /* the bits of a value that follow from its key */
@@ -60,12 +62,20 @@ static inline uint64_t value_for_key(uint64_t key) {
 }
 
 /* Prepares all but the map, whose memory a workload may want to measure by itself. It is to
- * begin with `prefilled` entries. After a failure, too, the subject is to be released. */
+ * begin with `prefilled` entries. It takes over `keys`, unless that is NULL for those of the
+ * settings. After a failure, too, the subject is to be released. */
 bool subject_prepare(struct subject *subject, const struct trial_request *request,
                      const struct contend_plugin *plugin, uint64_t prefilled,
-                     struct trial_report *report);
+                     const struct string_table *keys, struct trial_report *report);
 bool subject_create_map(struct subject *subject, struct error *error);
 void subject_release(struct subject *subject);
+
+/* The handle for `operations`, or NULL without memory. Validation is the thread after the last. */
+void *subject_attach(const struct subject *subject, unsigned thread);
+void subject_detach(const struct subject *subject, void *handle);
+/* `handle` is the caller's. */
+const char *subject_inspect(const struct subject *subject, void *handle, contend_visitor *visit,
+                            void *context);
 
 /* Numbers from the trial's distribution; ranks, for `latest`. */
 void subject_draw_numbers(const struct subject *subject, struct random *random, uint64_t *numbers,

@@ -18,12 +18,8 @@ enum column {
     UPDATE_BY,
     PUT_BY,
     KEY_ORDER,
-    LATENCY_SAMPLES,
-    LATENCY_P50,
-    LATENCY_P99,
-    LATENCY_P999,
-    LATENCY_MAX,
-    LATENCY_HISTOGRAM
+    CALLER,
+    METERED
 };
 
 const struct result_column timed_run_columns[] = {
@@ -66,23 +62,9 @@ const struct result_column timed_run_columns[] = {
                            "followed by an update.",
                            .if_word = "update"}},
     [KEY_ORDER] = KEY_ORDER_COLUMN,
-    [LATENCY_SAMPLES] = {"latency_samples", TYPE_COUNT,
-                         .meaning = "With `latency = yes`, the calls timed"},
-    [LATENCY_P50] = {"latency_p50_ns", TYPE_COUNT,
-                     "Their median time, with one reading of the clock", .one_in = 2},
-    [LATENCY_P99] = {"latency_p99_ns", TYPE_COUNT,
-                     "The time that 99% of them do not exceed. Empty under 100 samples",
-                     .one_in = 100},
-    [LATENCY_P999] = {"latency_p999_ns", TYPE_COUNT,
-                      "The same for 99.9%. Empty under 1,000 samples", .one_in = 1000},
-    [LATENCY_MAX] =
-        {"latency_max_ns", TYPE_COUNT,
-         "No call took longer, sampled or not: the longest time between two readings of "
-         "a thread's clock, which are one call or about 5 µs apart",
-         .roles = ROLE_GREATEST},
-    [LATENCY_HISTOGRAM] = {"latency_histogram", TYPE_TEXT,
-                           "The times of the sampled calls, from which repeats are pooled",
-                           .roles = ROLE_HISTOGRAM},
+    [CALLER] = {"caller", TYPE_WORD,
+                .meaning = "`branching` if the driver acted on each answer, or `overlapping`"},
+    METERING_COLUMN_TABLE(METERED),
     {0},
 };
 
@@ -101,17 +83,7 @@ static void note_emulations(const struct timed_run *run, const double weights[MA
         trial_set_cell(row, UPDATE_BY, map->replace_value ? "native" : "reinsertion");
 }
 
-static void note_latencies(const struct latencies *latencies, struct trial_row *row,
-                           struct trial_report *report) {
-    trial_set_histogram(report, row, latencies);
-    trial_set_cell(row, LATENCY_SAMPLES, "%" PRIu64, latencies->count);
-    uint64_t nanoseconds;
-    for (unsigned column = LATENCY_P50; column <= LATENCY_P999; column++)
-        if (latencies_percentile(latencies, timed_run_columns[column].one_in, &nanoseconds))
-            trial_set_cell(row, column, "%" PRIu64, nanoseconds);
-    if (latencies->longest > 0)
-        trial_set_cell(row, LATENCY_MAX, "%" PRIu64, latencies->longest);
-}
+_Static_assert(METERED + METERING_COLUMNS <= MOST_WORKLOAD_COLUMNS, "all columns fit");
 
 /* For the roles from `first_role` up to `end_role`, on these threads. */
 static struct trial_row *add_row(const struct timed_run *run, const char *phase,
@@ -128,16 +100,19 @@ static struct trial_row *add_row(const struct timed_run *run, const char *phase,
             row->succeeded += part->ledger.succeeded;
             scanned += part->ledger.scanned;
             seconds += part->seconds;
-            if (part->latencies)
-                latencies_add(&latencies, part->latencies);
+            const struct latencies *paced = metering_paced_latencies(run->metering, thread);
+            if (part->latencies || (paced && part->seconds > 0))
+                latencies_add(&latencies, paced ? paced : part->latencies);
         }
         if (run->roles[role].threads > 0)
             note_emulations(run, run->roles[role].weights, row);
     }
     if (*row->cells[SCAN_BY])
         trial_set_cell(row, SCANNED, "%" PRIu64, scanned);
-    if (map_settings(&run->subject.request->settings)->latency)
-        note_latencies(&latencies, row, report);
+    const struct map_settings *own = map_settings(&run->subject.request->settings);
+    if (own->latency || metering_paced_latencies(run->metering, 0))
+        metering_note_latencies((struct metered_rows){report, METERED}, row, &latencies);
+    trial_set_cell(row, CALLER, "%s", caller_parameter.choices[own->caller]);
     bool is_interleaved = run->rotates && end_role - first_role == 1;
     row->seconds =
         is_interleaved ? seconds / threads : spans_wall_seconds(run->spans + first, threads);
@@ -170,4 +145,5 @@ void timed_rows_add(const struct timed_run *run, uint64_t final_keys, struct tri
             add_row(run, each->phase, role, role + 1, first, each->threads, report);
         first += run->rotates ? 0 : each->threads;
     }
+    metering_add_rows(run->metering, (struct metered_rows){report, METERED});
 }

@@ -25,10 +25,13 @@ struct timed_run {
     const struct role *roles;
     unsigned role_count;
     bool rotates;
+    struct call_list *lists; /* as in the task */
+    struct metering *metering;
     struct weighing weighing; /* all zeros unless the trial asks for it */
     /* One of each for a thread. */
     struct worker *workers;
     struct span *spans;
+    alignas(CACHE_LINE) atomic_uint open_lists;
 };
 
 void timed_rows_add(const struct timed_run *run, uint64_t final_keys, struct trial_report *report);

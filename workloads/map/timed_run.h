@@ -1,27 +1,11 @@
-/* What the workloads `groups`, `mix` and `rotation` share: prefill a map, time random calls,
- * validate. */
+/* What most workloads for maps share: prefill a map, time calls, validate. */
 #ifndef CONTEND_WORKLOADS_MAP_TIMED_RUN_H
 #define CONTEND_WORKLOADS_MAP_TIMED_RUN_H
 
-#include "workloads/driver/result_column.h"
-#include "workloads/driver/run_length.h"
-#include "workloads/driver/trial.h"
-#include "workloads/map/key_space.h"
-
-extern const struct parameter prefill_parameter, distribution_parameter, skew_parameter,
-    missing_successor_parameter, pages_parameter, latency_parameter, latency_one_in_parameter,
-    weigh_parameter, overwrite_parameter;
-
-#define TIMED_RUN_PARAMETERS                                                                       \
-    &operations_parameter, &calls_parameter, &duration_parameter, &prefill_parameter,              \
-        &distribution_parameter, &skew_parameter, KEY_SPACE_PARAMETERS,                            \
-        &missing_successor_parameter, &pages_parameter, &latency_parameter,                        \
-        &latency_one_in_parameter, &weigh_parameter
+#include "workloads/map/call_list.h"
+#include "workloads/map/timed_keys.h"
 
 extern const struct result_column timed_run_columns[];
-
-unsigned call_of_group(const struct settings *settings, enum group group);
-extern const char *const phases_of_groups[];
 
 /* Threads that make the same mix of calls. One that has a phase also gets a row of its own. */
 struct role {
@@ -30,19 +14,16 @@ struct role {
     double weights[MAP_CALLS];
 };
 
-/* Refuses a number of entries that no map could hold in this machine's memory. */
-bool entries_fit_in_memory(uint64_t entries, struct error *error);
+struct timed_task {
+    /* Their threads add up to the trial's; or with a `batch`, each thread has all roles. */
+    const struct role *roles;
+    unsigned role_count;
+    /* Unless NULL, the calls of the first role's threads. The others then call until those end. */
+    struct call_list *lists;
+    const struct string_table *keys; /* as for subject_prepare */
+};
 
-/* About the most that the map will hold, if inserts and removes have these shares of the calls. */
-double timed_run_entries(const struct settings *settings, double inserts, double removes);
-double timed_run_calls(const struct settings *settings);
-bool timed_run_verify(const struct settings *settings, struct error *error);
-/* The same for threads that call one operation at a time, whose keys cannot follow the inserts. */
-bool timed_run_verify_roles(const struct settings *settings, struct error *error);
-bool timed_run_admits(const struct settings *settings, const struct contend_plugin *plugin,
-                      unsigned call, struct error *error);
-/* The roles' threads add up to the trial's; or with a `batch`, each thread has all roles. */
 bool timed_run(const struct trial_request *request, const struct contend_plugin *plugin,
-               const struct role *roles, unsigned role_count, struct trial_report *report);
+               struct timed_task task, struct trial_report *report);
 
 #endif

@@ -34,25 +34,25 @@ bool subject_validate(const struct subject *subject, const struct ledger *ledger
         return true;
     }
 
-    void *handle = contend_map_attach(subject->operations, subject->map);
+    void *handle = subject_attach(subject, (unsigned)subject->request->settings.threads);
     if (!handle)
         return failure(note, "there is no memory to attach to the map");
     struct census census;
     report->validated = census_take(&census, subject, handle, ledger->entries, note) &&
                         question_searches(subject, handle, &census, note) &&
                         census_agrees(&census, ledger, note);
-    contend_map_detach(subject->operations, handle);
+    subject_detach(subject, handle);
     return report->validated;
 }
 
 bool subject_validate_updates(const struct subject *subject, struct trial_report *report) {
     if (subject->plugin->traits & CONTEND_STORES_NOTHING)
         return true;
-    void *handle = contend_map_attach(subject->operations, subject->map);
+    void *handle = subject_attach(subject, (unsigned)subject->request->settings.threads);
     bool valid = handle ? question_updates(subject, handle, &report->note)
                         : failure(&report->note, "there is no memory to attach to the map");
     if (handle)
-        contend_map_detach(subject->operations, handle);
+        subject_detach(subject, handle);
     report->validated &= valid;
     return valid;
 }

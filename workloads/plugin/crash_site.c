@@ -1,5 +1,6 @@
 #include "workloads/plugin/crash_site.h"
 
+#include "workloads/plugin/bytes_adapter.h"
 #include "workloads/plugin/symbols.h"
 
 #include <dlfcn.h>
@@ -34,7 +35,7 @@ static void on_crash(int number) {
 void crash_site_watch(const struct contend_plugin *plugin, void (*tell)(uintptr_t offset)) {
     static const int crashes[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT, SIGTRAP};
     Dl_info module;
-    if (!dladdr(plugin, &module))
+    if (!dladdr(plugin_as_exported(plugin), &module))
         return;
     module_base = module.dli_fbase;
     tell_offset = tell;

@@ -21,6 +21,8 @@ struct interface {
     const char *name;
     struct hook create, destroy, attach, detach;
     const struct hook *operations; /* ends with a hook without a name */
+    /* What else is wrong with a table, or NULL. May be NULL. */
+    const char *(*flaw_of)(const void *table);
 };
 
 #define LIFE_HOOKS(table)                                                                          \

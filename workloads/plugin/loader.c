@@ -1,5 +1,6 @@
 #include "workloads/plugin/loader.h"
 
+#include "workloads/plugin/bytes_adapter.h"
 #include "workloads/plugin/fixed_loading.h"
 #include "workloads/plugin/interface.h"
 
@@ -62,7 +63,7 @@ static bool verify(const struct contend_plugin *plugin, struct error *error) {
                        plugin->version, CONTEND_PLUGIN_VERSION);
     if (!plugin_verify_name(plugin->name, error))
         return false;
-    if (!interface_of(plugin))
+    if (!interface_of(plugin) && plugin->interface != CONTEND_BYTES_MAP)
         return failure(error, "its interface, number %d, is unknown", (int)plugin->interface);
     if (!plugin->operations)
         return failure(error, "it has no operations table");
@@ -74,8 +75,18 @@ static bool verify(const struct contend_plugin *plugin, struct error *error) {
 
 static bool adopt(struct loaded_plugin *plugin, struct error *error) {
     plugin->descriptor = dlsym(plugin->module, "contend_plugin");
-    return verify(plugin->descriptor, error) &&
-           verify_table(interface_of(plugin->descriptor), plugin->descriptor->operations, error);
+    if (!verify(plugin->descriptor, error))
+        return false;
+    if (plugin->descriptor->interface == CONTEND_BYTES_MAP) {
+        if (plugin->descriptor->traits & CONTEND_BOUNDED)
+            return failure(error, "a map of bytes cannot be CONTEND_BOUNDED");
+        plugin->descriptor = bytes_adapt(plugin->descriptor);
+    }
+    const struct interface *interface = interface_of(plugin->descriptor);
+    const char *flaw =
+        interface->flaw_of ? interface->flaw_of(plugin->descriptor->operations) : NULL;
+    return flaw ? failure(error, "%s", flaw)
+                : verify_table(interface, plugin->descriptor->operations, error);
 }
 
 /* dlopen would wait for ever on a pipe, and die of SIGBUS on a module that was copied in part. It

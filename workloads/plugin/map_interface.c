@@ -24,7 +24,8 @@ static const struct hook hooks[CONTEND_MAP_OPERATIONS + 1] = {
     [CONTEND_PUT] = HOOK(contend_map, put, false),
 };
 
-const struct interface map_interface = {CONTEND_MAP, "map", LIFE_HOOKS(contend_map), hooks};
+const struct interface map_interface = {CONTEND_MAP, "map", LIFE_HOOKS(contend_map),
+                                        .operations = hooks};
 
 const char *map_operation_name(enum contend_map_operation operation) {
     return hooks[operation].name;

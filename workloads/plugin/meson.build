@@ -11,9 +11,9 @@ interface_sources += configure_file(input: table_template, output: 'interfaces.c
 
 plugin_host = declare_dependency(
   link_with: static_library(
-    'plugin_host', '../error/error.c', '../process/sealed_file.c', 'crash_site.c', 'fixed_code.c',
-    'fixed_loading.c', 'interface.c', 'library_list.c', 'link_stub.c', 'loader.c', 'symbols.c',
-    interface_sources,
+    'plugin_host', '../error/error.c', '../process/sealed_file.c', 'bytes_adapter.c',
+    'crash_site.c', 'fixed_code.c', 'fixed_loading.c', 'interface.c', 'library_list.c',
+    'link_stub.c', 'loader.c', 'symbols.c', interface_sources,
     include_directories: [project_include, public_include], dependencies: glib,
   ),
   include_directories: [project_include, public_include],

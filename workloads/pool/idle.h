@@ -11,7 +11,7 @@ bool idle_until_element(struct worker *worker, uint64_t *element);
 /* For a thread that will make no more calls. Another must be left that does. */
 void idle_retire(struct worker *worker);
 
-/* Ends the run early, because it cannot be valid. */
+/* Ends the run for all threads, whatever the pool still holds. */
 void idle_abandon_run(struct pool_run *run);
 
 #endif

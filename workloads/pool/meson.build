@@ -1,4 +1,5 @@
 driver_sources += files(
-  'idle.c', 'openmp_tasks.c', 'patterns.c', 'pool.c', 'task_tree.c', 'validation.c',
+  'disorder.c', 'idle.c', 'keys.c', 'openmp_tasks.c', 'patterns.c', 'pool.c', 'promised_order.c',
+  'round_trip.c', 'task_tree.c', 'validation.c', 'watched_calls.c',
 )
 workload_symbols += ['pool_workload']

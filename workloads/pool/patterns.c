@@ -3,6 +3,7 @@
 #include "structures/support/backoff.h"
 #include "workloads/driver/team.h"
 #include "workloads/pool/idle.h"
+#include "workloads/pool/round_trip.h"
 
 #include <glib.h>
 
@@ -14,24 +15,54 @@
 /* A producer at its limit stops waiting once the consumers have found nothing this often. */
 #define EMPTY_REMOVES_THAT_LIFT_THE_LIMIT 64
 
-static unsigned count_producers(const struct pool_run *run) {
-    switch (pool_settings(run->settings)->pattern) {
+/* Threads that only add. */
+static unsigned producers_of(const struct settings *settings) {
+    switch (pool_settings(settings)->pattern) {
     case PATTERN_ONE_PRODUCER:
         return 1;
     case PATTERN_HALF_PRODUCERS:
-        return MAX(run->threads / 2, 1);
+        return (unsigned)MAX(settings->threads / 2, 1);
     default:
         return 0;
     }
+}
+
+static unsigned count_producers(const struct pool_run *run) {
+    return producers_of(run->settings);
+}
+
+struct users pattern_users(const struct settings *settings) {
+    unsigned threads = (unsigned)settings->threads, producers = producers_of(settings);
+    switch (pool_settings(settings)->pattern) {
+    case PATTERN_ROUND_TRIP:
+        return (struct users){1, 1};
+    case PATTERN_DRAIN:
+        return (struct users){1, threads};
+    default:
+        return producers ? (struct users){producers, MAX(threads - producers, 1)}
+                         : (struct users){threads, threads};
+    }
+}
+
+/* A balanced stream strays by at most a stretch, and a producer passes its limit by a batch. */
+uint64_t pattern_most_elements(const struct settings *settings) {
+    uint64_t each = pattern_is_random(settings) ? WORDS_IN_STRETCH * CALLS_IN_WORD
+                    : producers_of(settings)    ? 2 * BATCH
+                                                : 1;
+    return settings->size + settings->threads * each;
 }
 
 static uint64_t share_of(uint64_t items, unsigned thread, unsigned threads) {
     return team_first_item(items, thread + 1, threads) - team_first_item(items, thread, threads);
 }
 
-bool pattern_is_mix(const struct settings *settings) {
+bool pattern_is_random(const struct settings *settings) {
     unsigned pattern = pool_settings(settings)->pattern;
     return pattern == PATTERN_BALANCED || pattern == PATTERN_NEARLY_EMPTY;
+}
+
+bool pattern_is_mix(const struct settings *settings) {
+    return pattern_is_random(settings) || pool_settings(settings)->pattern == PATTERN_PAIRS;
 }
 
 bool pattern_has_length(const struct settings *settings) {
@@ -53,14 +84,19 @@ void pattern_prepare(struct pool_run *run) {
     /* Each element of a producer takes two calls. */
     uint64_t calls = producers ? (run->settings->operations + 1) / 2 : run->settings->operations;
     unsigned callers = producers ? producers : run->threads;
+    if (pool_settings(run->settings)->pattern == PATTERN_ROUND_TRIP) {
+        calls = (calls + CALLS_IN_A_TRIP - 1) / CALLS_IN_A_TRIP;
+        callers = 1;
+    }
     for (unsigned thread = 0; thread < callers; thread++)
         run->workers[thread].calls_left = share_of(calls, thread, callers);
 }
 
-/* Up to `most` calls, or 0 when the thread has made all of its own. */
-static uint64_t next_batch(struct worker *worker, uint64_t most) {
+uint64_t pattern_next_batch(struct worker *worker, uint64_t most) {
     if (worker->lacked_memory)
         return 0;
+    if (worker->meter.pace)
+        return pace_has_next(worker->meter.pace);
     double seconds = worker_offer_pause(worker);
     if (worker->run->settings->duration > 0)
         return seconds < worker->run->settings->duration ? most : 0;
@@ -100,7 +136,7 @@ static void remove_elements(struct worker *worker, uint64_t calls) {
     const struct contend_pool *operations = worker->run->operations;
     for (uint64_t element; calls > 0; calls--)
         if (operations->remove(worker->handle, &element) == CONTEND_YES)
-            digest_note(&worker->taken, element);
+            worker_note_taken(worker, element);
         else
             note_empty_remove(worker);
 }
@@ -120,7 +156,7 @@ static void call_by_bits(struct worker *worker, uint64_t bits, uint64_t calls) {
             next += step;
             worker->added++;
         } else if (operations->remove(handle, &element) == CONTEND_YES) {
-            digest_note(&worker->taken, element);
+            worker_note_taken(worker, element);
         } else {
             note_empty_remove(worker);
         }
@@ -139,15 +175,25 @@ static uint64_t balanced_bits(uint64_t seed, uint64_t word) {
     return word & WORDS_IN_STRETCH ? ~bits : bits;
 }
 
-static void mix(struct worker *worker, bool sparse) {
-    uint64_t seed = random_derive(worker->run->seed, worker->thread), word = 0;
+static uint64_t mix_bits(const struct settings *settings, uint64_t seed, uint64_t word) {
+    static const uint64_t add_then_remove = UINT64_MAX / 3;
+    const struct pool_settings *own = pool_settings(settings);
+    if (own->pattern == PATTERN_PAIRS)
+        return add_then_remove;
     /* The first bit of each burst is spread over the rest. */
-    uint64_t burst = UINT64_MAX >> (CALLS_IN_WORD - pool_settings(worker->run->settings)->burst);
-    uint64_t first_bits = UINT64_MAX / burst;
-    for (uint64_t calls; (calls = next_batch(worker, BATCH)) > 0;) {
-        for (uint64_t made = 0; made < calls; made += CALLS_IN_WORD, word++) {
-            uint64_t bits = sparse ? sparse_bits(seed, word) : balanced_bits(seed, word);
-            call_by_bits(worker, (bits & first_bits) * burst, MIN(calls - made, CALLS_IN_WORD));
+    uint64_t burst = UINT64_MAX >> (CALLS_IN_WORD - own->burst), first_bits = UINT64_MAX / burst;
+    uint64_t bits =
+        (own->pattern == PATTERN_NEARLY_EMPTY ? sparse_bits : balanced_bits)(seed, word);
+    return (bits & first_bits) * burst;
+}
+
+static void mix(struct worker *worker) {
+    uint64_t seed = random_derive(worker->run->seed, worker->thread), made = 0;
+    for (uint64_t left; (left = pattern_next_batch(worker, BATCH)) > 0;) {
+        for (uint64_t calls; left > 0; left -= calls, made += calls) {
+            uint64_t bits = mix_bits(worker->run->settings, seed, made / CALLS_IN_WORD);
+            calls = MIN(left, CALLS_IN_WORD - made % CALLS_IN_WORD);
+            call_by_bits(worker, bits >> made % CALLS_IN_WORD, calls);
         }
     }
 }
@@ -187,7 +233,7 @@ static void produce(struct worker *worker) {
     for (uint64_t room = 0, calls = 1; calls > 0; room -= calls) {
         if (room == 0)
             room = await_room(worker);
-        calls = next_batch(worker, MIN(room, BATCH));
+        calls = pattern_next_batch(worker, MIN(room, BATCH));
         add_elements(worker, calls);
     }
     atomic_fetch_add_explicit(&worker->run->supply, worker->added, memory_order_seq_cst);
@@ -198,7 +244,7 @@ static void produce(struct worker *worker) {
 /* A lone thread is producer and consumer by turns. */
 static void produce_and_consume(struct worker *worker) {
     uint64_t turn = MIN(worker->run->settings->size, BATCH);
-    for (uint64_t calls; (calls = next_batch(worker, turn)) > 0;) {
+    for (uint64_t calls; (calls = pattern_next_batch(worker, turn)) > 0;) {
         add_elements(worker, calls);
         remove_elements(worker, calls);
     }
@@ -223,7 +269,7 @@ static void consume(struct worker *worker) {
         for (uint64_t calls = 0, element; calls < BATCH; calls++) {
             if (!take(worker, operations, &element))
                 return;
-            digest_note(&worker->taken, element);
+            worker_note_taken(worker, element);
         }
         atomic_store_explicit(&worker->shown_taken, worker->taken.count, memory_order_relaxed);
         worker_offer_pause(worker);
@@ -253,7 +299,9 @@ void pattern_run(struct worker *worker) {
     const struct pool_run *run = worker->run;
     unsigned pattern = pool_settings(run->settings)->pattern;
     if (pattern_is_mix(run->settings))
-        mix(worker, pattern == PATTERN_NEARLY_EMPTY);
+        mix(worker);
+    else if (pattern == PATTERN_ROUND_TRIP)
+        round_trip_run(worker);
     else if (pattern == PATTERN_TASK_TREE)
         run_tasks(worker);
     else if (worker->thread >= count_producers(run))

@@ -1,66 +1,20 @@
 /* Threads that add to and remove from one pool, in the patterns that Manber's "On Maintaining
- * Dynamic Information in a Concurrent Environment" argues about. */
-#include "workloads/driver/run_length.h"
+ * Dynamic Information in a Concurrent Environment" argues about, and in those that queues are
+ * measured by. */
 #include "workloads/driver/span.h"
 #include "workloads/driver/team.h"
 #include "workloads/driver/workload.h"
 #include "workloads/plugin/loader.h"
-#include "workloads/pool/arity.h"
+#include "workloads/pool/disorder.h"
+#include "workloads/pool/keys.h"
 #include "workloads/pool/openmp_tasks.h"
 #include "workloads/pool/patterns.h"
 #include "workloads/pool/validation.h"
+#include "workloads/pool/watched_calls.h"
 
 #include <glib.h>
 #include <inttypes.h>
 #include <math.h>
-
-#define MOST_ELEMENTS UINT64_C(1000000000000)
-/* Our pools take 8. Another may be an array that has just doubled, beside the one it replaces. */
-#define BYTES_PER_ELEMENT 24
-/* A pool that acts as a queue holds the widest level of the task tree, about 7% of its tasks. */
-#define TASKS_FOR_EACH_HELD 10
-/* Seconds for each task, which is more than any run can use. */
-#define MOST_WORK 1000000000
-
-static const char *const patterns[] = {[PATTERN_BALANCED] = "balanced",
-                                       [PATTERN_ONE_PRODUCER] = "one-producer",
-                                       [PATTERN_HALF_PRODUCERS] = "half-producers",
-                                       [PATTERN_DRAIN] = "drain",
-                                       [PATTERN_NEARLY_EMPTY] = "nearly-empty",
-                                       [PATTERN_TASK_TREE] = "task-tree",
-                                       NULL};
-
-static bool is_task_tree(const struct settings *settings) {
-    return pool_settings(settings)->pattern == PATTERN_TASK_TREE;
-}
-
-static const struct condition open_ended = {
-    "a pattern other than drain and task-tree, whose length is their size", pattern_has_length};
-
-static const struct parameter *const parameters[] = {
-    &(const struct parameter){
-        "pattern", PARAMETER_CHOICE, OWN_SETTING(pool_settings, pattern), "balanced",
-        "who adds and who removes", .choices = patterns,
-        .value_words = VALUE_WORDS({"nearly-empty", "three removes for each add"},
-                                   {"one-producer", "one thread adds and the others remove"},
-                                   {"half-producers", "half add and the others remove"},
-                                   {"drain", "only removes"}, {"task-tree", "a tree of tasks"})},
-    &(const struct parameter){OPERATIONS_KEY, .needs = &open_ended},
-    &(const struct parameter){DURATION_KEY, .needs = &open_ended},
-    &(const struct parameter){
-        "burst", PARAMETER_COUNT, OWN_SETTING(pool_settings, burst), "1",
-        "like calls for each draw of balanced and nearly-empty: 1, 2, 4 to 64", .least = 1,
-        .most = CALLS_IN_WORD,
-        .needs = &(const struct condition){"pattern = balanced or nearly-empty", pattern_is_mix},
-        .words = "bursts of $"},
-    &(const struct parameter){"work", PARAMETER_COUNT, OWN_SETTING(pool_settings, work), "0",
-                              "rounds of hashing in each task of task-tree", .most = MOST_WORK,
-                              .needs =
-                                  &(const struct condition){"pattern = task-tree", is_task_tree},
-                              .words = "$ rounds of work a task"},
-    &(const struct parameter){ARITY_KEY(pool_settings)},
-    NULL,
-};
 
 enum column {
     STEALS,
@@ -68,7 +22,12 @@ enum column {
     SEARCH_STEPS,
     ELEMENTS_PER_STEAL,
     OVERLAP,
-    FINAL_ELEMENTS
+    FINAL_ELEMENTS,
+    ORDER,
+    MEAN_OVERTAKEN,
+    MOST_OVERTAKEN,
+    OVERTAKING_SHARE,
+    METERED
 };
 
 /* The columns before this one are the pool's counters of the same names. */
@@ -88,46 +47,34 @@ static const struct result_column columns[] = {
     [OVERLAP] = OVERLAP_COLUMN,
     [FINAL_ELEMENTS] = {"final_elements", TYPE_COUNT, "Elements in the pool when the clock stopped",
                         .roles = ROLE_FAILING_IS_CHEAP},
+    [ORDER] = {"promised_order", TYPE_WORD,
+               .meaning = "`fifo`, `lifo` or `fifo-per-producer`; empty for none"},
+    [MEAN_OVERTAKEN] =
+        {"mean_overtaken", TYPE_NUMBER,
+         "With `measure_order = yes`, the older elements that a remove passed over, on average",
+         .words = "older elements passed over"},
+    [MOST_OVERTAKEN] = {"most_overtaken", TYPE_COUNT, "The most that one remove passed over",
+                        .roles = ROLE_GREATEST},
+    [OVERTAKING_SHARE] = {"overtaking_share", TYPE_NUMBER,
+                          .meaning = "The share of the removes that passed over any"},
+    METERING_COLUMN_TABLE(METERED),
     {0},
 };
 
 enum stream {
     STREAM_OF_POOL,
     STREAM_OF_CALLS,
-    STREAM_OF_TREE
+    STREAM_OF_TREE,
+    STREAM_OF_THINKING
 };
-
-static bool verify(const struct settings *settings, struct error *error) {
-    unsigned pattern = pool_settings(settings)->pattern;
-    uint64_t most = pattern == PATTERN_TASK_TREE ? MOST_TASKS : MOST_ELEMENTS;
-    if (settings->size > most)
-        return failure(error, "the size of the pattern %s can be at most %" PRIu64,
-                       patterns[pattern], most);
-    return CALLS_IN_WORD % pool_settings(settings)->burst == 0 ||
-           failure(error, "burst must be a power of two, and %" PRIu64 " is not",
-                   pool_settings(settings)->burst);
-}
-
-static bool admits(const struct settings *settings, const struct contend_plugin *plugin,
-                   struct error *error) {
-    return plugin != &openmp_tasks || pool_settings(settings)->pattern == PATTERN_TASK_TREE ||
-           failure(error, "%s is not a pool: it runs only the pattern %s, not %s", plugin->name,
-                   patterns[PATTERN_TASK_TREE], patterns[pool_settings(settings)->pattern]);
-}
-
-static uint64_t bytes_needed(const struct settings *settings, const struct contend_plugin *plugin) {
-    if (plugin == &openmp_tasks)
-        return 0;
-    return settings->size * BYTES_PER_ELEMENT /
-           (pool_settings(settings)->pattern == PATTERN_TASK_TREE ? TASKS_FOR_EACH_HELD : 1);
-}
 
 struct job {
     struct pool_run run;
-    const struct trial_request *request;
     const struct contend_plugin *plugin;
     struct trial_report *report;
     struct span *spans;
+    struct metering *metering;
+    struct latencies *latencies; /* one for each thread, or NULL */
     bool lacks_handle;
     double counts[COUNTED]; /* on the clock; NAN for a counter that the pool lacks */
 };
@@ -140,7 +87,7 @@ static void read_counters(struct team *team, unsigned thread, struct job *job) {
             job->counts[column] =
                 plugin_read_counter(job->plugin, job->run.pool, columns[column].name) -
                 job->counts[column];
-        trial_read_counters(job->request, job->plugin, job->run.pool, job->report);
+        trial_read_counters(job->run.request, job->plugin, job->run.pool, job->report);
     }
     team_meet(team);
 }
@@ -150,8 +97,12 @@ static void attach_and_prefill(struct team *team, unsigned thread, void *context
     (void)team;
     struct job *job = context;
     struct worker *worker = &job->run.workers[thread];
-    worker->handle = contend_pool_attach(job->run.operations, job->run.pool);
-    if (worker->handle)
+    const struct pool_run *run = &job->run;
+    worker->own_handle = contend_pool_attach(run->own_operations, run->pool);
+    worker->handle = run->operations == &watched_calls ? worker : worker->own_handle;
+    if (run->back_pool)
+        worker->back_handle = contend_pool_attach(run->own_operations, run->back_pool);
+    if (worker->own_handle && (worker->back_handle || !run->back_pool))
         pattern_prefill(worker);
     else
         job->lacks_handle = worker->lacked_memory = true;
@@ -167,16 +118,53 @@ static void work(struct team *team, unsigned thread, void *context) {
 
     worker->stint = (struct stint){
         team, thread, .duration = pattern_has_length(run->settings) ? run->settings->duration : 0};
+    meter_sample_into(&worker->meter, run->request, job->latencies ? &job->latencies[thread] : NULL,
+                      1, 0);
     stint_begin(&worker->stint);
+    metering_begin(job->metering, &worker->meter, &worker->stint,
+                   (struct thread_task){.calls = worker->calls_left});
     if (!run->pool)
         openmp_tasks_run(worker);
     else if (!job->lacks_handle)
         pattern_run(worker);
+    metering_end(job->metering, &worker->meter, thread);
     job->spans[thread] = stint_end(&worker->stint);
 
     read_counters(team, thread, job);
-    if (worker->handle)
-        contend_pool_detach(run->operations, worker->handle);
+    if (worker->back_handle)
+        contend_pool_detach(run->own_operations, worker->back_handle);
+    if (worker->own_handle)
+        contend_pool_detach(run->own_operations, worker->own_handle);
+}
+
+static void note_order(const struct pool_run *run, struct trial_row *row) {
+    static const char *const words[] = {[CONTEND_ANY_ORDER] = "",
+                                        [CONTEND_FIFO] = "fifo",
+                                        [CONTEND_LIFO] = "lifo",
+                                        [CONTEND_FIFO_PER_PRODUCER] = "fifo-per-producer"};
+    if (run->own_operations)
+        trial_set_cell(row, ORDER, "%s", words[run->own_operations->order]);
+    if (!pool_settings(run->settings)->measures_order)
+        return;
+    struct disorder disorder = disorder_of(run, 0);
+    if (disorder.removes == 0)
+        return;
+    trial_set_cell(row, MEAN_OVERTAKEN, "%.6g", disorder.mean);
+    trial_set_cell(row, MOST_OVERTAKEN, "%" PRIu64, disorder.most);
+    trial_set_cell(row, OVERTAKING_SHARE, "%.6g",
+                   (double)disorder.overtaking / (double)disorder.removes);
+}
+
+static void note_metering(const struct job *job, struct trial_row *row) {
+    struct metered_rows rows = {job->report, METERED};
+    struct latencies sum = {0};
+    bool is_paced = metering_paced_latencies(job->metering, 0);
+    for (unsigned thread = 0; (is_paced || job->latencies) && thread < job->run.threads; thread++)
+        latencies_add(&sum, is_paced ? metering_paced_latencies(job->metering, thread)
+                                     : &job->latencies[thread]);
+    if (is_paced || job->latencies)
+        metering_note_latencies(rows, row, &sum);
+    metering_add_rows(job->metering, rows);
 }
 
 static void add_row(const struct job *job) {
@@ -199,29 +187,56 @@ static void add_row(const struct job *job) {
         trial_set_cell(row, ELEMENTS_PER_STEAL, "%.3f", per_steal);
     trial_set_cell(row, OVERLAP, "%.3f", spans_overlap(job->spans, run->threads));
     trial_set_cell(row, FINAL_ELEMENTS, "%" PRIu64, added - MIN(added, taken));
+    note_order(run, row);
+    note_metering(job, row);
+}
+
+static bool create_pools(struct pool_run *run) {
+    const struct pool_settings *own = pool_settings(run->settings);
+    const struct contend_pool_options options = {
+        .threads = run->threads,
+        .seed = random_derive(run->request->seed, STREAM_OF_POOL),
+        .arity = (unsigned)own->arity,
+        .most_elements = pattern_most_elements(run->settings)};
+    return (run->pool = run->own_operations->create(&options)) &&
+           (own->pattern != PATTERN_ROUND_TRIP ||
+            (run->back_pool = run->own_operations->create(&options)));
+}
+
+static void prepare_worker(struct pool_run *run, unsigned thread) {
+    struct worker *worker = &run->workers[thread];
+    uint64_t seed = random_derive(run->request->seed, STREAM_OF_THINKING);
+    *worker = (struct worker){
+        .run = run, .thread = thread, .thinking = random_seeded(random_derive(seed, thread))};
+    if (pool_settings(run->settings)->measures_order) {
+        worker->logged_adds = g_array_new(false, false, sizeof(struct logged_call));
+        worker->logged_removes = g_array_new(false, false, sizeof(struct logged_call));
+    }
 }
 
 static bool run_job(struct job *job) {
     struct pool_run *run = &job->run;
     struct trial_report *report = job->report;
     for (unsigned thread = 0; thread < run->threads; thread++)
-        run->workers[thread] = (struct worker){.run = run, .thread = thread};
+        prepare_worker(run, thread);
     pattern_prepare(run);
-    if (run->operations) {
-        run->pool = run->operations->create(&(struct contend_pool_options){
-            .threads = run->threads,
-            .seed = random_derive(job->request->seed, STREAM_OF_POOL),
-            .arity = (unsigned)pool_settings(run->settings)->arity});
-        if (!run->pool)
-            return failure(&report->note, "there is no memory to create the pool");
-    }
-    if (team_run(job->request, work, job, report)) {
+    job->metering = metering_new(run->request, job->plugin);
+    if (run->own_operations && !create_pools(run)) {
+        error_set(&report->note, "there is no memory to create the pool");
+    } else if (team_run(run->request, work, job, report)) {
         /* The row comes first, so that its peak memory is not the validation's. */
         add_row(job);
         report->validated = pool_run_validate(run, &report->note);
     }
-    if (run->operations)
-        run->operations->destroy(run->pool);
+    if (run->back_pool)
+        run->own_operations->destroy(run->back_pool);
+    if (run->pool)
+        run->own_operations->destroy(run->pool);
+    metering_free(job->metering);
+    for (unsigned thread = 0; thread < run->threads; thread++) {
+        g_clear_pointer(&run->workers[thread].logged_adds, g_array_unref);
+        g_clear_pointer(&run->workers[thread].logged_removes, g_array_unref);
+    }
     return report->validated;
 }
 
@@ -233,19 +248,23 @@ static bool run_trial(const struct trial_request *request, const struct contend_
         return failure(&report->note, "there is no memory for the threads");
     struct span *spans = g_new0(struct span, settings->threads);
     struct job job = {
-        .run = {.settings = settings,
-                .operations = plugin->operations,
+        .run = {.request = request,
+                .settings = settings,
+                .own_operations = plugin->operations,
+                .operations = calls_are_watched(settings) ? &watched_calls : plugin->operations,
                 .seed = random_derive(request->seed, STREAM_OF_CALLS),
                 .tree = {random_derive(request->seed, STREAM_OF_TREE), settings->size,
                          pool_settings(settings)->work},
                 .threads = (unsigned)settings->threads,
                 .workers = workers},
-        .request = request,
         .plugin = plugin,
         .report = report,
         .spans = spans,
+        .latencies =
+            settings->metering.times_each_call ? g_new0(struct latencies, settings->threads) : NULL,
     };
     bool valid = run_job(&job);
+    g_free(job.latencies);
     g_free(spans);
     free(workers);
     return valid;
@@ -258,10 +277,13 @@ const struct workload pool_workload = {
     .baseline = &openmp_tasks,
     .timing = TIMED_IN_TURNS,
     .can_be_simulated = true,
-    .parameters = parameters,
+    .parameters = pool_parameters,
     .columns = columns,
-    .verify = verify,
-    .admits = admits,
-    .bytes_needed = bytes_needed,
+    .phases = (const char *const[]){RATE_PHASE, INTERVAL_PHASE, NULL},
+    .default_threads = pool_default_threads,
+    .verify = pool_verify,
+    .admits = pool_admits,
+    .admits_threads = pool_admits_threads,
+    .bytes_needed = pool_bytes_needed,
     .run = run_trial,
 };

@@ -10,7 +10,9 @@ enum pool_pattern {
     PATTERN_HALF_PRODUCERS,
     PATTERN_DRAIN,
     PATTERN_NEARLY_EMPTY,
-    PATTERN_TASK_TREE
+    PATTERN_TASK_TREE,
+    PATTERN_PAIRS,
+    PATTERN_ROUND_TRIP
 };
 
 struct pool_settings {
@@ -18,6 +20,8 @@ struct pool_settings {
     uint64_t burst;
     uint64_t work;
     uint64_t arity;
+    double think;
+    unsigned measures_order;
 };
 
 DECLARE_OWN_SETTINGS(pool_settings);

@@ -1,5 +1,7 @@
 #include "simulator/models/map/model.h"
 
+#include "simulator/models/map/bytes.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -201,8 +203,7 @@ static void perform_scan(const struct contend_plugin *plugin, void *handle, stru
 }
 
 /* An event's outputs are the key found, and the value or size. */
-static void perform(const struct specimen *specimen, void *handle, struct event *event) {
-    const struct contend_plugin *plugin = specimen->plugin;
+static void perform_on(const struct contend_plugin *plugin, void *handle, struct event *event) {
     unsigned operation = event->call.operation;
     if (operation == CONTEND_SCAN) {
         perform_scan(plugin, handle, event);
@@ -220,6 +221,18 @@ static void perform(const struct specimen *specimen, void *handle, struct event 
         read_view(view, event);
     for (size_t item = 0; operation == CONTEND_VALUES && item < event->item_count; item++)
         event->items[item] = swap_extremes(plugin, event->items[item]);
+}
+
+/* Inlined, its desk would deepen the stack under a map of numbers too. */
+static __attribute__((noinline)) void perform_on_bytes(const struct contend_plugin *plugin,
+                                                       void *handle, struct event *event) {
+    struct checking_desk desk;
+    perform_on(plugin, checking_desk_open(&desk, plugin_bytes_map(plugin), handle, event), event);
+}
+
+static void perform(const struct specimen *specimen, void *handle, struct event *event) {
+    (plugin_bytes_map(specimen->plugin) ? perform_on_bytes : perform_on)(specimen->plugin, handle,
+                                                                         event);
 }
 
 static void collect(void *context, uint64_t key, uint64_t value) {
@@ -240,6 +253,10 @@ static void collect(void *context, uint64_t key, uint64_t value) {
 static const char *inspect(const struct specimen *specimen, void *instance, struct event *event) {
     event->call.operation = MAP_INSPECT;
     event->result = CONTEND_YES;
+    struct checking_desk desk;
+    const struct contend_bytes_map *of_bytes = plugin_bytes_map(specimen->plugin);
+    if (of_bytes)
+        instance = checking_desk_open(&desk, of_bytes, instance, event);
     const char *broken = table(specimen->plugin)->inspect(instance, collect, event);
     for (size_t item = 1; item < event->item_count; item += 2)
         event->items[item] = swap_extremes(specimen->plugin, event->items[item]);
@@ -352,4 +369,5 @@ const struct model map_model = {
     .judge = map_judge,
     .describe_call = describe_call,
     .describe_answer = describe_answer,
+    .write_footnotes = map_describe_keys,
 };

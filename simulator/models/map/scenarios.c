@@ -35,6 +35,9 @@ static const char *const races[] = {
     "i1,i2,i3/r1/r2/r3",
     "i1,i3/r1/i2/r3",
     "i2/r2,i1/i3,r3",
+    /* The least key, which in a map of bytes is empty. */
+    "/i0/i1,g0",
+    "i0,i1/r0/r1,g0",
     /* The place of a key that has gone is filled again, under a reader of the old or the new. */
     "i2/r2,i3/g2",
     "i1,i2,i4,i5/r2,i3/g2",

@@ -1,4 +1,5 @@
-/* A pool may return any element, so its histories need no search for an order.
+/* A pool may return any element, so its histories need no search for an order. order.c judges one
+ * that promises more.
  *
  * An element is surely in the pool from the end of its add to the beginning of its remove: that is
  * its stay. Copies of one element cannot be told apart, so the n-th add to end is paired with the
@@ -6,7 +7,7 @@
  * if stays cover the whole call: one stay for a per-key remove, a chain for a linearizable one.
  *
  * Under happens-before there is no one line of time for stays, so "empty" is judged by counting. */
-#include "simulator/models/pool/model.h"
+#include "simulator/models/pool/order.h"
 
 #include <stdlib.h>
 
@@ -21,6 +22,7 @@ struct move {
     uint64_t element;
     uint64_t time; /* what the moves of an element are sorted by */
     const struct event *event;
+    size_t place; /* among the elements of that call */
 };
 
 struct ledger {
@@ -56,8 +58,8 @@ static bool removes(const struct event *event) {
     return event->call.operation == CONTEND_POOL_REMOVE || event->call.operation == POOL_DRAIN;
 }
 
-static void note(GArray *moves, uint64_t element, const struct event *event) {
-    struct move move = {element, .event = event};
+static void note(GArray *moves, uint64_t element, const struct event *event, size_t place) {
+    struct move move = {element, .event = event, .place = place};
     g_array_append_val(moves, move);
 }
 
@@ -66,7 +68,7 @@ static bool enter(struct ledger *ledger, const struct event *event) {
     ledger->last_moment = MAX(ledger->last_moment, event->end);
     for (uint64_t added = 0; operation == CONTEND_POOL_ADD && added < event->outputs[POOL_ELEMENT];
          added++)
-        note(ledger->adds, event->call.arguments[0] + added, event);
+        note(ledger->adds, event->call.arguments[0] + added, event, added);
     if (event->result == CONTEND_NO_MEMORY && !removes(event))
         return event->denied_memory ||
                convict(ledger, event, "it ran out of memory, though no allocation failed");
@@ -74,9 +76,9 @@ static bool enter(struct ledger *ledger, const struct event *event) {
         !(event->result == CONTEND_NO && removes(event)))
         return convict(ledger, event, "the interface allows no such answer");
     if (operation == CONTEND_POOL_REMOVE && event->result == CONTEND_YES)
-        note(ledger->removes, event->outputs[POOL_ELEMENT], event);
+        note(ledger->removes, event->outputs[POOL_ELEMENT], event, 0);
     for (size_t item = 0; operation == POOL_DRAIN && item < event->item_count; item++)
-        note(ledger->removes, event->items[item], event);
+        note(ledger->removes, event->items[item], event, item);
     return true;
 }
 
@@ -138,7 +140,7 @@ static bool lists_the_stays(struct ledger *ledger, const struct stay *stays,
                             const struct event *event) {
     g_autoptr(GArray) listed = g_array_new(false, false, sizeof(struct move));
     for (size_t item = 0; item < event->item_count; item++)
-        note(listed, event->items[item], event);
+        note(listed, event->items[item], event, item);
     sort_moves(listed, false);
     size_t next = 0, present = 0;
     for (const struct stay *stay = stays; stay < stays + ledger->adds->len; stay++) {
@@ -286,6 +288,33 @@ static bool stays_explain_the_rest(struct ledger *ledger, enum contend_guarantee
                          sizes_have_an_order(ledger));
 }
 
+static bool has_copies(const GArray *sorted, size_t index) {
+    uint64_t element = move_at(sorted, index)->element;
+    return (index > 0 && move_at(sorted, index - 1)->element == element) ||
+           (index + 1 < sorted->len && move_at(sorted, index + 1)->element == element);
+}
+
+/* The moves are sorted by element. The closing drain has taken whatever the threads left. */
+static bool keeps_order(struct ledger *ledger, enum contend_pool_order order) {
+    if (order == CONTEND_ANY_ORDER)
+        return true;
+    g_autofree struct passage *passages = g_new(struct passage, ledger->adds->len + 1);
+    size_t count = 0;
+    for (size_t index = 0, next = 0; index < ledger->adds->len; index++) {
+        const struct move *in = move_at(ledger->adds, index);
+        const struct move *out = take(ledger->removes, &next, in->element);
+        if (out && !has_copies(ledger->adds, index))
+            passages[count++] =
+                (struct passage){in->element, in->event, out->event, in->place, out->place};
+    }
+    struct passage blamed[2];
+    const char *reason = pool_find_disorder(order, ledger->history, passages, count, blamed);
+    if (!reason)
+        return true;
+    convict_over(ledger, blamed[1].element, blamed[1].out, reason);
+    return convict_over(ledger, blamed[0].element, blamed[0].out, reason);
+}
+
 enum verdict pool_judge(const struct contend_plugin *plugin, const struct history *history,
                         struct fault *fault, bool *relevant) {
     const struct contend_pool *pool = plugin->operations;
@@ -297,7 +326,8 @@ enum verdict pool_judge(const struct contend_plugin *plugin, const struct histor
         if (!enter(&ledger, &history->events[index]))
             return VERDICT_ILLEGAL;
     return each_remove_has_an_add(&ledger) &&
-                   stays_explain_the_rest(&ledger, pool->promises[CONTEND_POOL_REMOVE].guarantee)
+                   stays_explain_the_rest(&ledger, pool->promises[CONTEND_POOL_REMOVE].guarantee) &&
+                   keeps_order(&ledger, pool->order)
                ? VERDICT_LEGAL
                : VERDICT_ILLEGAL;
 }

@@ -11,6 +11,8 @@
 /* On real threads, the main one attaches twice. */
 #define MOST_MEMBERS (MAX_THREADS + 2)
 #define MOST_IN_BULK 5000
+/* For calls that a search adds to a scenario once its set-up has run. */
+#define SPARE_ELEMENTS 64
 
 /* What the checker holds as a handle, since the pool's own changes when a thread joins again. */
 struct member {
@@ -21,6 +23,8 @@ struct member {
 struct notes {
     struct member members[MOST_MEMBERS], members_at_start[MOST_MEMBERS];
     atomic_uint member_count, changes_begun, changes_ended;
+    /* Where only one thread may have the role: the first that took it, plus 1. */
+    atomic_uint producer, consumer;
     unsigned count_at_start;
     bool start_is_saved;
 };
@@ -44,6 +48,28 @@ static void closing_script(const struct contend_plugin *plugin, const struct sce
     if (has_left)
         script->calls[script->count++] = (struct call){.operation = POOL_JOIN};
     script->calls[script->count++] = (struct call){.operation = POOL_DRAIN};
+}
+
+unsigned pool_limit_on(unsigned operation) {
+    if (operation == CONTEND_POOL_ADD)
+        return CONTEND_ONE_PRODUCER;
+    return operation == CONTEND_POOL_REMOVE || operation == POOL_DRAIN ? CONTEND_ONE_CONSUMER : 0;
+}
+
+static const char *flaw_of_scenario(const struct contend_plugin *plugin,
+                                    const struct scenario *scenario) {
+    unsigned taken = 0;
+    for (unsigned thread = 0; thread < scenario->thread_count; thread++) {
+        unsigned roles = 0;
+        for (unsigned index = 0; index < scenario->scripts[thread].count; index++)
+            roles |= pool_limit_on(scenario->scripts[thread].calls[index].operation);
+        if (roles & taken & plugin->traits)
+            return roles & taken & plugin->traits & CONTEND_ONE_PRODUCER
+                       ? "only one thread may add to this pool"
+                       : "only one thread may remove from this pool";
+        taken |= roles;
+    }
+    return NULL;
 }
 
 static uint64_t elements_added_by(struct call call) {
@@ -71,12 +97,14 @@ static void *create(const struct specimen *specimen, const struct scenario *scen
     struct notes *notes = specimen->notes;
     (void)conditions;
     notes->member_count = notes->changes_begun = notes->changes_ended = 0;
+    notes->producer = notes->consumer = 0;
     notes->start_is_saved = false;
     return table(specimen->plugin)
         ->create(&(struct contend_pool_options){
             .threads = (unsigned)(scenario->seed % EXPECTATIONS),
             .seed = scenario->seed,
-            .arity = (unsigned)(scenario->seed / EXPECTATIONS % ARITIES)});
+            .arity = (unsigned)(scenario->seed / EXPECTATIONS % ARITIES),
+            .most_elements = max_items(scenario) + SPARE_ELEMENTS});
 }
 
 static void rewind_to_set_up(const struct specimen *specimen) {
@@ -89,6 +117,7 @@ static void rewind_to_set_up(const struct specimen *specimen) {
     memcpy(notes->members, notes->members_at_start, sizeof notes->members);
     notes->member_count = notes->count_at_start;
     notes->changes_begun = notes->changes_ended = 0;
+    notes->producer = notes->consumer = 0;
 }
 
 static void destroy(const struct specimen *specimen, void *instance) {
@@ -141,11 +170,22 @@ static int add(const struct contend_pool *pool, void *handle, struct event *even
     return result;
 }
 
+/* The searches add calls to any thread, so the scenarios alone cannot see to this. */
+static bool has_role(const struct specimen *specimen, const struct event *event) {
+    struct notes *notes = specimen->notes;
+    unsigned limit = pool_limit_on(event->call.operation), holder = 0;
+    return !(specimen->plugin->traits & limit) || event->thread == MAIN_THREAD ||
+           atomic_compare_exchange_strong(limit == CONTEND_ONE_PRODUCER ? &notes->producer
+                                                                        : &notes->consumer,
+                                          &holder, event->thread + 1) ||
+           holder == event->thread + 1;
+}
+
 static int make_call(const struct specimen *specimen, struct member *member, struct event *event) {
     const struct contend_pool *pool = table(specimen->plugin);
     if (event->call.operation == POOL_JOIN)
         return member->handle || join(specimen, member) ? CONTEND_YES : CONTEND_NO_MEMORY;
-    if (!member->handle)
+    if (!member->handle || !has_role(specimen, event))
         return POOL_NOT_MADE;
     switch (event->call.operation) {
     case CONTEND_POOL_ADD:
@@ -187,7 +227,7 @@ static void describe_call(const struct event *event, GString *text) {
 static void describe_answer(const struct event *event, GString *text) {
     unsigned operation = event->call.operation;
     if (event->result == POOL_NOT_MADE) {
-        g_string_append(text, "not made: the thread has left");
+        g_string_append(text, "not made: the thread has left, or lacks the role");
     } else if (event->result == CONTEND_NO_MEMORY) {
         g_string_append(text, "no memory");
     } else if (event->result != CONTEND_YES && event->result != CONTEND_NO) {
@@ -212,6 +252,7 @@ static const char *const call_forms[POOL_INSPECT] = {[CONTEND_POOL_ADD] = "add E
 const struct model pool_model = {
     .letters = POOL_LETTERS,
     .call_forms = call_forms,
+    .flaw_of_scenario = flaw_of_scenario,
     .note_bytes = sizeof(struct notes),
     .aimed_scenario = pool_aimed_scenario,
     .random_scenario = pool_random_scenario,

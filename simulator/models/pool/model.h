@@ -19,7 +19,7 @@ enum {
     POOL_INSPECT
 };
 
-/* The result of a call by a thread that has left. */
+/* The result of a call by a thread that has left, or whose role only another may have. */
 #define POOL_NOT_MADE 100
 
 /* An event's outputs. */
@@ -30,6 +30,8 @@ enum {
 
 extern const struct model pool_model;
 
+/* The trait that leaves the operation to one thread, or 0. */
+unsigned pool_limit_on(unsigned operation);
 bool pool_aimed_scenario(const struct contend_plugin *plugin, size_t index,
                          struct scenario *scenario);
 void pool_random_scenario(const struct contend_plugin *plugin, enum scenario_kind kind,

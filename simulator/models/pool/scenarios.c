@@ -23,6 +23,8 @@ static const char *const races[] = {
     "a1,a2,a3/r,l/r,r", "/r/l,j,a1,l", "l/a1,l/l,j,a2,r,r",
     /* Copies, and elements that a pool might reserve. */
     "a0,a0/r,a0/r,r", "/a18446744073709551615,a0/r,r", "/a7,a7,a7/r,a7,r",
+    /* Order: within one producer, across two, and between removes that overlap adds. */
+    "/a1,a2/r,r", "a1/a2/r,r", "/a1,a2/a3,a4", "a1/r,a2/a3,r", "a1,a2/r,r,a3,a4/r",
     /* Searches that outlast a round. */
     "/r,r,a1/r,r", "/r,a1,r/r,a2,r", "a1,a2,a3,a4/r,r/r,r/r",
     /* Enough for a pool that keeps its elements in large blocks to split several. */
@@ -34,10 +36,34 @@ static const char *const crowded_races[] = {"/r,a100,a101,a102/r,a103,a104", "/d
                                             "/r,l/r,r,a100"};
 static const unsigned crowds[] = {2, 3, 4, 5, 6, 7, 8, 11, 16};
 
-/* A sequential pool gets all the calls from one thread. */
+/* Where the roles are limited, the first thread produces and the last consumes. A call that its
+ * thread may not make becomes the other one, or is dropped. */
+static void deal_roles(unsigned traits, struct scenario *scenario) {
+    /* Above the elements that any scenario names, but for the greatest. */
+    uint64_t fresh_element = 100000;
+    for (unsigned thread = 0; thread < scenario->thread_count; thread++) {
+        struct script *script = &scenario->scripts[thread];
+        unsigned barred =
+            traits & ((thread > 0 ? CONTEND_ONE_PRODUCER : 0) |
+                      (thread + 1 < scenario->thread_count ? CONTEND_ONE_CONSUMER : 0));
+        unsigned kept = 0;
+        for (unsigned index = 0; index < script->count; index++) {
+            struct call call = script->calls[index];
+            if (barred & pool_limit_on(call.operation))
+                call = call.operation == CONTEND_POOL_ADD
+                           ? (struct call){.operation = CONTEND_POOL_REMOVE}
+                           : (struct call){CONTEND_POOL_ADD, {fresh_element++}};
+            if (!(barred & pool_limit_on(call.operation)))
+                script->calls[kept++] = call;
+        }
+        script->count = kept;
+    }
+}
+
 static void fit_to(const struct contend_plugin *plugin, struct scenario *scenario) {
     if (plugin->traits & CONTEND_SEQUENTIAL)
         scenario_serialize(scenario);
+    deal_roles(plugin->traits, scenario);
 }
 
 bool pool_aimed_scenario(const struct contend_plugin *plugin, size_t index,
@@ -158,7 +184,6 @@ static void add_stretch(struct scenario *scenario, unsigned thread, unsigned siz
 
 void pool_large_scenario(const struct contend_plugin *plugin, unsigned size, struct random *random,
                          struct scenario *scenario) {
-    (void)plugin;
     scenario_add_run(scenario, MAIN_THREAD, (struct call){CONTEND_POOL_ADD, {1}},
                      (const uint64_t[MAX_ARGUMENTS]){1}, size);
     if (dice_coin(random)) {
@@ -170,4 +195,5 @@ void pool_large_scenario(const struct contend_plugin *plugin, unsigned size, str
     for (unsigned thread = 2 + dice_coin(random); thread-- > 0;)
         for (unsigned left = 1 + dice_below(random, MOST_STRETCHES); left > 0; left--)
             add_stretch(scenario, thread, size, &last_element, random);
+    deal_roles(plugin->traits, scenario);
 }

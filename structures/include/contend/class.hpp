@@ -7,21 +7,22 @@
  *     };
  *     CONTEND_MAP_CLASS(mine, "mine");
  *
- *     struct bag {
+ *     struct queue {
+ *         static constexpr auto order = CONTEND_FIFO;
  *         void add(uint64_t element);
  *         bool remove(uint64_t &element);
  *     };
- *     CONTEND_POOL_CLASS(bag, "bag");
+ *     CONTEND_POOL_CLASS(queue, "queue");
+ *
+ * A map whose keys are of type std::string_view is a map of bytes.
  */
 #ifndef CONTEND_CLASS_HPP
 #define CONTEND_CLASS_HPP
 
-#include <contend/class/map_table.hpp>
+#include <contend/class/bytes_table.hpp>
 #include <contend/class/pool_table.hpp>
 
-#define CONTEND_MAP_CLASS(Class, name)                                                             \
-    CONTEND_PLUGIN =                                                                               \
-        contend::detail::descriptor<Class>(CONTEND_MAP, name, &contend::detail::map_table<Class>)
+#define CONTEND_MAP_CLASS(Class, name) CONTEND_PLUGIN = contend::detail::map_descriptor<Class>(name)
 
 #define CONTEND_POOL_CLASS(Class, name)                                                            \
     CONTEND_PLUGIN = contend::detail::descriptor<Class>(CONTEND_POOL, name,                        \

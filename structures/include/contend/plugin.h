@@ -15,12 +15,13 @@ extern "C" {
 
 /* It rises with each release that changes a table, and the runner loads no other version. Fields
  * and enumerators are only appended, so a plugin's source needs no change to be built again. */
-#define CONTEND_PLUGIN_VERSION 3
+#define CONTEND_PLUGIN_VERSION 4
 
 enum contend_interface {
     CONTEND_MAP = 1,
     CONTEND_ORDER,
-    CONTEND_POOL
+    CONTEND_POOL,
+    CONTEND_BYTES_MAP
 };
 
 /* What a call answers. A negative answer is an error, and leaves the structure as it was. */
@@ -73,7 +74,11 @@ enum contend_trait {
      * the answers, races between writes, and every use of freed memory. */
     CONTEND_READS_OPTIMISTICALLY = 1 << 4,
     /* A map that keeps its keys in no order, such as a hash table. Figures and tables say so. */
-    CONTEND_UNORDERED = 1 << 5
+    CONTEND_UNORDERED = 1 << 5,
+    /* A pool to which only one thread adds, or from which only one removes. The role may pass to
+     * another thread while the pool is at rest. */
+    CONTEND_ONE_PRODUCER = 1 << 6,
+    CONTEND_ONE_CONSUMER = 1 << 7
 };
 
 /* A figure about one instance, such as its height. It is read at rest, outside the clock. */
@@ -89,7 +94,8 @@ struct contend_plugin {
     const char *summary; /* one line */
     const char *paper;   /* authors and title; may be NULL */
     unsigned traits;     /* enum contend_trait, or-ed together */
-    /* The interface's table: a struct contend_map, contend_order or contend_pool. */
+    /* The interface's table: a struct contend_map, contend_order, contend_pool or
+     * contend_bytes_map. */
     const void *operations;
     /* Ends with an entry without a name; may be NULL. */
     const struct contend_counter *counters;

@@ -1,4 +1,5 @@
-/* A pool: a multiset of 64-bit elements, from which remove takes any one. No element is reserved.
+/* A pool: a multiset of 64-bit elements, from which remove takes any one, unless the pool promises
+ * an order and so is a queue or a stack. No element is reserved.
  *
  * Whatever its promises, every element that is added comes out exactly once. The guarantee of
  * remove says when it may answer CONTEND_NO:
@@ -25,6 +26,15 @@ enum contend_pool_operation {
 /* Room for the promises of operations that later versions may add. */
 #define CONTEND_POOL_PROMISES 8
 
+/* Which element a remove takes. Calls that overlap may count in either order. */
+enum contend_pool_order {
+    CONTEND_ANY_ORDER,
+    CONTEND_FIFO, /* the oldest */
+    CONTEND_LIFO, /* the newest */
+    /* One that is the oldest of those added through its handle. */
+    CONTEND_FIFO_PER_PRODUCER
+};
+
 /* All zeros is valid. */
 struct contend_pool_options {
     /* How many threads are expected at once. More may attach. */
@@ -33,6 +43,8 @@ struct contend_pool_options {
     uint64_t seed;
     /* For a pool whose search tree can have any number of sons at a node. Below 2, its default. */
     unsigned arity;
+    /* For a pool of fixed capacity: it will hold no more elements than this. 0 if unknown. */
+    uint64_t most_elements;
 };
 
 typedef void contend_element_visitor(void *context, uint64_t element);
@@ -57,6 +69,8 @@ struct contend_pool {
     enum contend_result (*add)(void *handle, uint64_t element);
     /* CONTEND_YES with an element, or CONTEND_NO. It never waits for an element to be added. */
     enum contend_result (*remove)(void *handle, uint64_t *element);
+
+    enum contend_pool_order order;
 };
 
 /* NULL if there is no memory. */

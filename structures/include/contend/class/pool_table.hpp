@@ -8,6 +8,7 @@
 namespace contend::detail {
 
 CONTEND_METHOD(add);
+CONTEND_CONSTANT(order_constant, order);
 
 struct element_visitor {
     contend_element_visitor *visit; /* may be null */
@@ -33,6 +34,7 @@ template <typename Class> constexpr contend_pool make_pool_table() {
     auto table = table_for_objects<Class, contend_pool_options, contend_pool>();
     table.promises[CONTEND_POOL_ADD] = promise_of<Class, add_method>();
     table.promises[CONTEND_POOL_REMOVE] = promise_of<Class, remove_method>();
+    table.order = order_constant::of<Class>(CONTEND_ANY_ORDER);
 
     constexpr bool has_add = std::is_void_v<added> || is_answer<added>;
     static_assert(has_add, "Contend: the class needs a public method void add(uint64_t element)");

@@ -1,0 +1,2 @@
+structures += [['queue-michael-scott', files('michael_scott.c'), []]]
+structures += [['stack-treiber', files('treiber.c'), []]]
