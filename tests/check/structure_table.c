@@ -1,7 +1,9 @@
 /* Prints the table of docs/structures.md from the descriptors. Given that file, it fails instead
  * unless the file holds exactly this table. */
+#include "workloads/plugin/bytes_adapter.h"
 #include "workloads/plugin/interface.h"
 #include "workloads/plugin/map_interface.h"
+#include "workloads/plugin/pool_interface.h"
 
 #include <contend/library.h>
 #include <glib.h>
@@ -34,6 +36,9 @@ static void write_operations(const struct contend_plugin *plugin, bool by_progre
                                all && by_progress ? "all" : names->str);
         between_groups = "<br>";
     }
+    const struct contend_pool *pool = plugin->interface == CONTEND_POOL ? plugin->operations : NULL;
+    if (!by_progress && pool && pool->order != CONTEND_ANY_ORDER)
+        g_string_append_printf(table, "<br>**%s**", pool_order_name(pool->order));
     g_string_append(table, " | ");
 }
 
@@ -56,7 +61,8 @@ int main(int count, char **arguments) {
     g_autoptr(GString) table = g_string_new(
         "| structure | paper | progress | guarantees | checks |\n|---|---|---|---|---|\n");
     for (const struct contend_plugin *const *each = contend_structures; *each; each++) {
-        const struct contend_plugin *plugin = *each;
+        const struct contend_plugin *plugin =
+            (*each)->interface == CONTEND_BYTES_MAP ? bytes_adapt(*each) : *each;
         g_string_append_printf(table, "| `%s` | %s | ", plugin->name,
                                plugin->paper ? plugin->paper : "none");
         write_operations(plugin, true, table);
