@@ -24,3 +24,6 @@ test(
   env: {'RUNNER': runner.full_path(), 'FAULTY_PLUGINS': faulty_pool_folder},
   depends: [runner, faulty_pools], suite: 'check', timeout: 600,
 )
+test(
+  'pool-order', executable('order', 'order.c', dependencies: [cmocka, simulator]), suite: 'check',
+)
