@@ -40,6 +40,11 @@ static bool note_calls(struct meter *meter, uint64_t now, struct interval_calls 
     return meter->series && series_note(meter->series, meter->memory, now - meter->origin, calls);
 }
 
+void meter_count_calls(struct meter *meter, uint64_t calls, uint64_t succeeded) {
+    if (meter->series || meter->shown)
+        note_calls(meter, clock_nanoseconds(), (struct interval_calls){calls, succeeded, 0});
+}
+
 static void make_due_call(struct meter *meter, call_maker *make, void *context) {
     uint64_t before = pace_await(meter->pace), succeeded = make(context, 1);
     uint64_t now = clock_nanoseconds();

@@ -38,5 +38,7 @@ void meter_sample_into(struct meter *meter, const struct trial_request *request,
 /* As stint_next_batch. Paced calls come one at a time. */
 uint64_t meter_next_batch(struct meter *meter, struct stint *stint, uint64_t done, uint64_t calls);
 void meter_make_calls(struct meter *meter, call_maker *make, void *context, size_t count);
+/* Adds to the intervals calls that have just ended, and that were not timed on their own. */
+void meter_count_calls(struct meter *meter, uint64_t calls, uint64_t succeeded);
 
 #endif

@@ -63,11 +63,23 @@ static uint64_t make_trips(void *context, size_t count) {
     return made;
 }
 
+/* The meter takes a trip for one call, and sees nothing of the partner. `counted` is what it has.
+ */
+static void count_other_calls(struct worker *worker, struct interval_calls *counted) {
+    uint64_t succeeded = worker->added + worker->taken.count;
+    uint64_t calls = succeeded + worker->empty_removes;
+    if (calls > counted->calls)
+        meter_count_calls(&worker->meter, calls - counted->calls, succeeded - counted->succeeded);
+    *counted = (struct interval_calls){calls, succeeded, 0};
+}
+
 void round_trip_run(struct worker *worker) {
     struct pool_run *run = worker->run;
+    struct interval_calls counted = {0};
     if (worker->thread > 0) {
         while (receive(worker, worker->own_handle) && send(worker, worker->back_handle))
-            continue;
+            count_other_calls(worker, &counted);
+        count_other_calls(worker, &counted);
         return;
     }
     for (uint64_t trips; (trips = pattern_next_batch(worker, TRIPS_IN_A_BATCH)) > 0;) {
@@ -75,6 +87,9 @@ void round_trip_run(struct worker *worker) {
             if (atomic_load_explicit(&run->over, memory_order_relaxed))
                 return;
             watched_make(worker, make_trips, worker);
+            counted.calls++;
+            counted.succeeded++;
+            count_other_calls(worker, &counted);
         }
     }
     idle_abandon_run(run);
