@@ -177,11 +177,15 @@ char *label_configuration(const struct experiment_view *experiment_view,
         if (!(dimensions & DIMENSION_BIT(by)) || !*raw)
             continue;
         g_autofree char *value = label_value(experiment_view, configuration, by);
+        bool is_plural =
+            by == BY_SIZE && g_str_has_suffix(label_dimension(experiment_view, by), "s");
         g_string_append(text, text->len ? ", " : "");
         if (by == BY_THREADS)
             g_string_append_printf(text, "%s thread%s%s", raw, strcmp(raw, "1") != 0 ? "s" : "",
                                    value + strlen(raw));
-        else if (by == BY_SIZE && g_str_has_suffix(label_dimension(experiment_view, by), "s"))
+        else if (is_plural && strcmp(raw, "1") == 0)
+            g_string_append(text, "size 1");
+        else if (is_plural)
             g_string_append_printf(text, "%s %s", value, label_dimension(experiment_view, by));
         else if (by == BY_SIZE)
             g_string_append_printf(text, "%s %s", label_dimension(experiment_view, by), value);

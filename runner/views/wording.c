@@ -6,6 +6,7 @@
 #include "runner/store/model_machine.h"
 #include "runner/views/labels.h"
 
+#include <math.h>
 #include <string.h>
 
 static const char *words_for_value(const struct parameter *key, const char *value) {
@@ -33,13 +34,41 @@ static const char *find_words(const struct results *results, const char *name, c
     return for_any_value;
 }
 
+static char *wording_of_time(double seconds) {
+    static const char *const units[] = {"s", "ms", "µs", "ns"};
+    size_t unit = 0;
+    for (; seconds < 1 && unit + 1 < G_N_ELEMENTS(units); unit++)
+        seconds *= 1000;
+    return g_strdup_printf("%g %s", seconds, units[unit]);
+}
+
+/* Commas already part the settings, and group the thousands. */
+static char *wording_of_counts(const char *list) {
+    g_auto(GStrv) counts = g_strsplit(list, ",", 0);
+    GString *text = g_string_new("");
+    for (char **count = counts; *count; count++) {
+        g_autofree char *short_form = label_tick(g_ascii_strtod(*count, NULL), INFINITY);
+        label_join(text, " / ", short_form);
+    }
+    return g_string_free(text, false);
+}
+
+static char *wording_of_value(const char *value) {
+    char *unit;
+    double number = g_ascii_strtod(value, &unit);
+    if (number > 0 && g_ascii_isdigit(*value) && strcmp(unit, "s") == 0)
+        return wording_of_time(number);
+    if (!*value || value[strspn(value, G_CSET_DIGITS ",")])
+        return g_strdup(value);
+    return strchr(value, ',') ? wording_of_counts(value) : label_group_thousands(value);
+}
+
 char *wording_of_setting(const struct results *results, const char *assignment) {
     g_auto(GStrv) parts = g_strsplit(assignment, "=", 2);
     if (!parts[0] || !parts[1])
         return g_strdup(assignment);
     const char *words = find_words(results, parts[0], parts[1]);
-    bool is_count = *parts[1] && !parts[1][strspn(parts[1], G_CSET_DIGITS)];
-    g_autofree char *value = is_count ? label_group_thousands(parts[1]) : g_strdup(parts[1]);
+    g_autofree char *value = wording_of_value(parts[1]);
     if (words) {
         GString *text = g_string_new(words);
         g_string_replace(text, "$", value, 1);
