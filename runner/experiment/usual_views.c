@@ -24,7 +24,7 @@ static view_text percentiles = {
     {                                                                                              \
         {"title", title}, {"y", y}, {"y_label", label}, {"y_scale", "log"},                        \
             {"phases", RATE_PHASE "*"}, {"along", "phase"}, {"x", "offered_rate"},                 \
-            {"x_label", "Calls due each second"}, {                                                \
+            {"x_label", "Calls due each second"}, {"spread", "range"}, {                           \
             "x_scale", "log"                                                                       \
         }                                                                                          \
     }
@@ -36,22 +36,28 @@ static view_text load[] = {
     AGAINST_LOAD("Calls made", "ops_per_second / 1e6", "Throughput (millions/s)"),
 };
 
-#define AGAINST_TIME(title, y, label, scale)                                                       \
+#define AGAINST_TIME(title, y, label, scale, spread)                                               \
     {                                                                                              \
         {"title", title}, {"y", y}, {"y_label", label}, {"y_scale", scale},                        \
             {"phases", INTERVAL_PHASE "*"}, {"along", "phase"}, {"x", "phase_number / 1000"},      \
-            {"x_label", "Time (s)"}, {                                                             \
+            {"x_label", "Time (s)"}, {"spread", spread}, {                                         \
             "x_scale", "linear"                                                                    \
         }                                                                                          \
     }
 
 static view_text over_time[] = {
-    AGAINST_TIME("Throughput over time", "ops_per_second / 1e6", "Calls (millions/s)", "linear"),
-    AGAINST_TIME("Longest call", "latency_max_ns / 1e6", "Longest call (ms)", "log"),
-    AGAINST_TIME("Memory", "memory_bytes / 1e6", "Resident memory (MB)", "linear"),
+    AGAINST_TIME("Throughput over time", "ops_per_second / 1e6", "Calls (millions/s)", "linear",
+                 "range"),
+    AGAINST_TIME("Longest call", "latency_max_ns / 1e6", "Longest call (ms)", "log", "interval"),
+    AGAINST_TIME("Memory", "memory_bytes / 1e6", "Resident memory (MB)", "linear", "range"),
 };
 
 static view_text stall[] = {
+    {{"title", "Stalls that stopped all other threads"},
+     {"y", "100 * stall_stops_others"},
+     {"y_label", "Share of the stalls (%)"},
+     {"phases", "all"},
+     {"spread", "range"}},
     {{"title", "The other threads during the stall"},
      {"y", "100 * stall_others_speed"},
      {"y_label", "Their speed (% of that before)"},
@@ -74,7 +80,7 @@ static const struct subject {
     {"latency", "all", "latency_p50_ns", "latency_p99_ns", &percentiles, 1},
     {"load", RATE_PHASE, "offered_rate", RATE_PHASE, load, G_N_ELEMENTS(load)},
     {"time", INTERVAL_PHASE, "seconds", INTERVAL_PHASE, over_time, G_N_ELEMENTS(over_time)},
-    {"stall", "all", "stall_others_speed", "stall_others_speed", stall, G_N_ELEMENTS(stall)},
+    {"stall", "all", "stall_growth_bytes", "stall_growth_bytes", stall, G_N_ELEMENTS(stall)},
 };
 
 static bool results_have(const struct results *results, const struct subject *subject) {

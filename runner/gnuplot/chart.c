@@ -493,8 +493,10 @@ static void label_axes(const struct chart *chart, struct box box) {
     const struct grid *grid = chart->grid;
     g_autofree char *x_name = label_x(chart->script->experiment_view, grid);
     g_autofree char *x_label = g_strconcat(x_name, chart->x.logarithmic ? ", log scale" : "", NULL);
-    script_text(chart->script, chart->frame.left + chart->frame.width / 2,
-                box.top + box.height - 11, x_label, "center");
+    bool has_one_case = grid->along == DIMENSION_BIT(BY_CASE) && grid->positions->len == 1;
+    if (!has_one_case || grid->view->x_label)
+        script_text(chart->script, chart->frame.left + chart->frame.width / 2,
+                    box.top + box.height - 11, x_label, "center");
     g_auto(GStrv) lines = y_label_lines(chart);
     unsigned count = g_strv_length(lines);
     for (unsigned i = 0; i < count; i++)
