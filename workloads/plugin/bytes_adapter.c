@@ -139,9 +139,10 @@ static const char *inspect(void *handle, contend_visitor *visit, void *context) 
                                      &(struct inspection){desk, visit, context});
 }
 
+/* It is found by its table: a structure under another name has a copy of the descriptor. */
 struct adapted {
-    struct contend_plugin descriptor;
     struct contend_map numbers;
+    struct contend_plugin descriptor;
     const struct contend_plugin *exported;
 };
 
@@ -151,8 +152,7 @@ const struct contend_plugin *bytes_adapt(const struct contend_plugin *of_bytes) 
     const struct contend_bytes_map *bytes = of_bytes->operations;
     struct adapted *adapted = g_new(struct adapted, 1);
     all = g_slist_prepend(all, adapted);
-    *adapted = (struct adapted){*of_bytes,
-                                {.create = bytes->create,
+    *adapted = (struct adapted){{.create = bytes->create,
                                  .destroy = bytes->destroy,
                                  .attach = bytes->attach,
                                  .detach = bytes->detach,
@@ -164,6 +164,7 @@ const struct contend_plugin *bytes_adapt(const struct contend_plugin *of_bytes) 
                                  .replace_value = bytes->replace_value ? replace_value : NULL,
                                  .scan = bytes->scan ? scan : NULL,
                                  .put = bytes->put ? put : NULL},
+                                *of_bytes,
                                 of_bytes};
     memcpy(adapted->numbers.promises, bytes->promises, sizeof bytes->promises);
     adapted->numbers.promises[CONTEND_SUCCESSOR] = bytes->promises[CONTEND_SCAN];
@@ -175,7 +176,7 @@ const struct contend_plugin *bytes_adapt(const struct contend_plugin *of_bytes) 
 const struct contend_plugin *plugin_as_exported(const struct contend_plugin *plugin) {
     bool is_adapted = plugin->interface == CONTEND_MAP &&
                       ((const struct contend_map *)plugin->operations)->get == get;
-    return is_adapted ? ((const struct adapted *)plugin)->exported : plugin;
+    return is_adapted ? ((const struct adapted *)plugin->operations)->exported : plugin;
 }
 
 const struct contend_bytes_map *plugin_bytes_map(const struct contend_plugin *plugin) {
