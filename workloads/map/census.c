@@ -1,6 +1,7 @@
 #include "workloads/map/census.h"
 
 #include "workloads/input/key_file.h"
+#include "workloads/map/desks.h"
 
 #include <glib.h>
 #include <stdlib.h>
@@ -57,7 +58,11 @@ bool census_take(struct census *census, const struct subject *subject, void *han
     const struct contend_map *map = subject->operations;
     if (map->inspect) {
         const char *broken = subject_inspect(subject, handle, count_entry, census);
-        return !broken || failure(error, "an invariant is broken: %s", broken);
+        if (broken)
+            return failure(error, "an invariant is broken: %s", broken);
+        return !subject->keys.listed.text ||
+               census->stretches[PROBES - 1].greatest != GARBLED_KEY ||
+               failure(error, "the map holds a key or a value with other bytes than it was given");
     }
     for (uint64_t number = 0, end = end_of_numbers(subject), value; number < end; number++) {
         uint64_t key = key_for(&subject->keys, number);

@@ -27,7 +27,8 @@ struct census {
 uint64_t census_probe(const struct subject *subject, unsigned index);
 
 bool census_is_possible(const struct subject *subject);
-/* `entries` is about how many there are. False if the map reports a broken invariant. */
+/* `entries` is about how many there are. False if the map reports a broken invariant, or holds a
+ * string that it was never given. */
 bool census_take(struct census *census, const struct subject *subject, void *handle,
                  uint64_t entries, struct error *error);
 

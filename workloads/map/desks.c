@@ -5,9 +5,6 @@
 
 #include <glib.h>
 
-/* No place is this number. Nor does a scan go on from it. */
-#define GARBLED_KEY UINT64_MAX
-
 static struct contend_bytes spell_number(const struct key_spelling *spelling, uint64_t key,
                                          char *room) {
     (void)spelling;

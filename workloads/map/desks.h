@@ -5,6 +5,10 @@
 #include "workloads/map/key_space.h"
 #include "workloads/plugin/bytes_adapter.h"
 
+/* What a string reads as that is no key, or whose value is not whole. No place is this number, so
+ * no call may be given it. Nor does a scan go on from it. */
+#define GARBLED_KEY UINT64_MAX
+
 struct desks {
     struct key_spelling spelling;
     const struct string_table *strings;
