@@ -136,14 +136,22 @@ static bool place_columns(struct named_column *columns, size_t count, const stru
     return true;
 }
 
-/* A title such as "Trace of op and key" is no header: between blanks, the next line must have as
- * many cells. */
+static bool is_mostly_headings(const struct row *row, const struct named_column *columns,
+                               size_t count) {
+    size_t headings = 0, place;
+    for (size_t i = 0; i < count; i++)
+        headings += count_headings(&columns[i], row, &place) > 0;
+    return 2 * headings > row->cells.count;
+}
+
+/* A title such as "Trace of op and key" is no header: between blanks, a line that is not mostly
+ * headings must have as many cells as the next. */
 static bool fits_next_line(const struct first_lines *lines, unsigned index, const struct row *row) {
     if (row->separator != BLANKS || index + 1 == lines->count)
         return true;
     struct row next = {0};
     row_split(&next, lines->text[index + 1], BLANKS);
-    bool fits = next.cells.count == row->cells.count || row->cells.count == 1;
+    bool fits = next.cells.count == row->cells.count;
     row_release(&next);
     return fits;
 }
@@ -161,7 +169,8 @@ bool named_columns_find(const struct first_lines *lines, struct named_column *co
         const char *text = lines->text[index];
         text += *text == '#' ? 1 + strspn(text + 1, " ") : 0;
         row_split(&row, text, 0);
-        if (is_header(&row, columns, count) && fits_next_line(lines, index, &row))
+        if (is_header(&row, columns, count) &&
+            (is_mostly_headings(&row, columns, count) || fits_next_line(lines, index, &row)))
             *layout = (struct table_layout){row.separator, lines->number[index], row.cells.count};
     }
     bool is_clear = (!layout->header_line && !all_are_numbered) ||

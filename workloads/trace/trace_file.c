@@ -223,7 +223,7 @@ static bool take_numbers(const struct string_set *keys, struct string_table *tab
         const char *text = string_set_strings(keys)[i].data;
         if (is_plain_number(text, &numbers[i]))
             continue;
-        if (!looks_like_number(text) || !strstr(text, "+"))
+        if (!looks_like_number(text) || !(strstr(text, "e+") || strstr(text, "E+")))
             return true;
         rounded = text;
     }
