@@ -1,4 +1,6 @@
-install_data('shared_map.c', 'skeleton.c', install_dir: 'share/contend/examples')
+install_data(
+  'shared_map.c', 'skeleton.c', 'trace.csv', 'trace.ini', install_dir: 'share/contend/examples',
+)
 
 # Built here only so that they cannot rot; tests/install/ builds them as a user does.
 skeleton = shared_module(

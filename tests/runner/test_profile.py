@@ -259,3 +259,16 @@ def test_bad_input_is_refused(runner, arguments, complaint):
 
 def test_a_module_without_a_checking_build_is_refused(runner):
     assert "has no checking build" in runner.refusal("--profile", runner.puppet)
+
+
+@pytest.mark.parametrize("name, source", [("rbtree-locked-bytes", r"tree\.h|rbtree_bytes\.c"),
+                                          ("skiplist-lea-bytes", r"marked_levels\.h|lea\.h")])
+def test_a_map_of_bytes_is_profiled_with_nested_keys(runner, name, source):
+    rows, said = profile(runner, name, "--threads", "1, 4", "--set", "size=200",
+                         "--set", "operations=400")
+    assert {(row["structure"], row["ops"], row["validated"]) for row in rows} == {
+        (name, "400", "yes")}
+    assert all("key_space=nested" in row["parameters"] for row in rows)
+    assert {(row["threads"], int(row["transfers"]) > 0) for row in rows} >= {
+        ("1", False), ("4", True)}
+    assert re.search(rf"({source}):\d+", said)
