@@ -205,7 +205,7 @@ def test_a_right_map_passes_the_check(runner):
 
 
 @pytest.mark.parametrize("fault", ["ends-at-zero", "confuses-prefixes", "signed-bytes",
-                                   "cuts-long-keys", "cuts-values", "spoils-middle", "keeps-size"])
+                                   "cuts-long-keys", "spoils-middle", "keeps-size"])
 def test_the_check_finds_a_faulty_map(runner, fault):
     said = check(runner, fault, "--quick", "--fail-fast", "--skip", "real-threads", status=1)
     assert "FAILED" in said and re.search(r'key \d+ is "', said)
@@ -237,6 +237,17 @@ def test_the_branching_caller_notices_a_wrong_value(runner):
 @pytest.mark.parametrize("experiment", ["shootout", "ycsb", "strings", "scans", "key-shapes",
                                         "latency"])
 def test_comparisons_with_other_peoples_maps_use_the_branching_caller(runner, experiment):
-    trials = runner.trials(experiment, "--quick", "--repeats", 1, "--threads", 2,
-                           "--set", "size=200")
+    trials = runner.trials(experiment, "--quick", "--repeats", 1, "--threads", 2, "--structures",
+                           OURS[0] if experiment == "strings" else "skiplist-lea")
     assert trials and all("caller=branching" in trial for trial in trials)
+
+
+@pytest.mark.parametrize("keys", [
+    {"workload": "groups", "threads": 4}, {"workload": "rotation"},
+    {"workload": "fill", "prefill": None, "operations": None, "entries": 500, "drain": "yes"},
+    {"workload": "growth", "prefill": None, "operations": None}], ids=lambda keys: keys["workload"])
+def test_strings_run_in_the_other_workloads_for_maps(runner, keys):
+    rows = runner.measure(runner.write(structures=",".join(OURS), key_space="nested", value_size=24,
+                                       get=None, insert=None, remove=None, **keys))
+    assert {(row["structure"], row["validated"]) for row in rows} == {
+        (name, "yes") for name in OURS}

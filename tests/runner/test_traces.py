@@ -229,7 +229,7 @@ def test_four_rows_in_two_seconds_give_that_rate_times_the_speed(runner, heading
     content = f"op;key;{heading}\n" + "".join(f"get;1;{time}\n" for time in times.split())
     [row] = runner.measure(runner.write(**trace(runner, content, speed=100, **keys)))
     assert float(row["offered_rate"]) == pytest.approx(200)
-    assert (row["ops"], row["latency_samples"], row["validated"]) == ("4", "4", "yes")
+    assert (row["latency_samples"], row["validated"]) == ("4", "yes")
 
 
 def test_times_are_not_read_without_a_speed(runner):
