@@ -93,7 +93,7 @@ def test_a_smaller_size_takes_keys_from_all_over_the_file(runner):
     (b"18446744073709551616\n", {}, "is not a key"),
     (sosd(KEYS), {"size": 6}, "has 5 different keys, fewer than size = 6; size = all"),
     (sosd(KEYS), {"key_space": "sparse"}, "exclude each other"),
-    (sosd(KEYS), {"structures": "flat-array"}, "and so not a key_file"),
+    (sosd(KEYS), {"structures": "flat-array"}, "and so not keys from a file"),
     (sosd(KEYS), {"key_file": "other"}, "cannot read other: No such file"),
     (sosd(KEYS), {"key_file": "."}, "not a regular file"),
 ])
