@@ -24,11 +24,11 @@ test_plugins += shared_module(
 )
 
 foreach name : [
-  'classes', 'deciding', 'disturbance', 'experiments', 'failures', 'fixed_code', 'gate', 'input',
-  'key_files', 'own_plugins', 'paper',
-  'large_machine', 'machine', 'map_calls', 'measuring', 'memory', 'overwriting', 'peers',
-  'pooled_latency', 'probing', 'processes', 'profile', 'profile_validation', 'resuming', 'shards',
-  'sweeps', 'turns', 'weighing', 'workloads',
+  'bytes', 'classes', 'deciding', 'disturbance', 'experiments', 'failures', 'fixed_code', 'gate',
+  'input', 'key_files', 'large_machine', 'machine', 'map_calls', 'measuring', 'memory', 'over_time',
+  'overwriting', 'own_plugins', 'paper', 'peers', 'pooled_latency', 'probing', 'processes',
+  'profile', 'profile_validation', 'queues', 'rates', 'resuming', 'shards', 'sweeps', 'traces',
+  'turns', 'weighing', 'workloads',
 ]
   test(
     'runner-' + name, python,
