@@ -1,197 +1,181 @@
-/* Builds the leaves and nodes that fit some sorted items, out of other threads' sight. Every
- * change of shape but a node's growth comes down to this. */
+/* Builds the leaves that fit some sorted entries, out of other threads' sight. */
 #ifndef CONTEND_ADAPTIVE_BUILD_H
 #define CONTEND_ADAPTIVE_BUILD_H
 
-#include "adaptive/leaves.h"
+#include "adaptive/index.h"
 
-/* An entry, with `link` 0 and its key as both ends; or a subtree with keys from `low` to `last`. */
-struct item {
-    uint64_t low, last, value;
-    uintptr_t link;
+/* How full a bucket is made where there is a choice. */
+#define USUAL_ENTRIES (BUCKET_ENTRIES - BUCKET_ENTRIES / 4)
+/* More entries than a bucket holds, within so many keys, may well come to fill blocks. */
+#define DENSE_SPAN (8 * BLOCK_KEYS)
+/* A new radix node has at most one slot for so many entries. */
+#define ENTRIES_PER_SLOT ((BUCKET_ENTRIES + 4) / 5)
+
+/* Rising entries, and the keys that they are to answer for. */
+struct load {
+    const struct contend_entry *entries;
+    size_t count;
+    uint64_t first, last;
+    /* The last entry is new, and more are likely to follow it. So the buckets before it are left
+     * full, and its own gets room. */
+    bool appends;
 };
 
-/* All that was made is chained through `retired`, to be freed if memory runs out. */
-struct builder {
-    struct retired *made;
-    bool failed;
-};
-
-static inline struct item item_of_entry(uint64_t key, uint64_t value) {
-    return (struct item){key, key, value, 0};
+static inline struct load part_of(struct load load, size_t from, size_t end, uint64_t first,
+                                  uint64_t last) {
+    return (struct load){load.entries + from, end - from, first, last,
+                         load.appends && end == load.count};
 }
 
-static inline void *note_made(struct builder *builder, void *object) {
-    builder->failed |= !object;
-    if (object) {
-        ((struct retired *)object)->next = builder->made;
-        builder->made = object;
+/* The vacant entries come last, with the greatest key. */
+static inline struct piece build_bucket(struct builder *builder, struct load load) {
+    if (load.count == 0)
+        return (struct piece){load.last, 0};
+    unsigned capacity = load.appends ? BUCKET_ENTRIES : capacity_for(load.count);
+    struct bucket *bucket = malloc(bucket_bytes(capacity));
+    uint64_t tags[2] = {0};
+    for (unsigned i = 0; bucket && i < capacity; i++) {
+        struct contend_entry entry =
+            i < load.count ? load.entries[i] : (struct contend_entry){UINT64_MAX, 0};
+        tags[i / 8] |= tag_for(entry.key) << 8 * (i % 8);
+        atomic_init(&bucket->entries[i].key, entry.key);
+        atomic_init(&bucket->entries[i].value, entry.value);
     }
-    return object;
-}
-
-static inline void discard_made(struct builder *builder) {
-    for (struct retired *next; builder->made; builder->made = next) {
-        next = builder->made->next;
-        free(builder->made);
+    if (bucket) {
+        atomic_init(&bucket->state,
+                    (uint64_t)capacity << CAPACITY_SHIFT | ((UINT64_C(1) << load.count) - 1));
+        atomic_init(&bucket->tags[0], tags[0]);
+        atomic_init(&bucket->tags[1], tags[1]);
+        atomic_init(&bucket->order, UINT64_C(0xfedcba9876543210));
     }
+    return (struct piece){load.last, note_made(builder, bucket) ? link_to(bucket, BUCKET) : 0};
 }
 
-static inline uintptr_t build_bucket(struct builder *builder, const struct item *items,
-                                     size_t count) {
-    unsigned capacity = capacity_for(count);
-    struct bucket *bucket = note_made(builder, calloc(1, bucket_bytes(capacity)));
-    if (!bucket)
-        return 0;
-    atomic_init(&bucket->state,
-                (uint64_t)capacity << CAPACITY_SHIFT | ((UINT64_C(1) << count) - 1));
-    /* The vacant entries, with their keys of 0, come first. */
-    uint64_t order = 0;
-    for (uint64_t index = 0; index < capacity; index++)
-        order |= index << 4 * (index < count ? index + capacity - count : index - count);
-    atomic_init(order_hint(bucket, capacity), order);
-    for (unsigned i = 0; i < count; i++)
-        bucket_fill(bucket, i, items[i].low, items[i].value);
-    return link_to(bucket, BUCKET);
+static inline bool suits_block(struct load load) {
+    bool suits = load.first % BLOCK_KEYS == 0 && load.last - load.first == BLOCK_KEYS - 1;
+    for (size_t i = 0; suits && i < load.count; i++)
+        suits = !is_odd(load.entries[i].value);
+    return suits;
 }
 
-static inline uintptr_t build_block(struct builder *builder, const struct item *items,
-                                    size_t count) {
-    struct block *block = note_made(builder, cache_lines_allocate(sizeof *block));
-    if (!block)
-        return 0;
-    for (size_t i = 0; i < count; i++)
-        atomic_init(&block->cells[items[i].low % BLOCK_KEYS], ~items[i].value);
-    return link_to(block, BLOCK);
+/* Its tag serves only to free it if the building fails. */
+static inline struct piece build_block(struct builder *builder, struct load load) {
+    struct block_tag *tag = note_made(builder, calloc(1, sizeof *tag));
+    struct block *block = tag ? tag->block = cache_lines_allocate(sizeof *block) : NULL;
+    builder->failed |= !block;
+    for (size_t i = 0; block && i < load.count; i++)
+        atomic_init(&block->cells[load.entries[i].key % BLOCK_KEYS], ~load.entries[i].value);
+    return (struct piece){load.last, block ? link_to(block, WATCHED_BLOCK) : 0};
 }
 
-static inline bool suits_block(const struct item *items, size_t count) {
-    for (size_t i = 0; i < count; i++)
-        if (items[i].link || is_odd(items[i].value))
-            return false;
-    return true;
+static inline bool is_dense(struct load load) {
+    return load.last - load.first >= BLOCK_KEYS &&
+           load.entries[load.count - 1].key - load.entries[0].key < DENSE_SPAN;
 }
 
-/* A bucket also takes the empty slots beside it in its group, so that their keys find a leaf. */
-static inline bool adopts(struct node *node, const struct item *child, size_t index) {
-    return kind_of(child->link) == BUCKET &&
-           index_of(node, child->low) / GROUP_SLOTS == index / GROUP_SLOTS;
+/* The last key before the roundest that lies above one key and not above the next. */
+static inline uint64_t last_between(uint64_t key, uint64_t next) {
+    return key | ((UINT64_C(1) << (bits_spanned(key, next) - 1)) - 1);
 }
 
-/* Makes the slots lead to these children. The summary has a group's bit before the group has a
- * child and until it has none, or a get could find a key that a scan then passes by. */
-static inline void spread(struct stretch target, const struct item *children, size_t count) {
-    struct node *node = target.node;
-    for (size_t index = target.first, next = 0; index <= target.last; index++) {
-        next += next < count && index_of(node, children[next].last) < index;
-        bool is_within = next < count && index_of(node, children[next].low) <= index;
-        uintptr_t link = 0;
-        if (!is_within && next > 0 && adopts(node, &children[next - 1], index))
-            link = children[next - 1].link;
-        else if (is_within || (next < count && adopts(node, &children[next], index)))
-            link = children[next].link;
-
-        size_t group = index / GROUP_SLOTS;
-        if (link && !summary_has(node, group))
-            atomic_fetch_or_explicit(summary_word(node, group), summary_bit(group),
-                                     memory_order_seq_cst);
-        if (link != link_at(node, index))
-            atomic_store_explicit(&node->slots[index], link, memory_order_seq_cst);
-        struct stretch whole = group_around(node, index);
-        if (!link && (index == target.last || index == whole.last) && !next_child(&whole))
-            atomic_fetch_and_explicit(summary_word(node, group), ~summary_bit(group),
-                                      memory_order_seq_cst);
+/* Buckets that may end anywhere, as those of a pivot node may. Returns their number. */
+static inline size_t cut_freely(struct builder *builder, struct load load, struct piece *pieces) {
+    size_t count =
+        load.count <= BUCKET_ENTRIES ? 1 : (load.count + USUAL_ENTRIES - 1) / USUAL_ENTRIES;
+    uint64_t first = load.first;
+    for (size_t i = 0, from = 0, end; i < count; first = pieces[i++].last + 1, from = end) {
+        end = load.appends && count == 2 && i == 0 ? BUCKET_ENTRIES : (i + 1) * load.count / count;
+        uint64_t last = end < load.count
+                            ? last_between(load.entries[end - 1].key, load.entries[end].key)
+                            : load.last;
+        pieces[i] = build_bucket(builder, part_of(load, from, end, first, last));
     }
+    return count;
 }
 
-/* Where the items that share a slot with the one at `first` end, and whether all are entries. */
-static inline size_t end_of_slot(const struct item *items, size_t first, size_t count,
-                                 uint64_t last_key, bool *are_entries) {
-    *are_entries = true;
-    for (; first < count && items[first].low <= last_key; first++)
-        *are_entries &= !items[first].link;
-    return first;
+static struct piece build_radix(struct builder *builder, struct load load, struct piece *room);
+
+/* One child for entries that no bucket holds. `room` is for as many pieces, and two more. */
+static inline struct piece build_crowd(struct builder *builder, struct load load,
+                                       struct piece *room) {
+    if (suits_block(load))
+        return build_block(builder, load);
+    if (is_dense(load))
+        return build_radix(builder, load, room);
+    return build_pivots(builder, 1, load.first, room, cut_freely(builder, load, room));
 }
 
-/* The fewest children that a node with this shift would get. */
-static inline size_t least_children(const struct item *items, size_t count, unsigned shift) {
-    size_t in_entries = 0;
-    for (size_t first = 0, end; first < count; first = end) {
-        bool are_entries;
-        end = end_of_slot(items, first, count, items[first].low | ((UINT64_C(1) << shift) - 1),
-                          &are_entries);
-        in_entries += are_entries && end - first < USUAL_ENTRIES ? end - first : USUAL_ENTRIES;
-    }
-    return in_entries / USUAL_ENTRIES;
+static inline size_t end_of_keys(struct load load, size_t from, uint64_t last) {
+    while (from < load.count && load.entries[from].key <= last)
+        from++;
+    return from;
 }
 
-/* The widest node in which every fourth slot has a child of its own, and each subtree one slot. */
-static inline struct node *node_to_fit(const struct item *items, size_t count) {
-    unsigned span = bits_spanned(items[0].low, items[count - 1].last), least_shift = BLOCK_BITS;
-    if (span <= BLOCK_BITS)
-        return node_create(items[0].low, BLOCK_BITS,
-                           suits_block(items, count) ? BLOCK_BITS : BUCKET_BITS);
-    for (size_t i = 0; i < count; i++)
-        if (bits_spanned(items[i].low, items[i].last) > least_shift)
-            least_shift = bits_spanned(items[i].low, items[i].last);
-    unsigned bits = 1;
-    while (span - bits > least_shift && bits < LARGEST_NODE_BITS &&
-           (bits < SMALL_NODE_BITS ||
-            4 * least_children(items, count, span - bits - 1) >= (size_t)2 << bits))
-        bits++;
-    return node_create(items[0].low, span, span - bits);
-}
-
-static size_t build_children(struct builder *builder, struct node *node, struct item *items,
-                             size_t count);
-
-static inline uintptr_t build_node(struct builder *builder, struct item *items, size_t count) {
-    struct node *node = note_made(builder, node_to_fit(items, count));
-    if (!node)
-        return 0;
-    count = build_children(builder, node, items, count);
-    spread(all_slots(node), items, count);
-    count_children(node, count);
-    return link_to(node, NODE);
-}
-
-/* Where a bucket ends that begins with the whole slots of the items from `first` up to `end`. */
-static inline size_t end_of_bucket(struct node *node, const struct item *items, size_t first,
-                                   size_t end, size_t count) {
-    size_t most = count <= BUCKET_ENTRIES ? count : USUAL_ENTRIES;
-    uint64_t last_key = slot_last(node, group_around(node, index_of(node, items[first].low)).last);
-    while (end < count && items[end].low <= last_key) {
-        bool are_entries;
-        size_t further = end_of_slot(items, end, count,
-                                     slot_last(node, index_of(node, items[end].low)), &are_entries);
-        if (!are_entries || further - first > most)
+/* Where a bucket ends that begins with the entries from `from` up to `end`, which fill whole slots.
+ */
+static inline size_t end_of_bucket(struct node *node, struct load load, size_t from, size_t end,
+                                   uint64_t last_of_group) {
+    size_t left = load.count - from;
+    size_t most = left <= BUCKET_ENTRIES || load.appends ? BUCKET_ENTRIES
+                                                         : least_of(USUAL_ENTRIES, left / 2 + 1);
+    while (end < load.count && load.entries[end].key <= last_of_group) {
+        size_t further =
+            end_of_keys(load, end, slot_last(node, radix_index(node, load.entries[end].key)));
+        if (further - from > most)
             break;
         end = further;
     }
     return end;
 }
 
-/* Turns the items, in place, into children for the node. Returns their number. */
-static size_t build_children(struct builder *builder, struct node *node, struct item *items,
-                             size_t count) {
-    size_t children = 0;
-    for (size_t first = 0, end; first < count && !builder->failed; first = end) {
-        bool are_entries;
-        end = end_of_slot(items, first, count, slot_last(node, index_of(node, items[first].low)),
-                          &are_entries);
-        bool fits_bucket = are_entries && end - first <= BUCKET_ENTRIES;
-        if (fits_bucket)
-            end = end_of_bucket(node, items, first, end, count);
-        struct item child = {items[first].low, items[end - 1].last, 0, items[first].link};
-        if (fits_bucket)
-            child.link = build_bucket(builder, items + first, end - first);
-        else if (node->shift == BLOCK_BITS && suits_block(items + first, end - first))
-            child.link = build_block(builder, items + first, end - first);
-        else if (end - first > 1)
-            child.link = build_node(builder, items + first, end - first);
-        items[children++] = child;
+/* Children that end where slots of this radix node do. A bucket also takes the empty slots beside
+ * it in its group, so that their keys find a leaf. Returns the number of pieces: at most one for
+ * each slot, and at most two for each entry and one more. */
+static size_t cut_at_slots(struct builder *builder, struct node *node, struct load load,
+                           struct piece *pieces) {
+    size_t count = 0;
+    uint64_t first = load.first;
+    for (size_t from = 0, end; from < load.count; from = end, first = pieces[count++].last + 1) {
+        size_t index = radix_index(node, load.entries[from].key);
+        end = end_of_keys(load, from, slot_last(node, index));
+        bool is_crowd = end - from > BUCKET_ENTRIES;
+        struct stretch slots =
+            is_crowd ? (struct stretch){node, index, index} : group_around(node, index);
+        uint64_t low = slot_low(node, slots.first),
+                 last = least_of(slot_last(node, slots.last), load.last);
+        if (low > first)
+            pieces[count++] = (struct piece){(first = low) - 1, 0};
+        if (is_crowd) {
+            pieces[count] =
+                build_crowd(builder, part_of(load, from, end, first, last), pieces + count);
+            continue;
+        }
+        end = end_of_bucket(node, load, from, end, last);
+        if (end < load.count)
+            last = least_of(last, slot_low(node, radix_index(node, load.entries[end].key)) - 1);
+        pieces[count] = build_bucket(builder, part_of(load, from, end, first, last));
     }
-    return children;
+    if (count == 0 || pieces[count - 1].last < load.last)
+        pieces[count++] = (struct piece){load.last, 0};
+    return count;
+}
+
+/* For entries that are evenly spread, but for a few at either end. Those get the outermost slots.
+ */
+static struct piece build_radix(struct builder *builder, struct load load, struct piece *room) {
+    size_t outliers = is_dense(load) ? 0 : least_of(BUCKET_ENTRIES, load.count / 4);
+    uint64_t low = load.entries[outliers].key, high = load.entries[load.count - 1 - outliers].key;
+    unsigned shift = BLOCK_BITS;
+    while (outliers && (high - low) >> shift > load.count / ENTRIES_PER_SLOT)
+        shift++;
+    struct node *node =
+        radix_create(builder, (struct outline){load.first, load.last, keys_below(low, 1, shift),
+                                               keys_above(high, 1, shift), shift});
+    if (!node)
+        return (struct piece){load.last, 0};
+    load.appends &= load.count <= 2 * BUCKET_ENTRIES;
+    spread(all_slots(node), room, cut_at_slots(builder, node, load, room));
+    return (struct piece){load.last, link_to(node, RADIX)};
 }
 
 #endif

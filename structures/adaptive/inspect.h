@@ -18,12 +18,14 @@ static const char *inspect_bucket(struct census *census, struct bucket *bucket, 
         return "a bucket is still being written, or frozen";
     if ((state & PRESENT) >> capacity_in(state))
         return "a bucket has entries beyond its capacity";
-    unsigned count = bucket_read(bucket, state, 0, low, last, entries), index;
+    unsigned count = bucket_read(bucket, state, entries), index;
     if (count != count_in(state))
+        return "a bucket's order lacks an entry";
+    if (count > 0 && (entries[0].key < low || entries[count - 1].key > last))
         return "a bucket holds a key of a slot that does not lead to it";
     for (unsigned i = 0; i < count; i++) {
         if (i > 0 && entries[i - 1].key >= entries[i].key)
-            return "a bucket holds a key twice";
+            return "a bucket is out of order, or holds a key twice";
         if (!bucket_find(bucket, state, entries[i].key, &index))
             return "an entry has the wrong tag";
         if (census->visit)
@@ -34,7 +36,7 @@ static const char *inspect_bucket(struct census *census, struct bucket *bucket, 
 
 static const char *inspect_block(struct census *census, struct block *block, uint64_t low,
                                  uint64_t last) {
-    if (last - low != BLOCK_KEYS - 1)
+    if (low % BLOCK_KEYS != 0 || last - low != BLOCK_KEYS - 1)
         return "a block's slot is not as wide as the block";
     for (unsigned i = 0; i < BLOCK_KEYS; i++) {
         uint64_t cell = cell_of(block, i);
@@ -49,11 +51,12 @@ static const char *inspect_block(struct census *census, struct block *block, uin
 static const char *inspect_groups(struct node *node) {
     if (is_detached(node))
         return "a node in the tree is marked as detached";
-    for (size_t group = 0; group < group_count(node->size); group++) {
-        struct stretch slots = group_around(node, group * GROUP_SLOTS);
-        if (spinlock_is_held(lock_of(node, group)))
+    for (size_t index = 0; index < node->size; index = group_around(node, index).last + 1) {
+        struct stretch slots = group_around(node, index);
+        if (spinlock_is_held(lock_of(node, index)))
             return "a node is locked";
-        if (summary_has(node, group) != (next_child(&slots) != 0))
+        if (node->kind == RADIX &&
+            summary_has(node, index / GROUP_SLOTS) != (next_child(&slots) != 0))
             return "a summary bit is wrong about whether its group has a child";
     }
     return NULL;
@@ -69,11 +72,10 @@ static const char *inspect_child(struct census *census, uintptr_t link, struct s
     census->bytes += bytes_of(link);
     if (kind_of(link) == BUCKET)
         return inspect_bucket(census, bucket_of(link), low, last);
-    if (kind_of(link) == BLOCK)
+    if (is_block(link))
         return inspect_block(census, block_of(link), low, last);
-    struct node *child = node_of(link);
-    if (child->low < low || child->last > last || index_of(run.node, child->low) != run.first ||
-        index_of(run.node, child->last) != run.last)
+    struct node *child = address_of(link);
+    if (child->first != low || child->last != last)
         return "a node is not in the slots of its keys";
     return inspect_node(census, child, depth + 1);
 }
@@ -87,11 +89,15 @@ static const char *inspect_node(struct census *census, struct node *node, size_t
         if (!link)
             continue;
         struct stretch run = run_around(all_slots(node), index, link);
-        broken = inspect_child(census, link, run, depth);
+        broken = slot_low(node, index) > slot_last(node, index)
+                     ? "a slot has no keys"
+                     : inspect_child(census, link, run, depth);
         index = run.last;
         children++;
     }
-    return broken || children == children_of(node) ? broken : "a node miscounts its children";
+    return broken || node->kind != RADIX || children == children_of(node)
+               ? broken
+               : "a node miscounts its children";
 }
 
 #endif

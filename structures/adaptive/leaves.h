@@ -4,7 +4,7 @@
  * key's hash lets a search go straight to the entry. A remove clears the bit by compare-and-swap.
  * An insert sets WRITING, fills a vacant entry, and publishes it along with a new version. So a
  * reader that finds the same state before and after has seen the bucket as it was in between.
- * After the entries comes a hint of their order, which scans check and mend, and updates ignore.
+ * It also moves the entry to its place in the order, where a removed key keeps its own.
  *
  * A block holds the values of 64 neighbouring keys, and each update is one compare-and-swap. A cell
  * is VACANT, CLOSED, or a value's complement. The two odd values that this leaves out go in
@@ -25,8 +25,8 @@
 #define BUCKET_BITS 4
 #endif
 #define BUCKET_ENTRIES (1U << BUCKET_BITS)
-/* How full a split makes a bucket. A block with no more than this becomes a bucket. */
-#define USUAL_ENTRIES (BUCKET_ENTRIES / 2 + 1)
+/* Neighbouring buckets with no more than this become one bucket. */
+#define MERGED_ENTRIES (BUCKET_ENTRIES * 13 / 16)
 #ifndef BLOCK_BITS
 #define BLOCK_BITS 6
 #endif
@@ -38,8 +38,8 @@ enum attempt {
     REFUSED = CONTEND_NO,
     DONE = CONTEND_YES,
     RETRY,
-    NO_ROOM,      /* for an insert */
-    DONE_BUT_THIN /* a remove has left the leaf too empty for its size */
+    NO_ROOM,      /* for the value */
+    DONE_BUT_THIN /* a remove may have left the leaf too empty for its size */
 };
 
 /* The state of a bucket, from the lowest bit: 16 for the entries present, then these. */
@@ -53,8 +53,9 @@ struct bucket {
     struct retired retired;
     _Atomic uint64_t state;
     _Atomic uint64_t tags[2];
+    _Atomic uint64_t order; /* four bits for each entry: their indices, from the least key on */
     /* Stored with release and loaded with acquire: whoever reads an entry that has been filled anew
-     * then finds the state changed. The same holds for the tags. */
+     * then finds the state changed. The same holds for the tags and the order. */
     struct {
         _Atomic uint64_t key, value;
     } entries[];
@@ -76,26 +77,28 @@ static inline unsigned count_in(uint64_t state) {
     return (unsigned)__builtin_popcount(state & PRESENT);
 }
 
-static inline bool is_thin(uint64_t state) {
-    return 5 * count_in(state) < 2 * capacity_in(state);
-}
-
 static inline size_t bucket_bytes(unsigned capacity) {
-    return sizeof(struct bucket) + capacity * sizeof(struct contend_entry) + sizeof(uint64_t);
+    return sizeof(struct bucket) + capacity * sizeof(struct contend_entry);
 }
 
-/* 1, 5, 9 and 13 entries fill whole cache lines. */
+/* The greatest at which these entries take under 37 bytes each, or else the least that holds them.
+ * 1, 5, 9 and 13 entries fill whole cache lines. */
 static inline unsigned capacity_for(size_t count) {
-    size_t capacity = (count + 2) / 4 * 4 + 1;
-    return capacity < BUCKET_ENTRIES ? (unsigned)capacity : BUCKET_ENTRIES;
+    static const unsigned char capacities[] = {0, 1, 3, 3, 5, 5, 9, 13, 13};
+    return (unsigned)least_of(count < sizeof capacities ? capacities[count] : 16, BUCKET_ENTRIES);
+}
+
+static inline bool is_thin(uint64_t state) {
+    return capacity_for(count_in(state)) < capacity_in(state);
 }
 
 static inline uint64_t key_at(struct bucket *bucket, unsigned index) {
     return atomic_load_explicit(&bucket->entries[index].key, memory_order_acquire);
 }
 
+/* Sequentially consistent, like the store of bucket_replace. */
 static inline uint64_t value_at(struct bucket *bucket, unsigned index) {
-    return atomic_load_explicit(&bucket->entries[index].value, memory_order_acquire);
+    return atomic_load_explicit(&bucket->entries[index].value, memory_order_seq_cst);
 }
 
 static inline uint64_t tag_for(uint64_t key) {
@@ -135,6 +138,29 @@ static inline void bucket_fill(struct bucket *bucket, unsigned index, uint64_t k
     atomic_store_explicit(tags, others | tag_for(key) << shift, memory_order_release);
     atomic_store_explicit(&bucket->entries[index].key, key, memory_order_release);
     atomic_store_explicit(&bucket->entries[index].value, value, memory_order_release);
+}
+
+static inline uint64_t order_of(struct bucket *bucket) {
+    return atomic_load_explicit(&bucket->order, memory_order_acquire);
+}
+
+/* Puts an entry that was just filled in its place. Only the writer's own thread changes the keys.
+ */
+static inline void bucket_reorder(struct bucket *bucket, unsigned capacity, uint64_t index,
+                                  uint64_t key) {
+    const uint64_t ones = UINT64_MAX / 15;
+    unsigned rank = 0;
+    for (unsigned other = 0; other < capacity; other++)
+        rank += atomic_load_explicit(&bucket->entries[other].key, memory_order_relaxed) < key;
+    uint64_t order = order_of(bucket), differences = order ^ index * ones;
+    unsigned was_at =
+        (unsigned)__builtin_ctzll((differences - ones) & ~differences & ones << 3) - 3;
+    uint64_t below = (UINT64_C(1) << was_at) - 1;
+    order = (order & below) | (order >> 4 & ~below);
+    below = (UINT64_C(1) << 4 * rank) - 1;
+    atomic_store_explicit(&bucket->order,
+                          (order & below) | index << 4 * rank | (order & ~below) << 4,
+                          memory_order_release);
 }
 
 static inline bool change_state(struct bucket *bucket, uint64_t from, uint64_t to) {
@@ -177,6 +203,7 @@ ALWAYS_INLINE enum attempt bucket_insert(struct bucket *bucket, uint64_t key, ui
     if (!change_state(bucket, state, state | WRITING))
         return RETRY;
     bucket_fill(bucket, index, key, value);
+    bucket_reorder(bucket, capacity_in(state), index, key);
     atomic_store_explicit(&bucket->state, (state | UINT64_C(1) << index) + ONE_VERSION,
                           memory_order_seq_cst);
     return DONE;
@@ -194,65 +221,47 @@ ALWAYS_INLINE enum attempt bucket_remove(struct bucket *bucket, uint64_t key) {
     return is_thin(state ^ found) ? DONE_BUT_THIN : DONE;
 }
 
-/* Four bits for each entry, present or not: their indices, from the least key to the greatest. Any
- * order of them will do, so it is relaxed. */
-static inline _Atomic uint64_t *order_hint(struct bucket *bucket, unsigned capacity) {
-    return (_Atomic uint64_t *)&bucket->entries[capacity];
+/* It takes effect when the value is stored. */
+ALWAYS_INLINE enum attempt bucket_replace(struct bucket *bucket, uint64_t key, uint64_t value) {
+    unsigned index;
+    bucket_prefetch(bucket);
+    uint64_t state = state_of(bucket);
+    if (!bucket_find(bucket, state, key, &index))
+        return still_holds(bucket, state) ? REFUSED : RETRY;
+    cache_line_claim(&bucket->entries[index]);
+    if (!change_state(bucket, state, state | WRITING))
+        return RETRY;
+    atomic_store_explicit(&bucket->entries[index].value, value, memory_order_seq_cst);
+    atomic_store_explicit(&bucket->state, state + ONE_VERSION, memory_order_release);
+    return DONE;
 }
 
-static __attribute__((noinline)) uint64_t find_order(struct bucket *bucket, unsigned capacity) {
-    uint64_t keys[BUCKET_ENTRIES], order = 0;
-    unsigned taken = 0;
-    for (unsigned index = 0; index < capacity; index++)
-        keys[index] = key_at(bucket, index);
-    for (uint64_t index = 0; index < capacity; index++) {
-        unsigned rank = 0;
-        for (unsigned other = 0; other < capacity; other++)
-            rank += keys[other] < keys[index];
-        /* Vacant entries may repeat a key. */
-        rank += (unsigned)__builtin_ctz(~taken >> rank);
-        taken |= 1U << rank;
-        order |= index << 4 * rank;
-    }
-    atomic_store_explicit(order_hint(bucket, capacity), order, memory_order_relaxed);
-    return order;
-}
-
-/* Copies out the entries present in `state` whose keys, xor-ed with `flip`, lie from `low` to
- * `last`. They get those keys, in rising order unless the state has changed. Returns their number.
- */
-ALWAYS_INLINE unsigned bucket_read(struct bucket *bucket, uint64_t state, uint64_t flip,
-                                   uint64_t low, uint64_t last,
+/* Copies out the entries present in `state`, in rising order unless the state has changed. It may
+ * write as many as the bucket's capacity. Returns their number. */
+ALWAYS_INLINE unsigned bucket_read(struct bucket *bucket, uint64_t state,
                                    struct contend_entry entries[BUCKET_ENTRIES]) {
-    unsigned capacity = capacity_in(state);
-    uint64_t order = atomic_load_explicit(order_hint(bucket, capacity), memory_order_relaxed);
-    for (bool is_fresh = false;; is_fresh = true, order = find_order(bucket, capacity)) {
-        struct contend_entry *next = entries;
-        uint64_t previous = 0, falls = 0;
-        for (unsigned left = capacity; left-- > 0; order >>= flip ? 0 : 4) {
-            unsigned index = order >> (flip ? 4 * left : 0) & 15;
-            uint64_t key = key_at(bucket, index) ^ flip;
-            *next = (struct contend_entry){key, value_at(bucket, index)};
-            next += state >> index & (key - low <= last - low);
-            falls += key < previous;
-            previous = key;
-        }
-        if (!falls || is_fresh)
-            return (unsigned)(next - entries);
+    struct contend_entry *next = entries;
+    uint64_t order = order_of(bucket);
+    for (unsigned left = capacity_in(state); left > 0; left--, order >>= 4) {
+        unsigned index = order & 15;
+        *next = (struct contend_entry){key_at(bucket, index), value_at(bucket, index)};
+        next += state >> index & 1;
     }
+    return (unsigned)(next - entries);
 }
 
 #define VACANT 0
 #define CLOSED 1
 #define LINE_CELLS (BLOCK_KEYS < 8 ? BLOCK_KEYS : 8)
+#define FEW_IN_LINE 2
 
+/* A header would take it into the allocator's next size, which is a quarter more. */
 struct block {
-    struct retired retired;
-    alignas(CACHE_LINE) _Atomic uint64_t cells[BLOCK_KEYS];
+    _Atomic uint64_t cells[BLOCK_KEYS];
 };
 
 static inline struct block *block_of(uintptr_t link) {
-    return (struct block *)(link - BLOCK);
+    return address_of(link);
 }
 
 static inline bool is_odd(uint64_t value) {
@@ -268,11 +277,28 @@ static inline bool change_cell(struct block *block, uint64_t key, uint64_t from,
                                                    memory_order_seq_cst, memory_order_seq_cst);
 }
 
-static inline bool block_is_thin(struct block *block) {
+ALWAYS_INLINE unsigned count_line(struct block *block, uint64_t key) {
+    _Atomic uint64_t *cells = &block->cells[key % BLOCK_KEYS / LINE_CELLS * LINE_CELLS];
     unsigned count = 0;
-    for (unsigned key = 0; key < BLOCK_KEYS && count <= USUAL_ENTRIES; key++)
-        count += cell_of(block, key) != VACANT;
-    return count <= USUAL_ENTRIES;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < LINE_CELLS; i++)
+        count += atomic_load_explicit(&cells[i], memory_order_relaxed) != VACANT;
+    return count;
+}
+
+/* What the block should be: a bucket, or a block of either kind. */
+static inline enum kind kind_due(uintptr_t link) {
+    unsigned count = 0, assured = 0;
+    for (unsigned key = 0; key < BLOCK_KEYS; key += LINE_CELLS) {
+        unsigned in_line = count_line(block_of(link), key);
+        count += in_line;
+        assured += least_of(in_line, FEW_IN_LINE);
+    }
+    if (count < BUCKET_ENTRIES)
+        return BUCKET;
+    if (assured == FEW_IN_LINE * BLOCK_KEYS / LINE_CELLS)
+        return BLOCK;
+    return assured > MERGED_ENTRIES ? kind_of(link) : WATCHED_BLOCK;
 }
 
 ALWAYS_INLINE enum attempt block_get(struct block *block, uint64_t key, uint64_t *value) {
@@ -292,19 +318,27 @@ ALWAYS_INLINE enum attempt block_insert(struct block *block, uint64_t key, uint6
     return change_cell(block, key, VACANT, ~value) ? DONE : RETRY;
 }
 
-/* A block keeps no count, which every update would have to write. Only a remove that empties a
- * cache line asks for the block to be counted. */
-ALWAYS_INLINE enum attempt block_remove(struct block *block, uint64_t key) {
-    uint64_t cell = cell_of(block, key), others = 0;
+ALWAYS_INLINE enum attempt block_replace(struct block *block, uint64_t key, uint64_t value) {
+    uint64_t cell = cell_of(block, key);
+    if (cell == VACANT)
+        return REFUSED;
+    if (is_odd(value))
+        return NO_ROOM;
+    return cell != CLOSED && change_cell(block, key, cell, ~value) ? DONE : RETRY;
+}
+
+/* A block keeps no count, which every update would have to write. It is counted when a remove
+ * leaves a cache line nearly empty. If its keys lie in so few lines that it could become thin
+ * without that, it is watched: then every remove counts it. */
+ALWAYS_INLINE enum attempt block_remove(uintptr_t link, uint64_t key) {
+    struct block *block = block_of(link);
+    uint64_t cell = cell_of(block, key);
     if (cell == VACANT)
         return REFUSED;
     if (cell == CLOSED || !change_cell(block, key, cell, VACANT))
         return RETRY;
-    _Atomic uint64_t *line = &block->cells[key % BLOCK_KEYS / LINE_CELLS * LINE_CELLS];
-#pragma GCC unroll 8
-    for (size_t i = 0; i < LINE_CELLS; i++)
-        others |= atomic_load_explicit(&line[i], memory_order_seq_cst);
-    return others <= CLOSED ? DONE_BUT_THIN : DONE;
+    return kind_of(link) == WATCHED_BLOCK || count_line(block, key) < FEW_IN_LINE ? DONE_BUT_THIN
+                                                                                  : DONE;
 }
 
 #endif

@@ -1,11 +1,9 @@
-/* The scan of dcveb-adaptive, of which the four ordered queries are special cases.
- *
- * It deals with one leaf or gap at a time, and finds each from the top. To go through falling keys
- * it complements them, by a `flip` of all ones: the scan's keys are then those complements.
+/* The ordered queries and the scan of dcveb-adaptive.
  *
  * A leaf that is not frozen is in the tree, and answers for all slots that lead to it. An empty
  * slot answers for its keys if its node is not detached afterwards. So each key is met at a moment
- * of its own (CONTEND_PER_KEY).
+ * of its own (CONTEND_PER_KEY). To go through falling keys, a query complements them, by a `flip`
+ * of all ones: its own keys are then those complements.
  */
 #ifndef CONTEND_ADAPTIVE_ORDERED_H
 #define CONTEND_ADAPTIVE_ORDERED_H
@@ -15,7 +13,10 @@
 
 #define RISING UINT64_C(0)
 #define FALLING UINT64_MAX
-#define MOST_SLOTS_FETCHED_AHEAD 32
+/* A scan reads so many slots at most, and then their leaves, each a few turns after it has asked
+ * for it. So the leaves' cache misses overlap. */
+#define MOST_SLOTS_IN_A_BATCH 128
+#define LEAVES_AHEAD 4
 
 enum progress {
     FINISHED,
@@ -23,7 +24,7 @@ enum progress {
     HELD_UP /* by a change of shape */
 };
 
-/* In the scan's keys. */
+/* In the query's keys. */
 ALWAYS_INLINE uint64_t end_of(struct node *node, size_t index, uint64_t flip) {
     return flip ? ~slot_low(node, index) : slot_last(node, index);
 }
@@ -38,7 +39,7 @@ ALWAYS_INLINE size_t end_of_run(struct place place, uint64_t flip) {
 
 /* The farthest slot before the next group that has a child. `index` ends a group. */
 ALWAYS_INLINE size_t end_of_empty_groups(struct node *node, size_t index, uint64_t flip) {
-    size_t group = index / GROUP_SLOTS, words = tail_words(node->size) - 1;
+    size_t group = index / GROUP_SLOTS, words = summary_words(node->size);
     uint64_t ahead = flip ? summary_bit(group) - 1 : ~UINT64_C(1) << group % 64;
     for (size_t word = group / 64; word < words; word += flip | 1, ahead = UINT64_MAX) {
         ahead &= atomic_load_explicit(summary_word(node, 64 * word), memory_order_seq_cst);
@@ -51,42 +52,20 @@ ALWAYS_INLINE size_t end_of_empty_groups(struct node *node, size_t index, uint64
 }
 
 ALWAYS_INLINE enum progress pass_gap(struct place place, struct scan *scan, uint64_t flip) {
-    uint64_t end = end_of(place.node, place.index, flip);
-    if (place.link) {
-        struct node *beside = node_of(place.link);
-        uint64_t start = flip ? ~beside->last : beside->low;
-        end = start > scan->next ? start - 1 : end;
-    } else {
-        size_t index = end_of_run(place, flip);
-        if ((index + !flip) % GROUP_SLOTS == 0)
-            index = end_of_empty_groups(place.node, index, flip);
-        end = end_of(place.node, index, flip);
-    }
-    return is_detached(place.node) ? HELD_UP : scan_pass(scan, end);
-}
-
-ALWAYS_INLINE enum progress scan_bucket(struct place place, struct scan *scan, uint64_t flip) {
-    struct bucket *bucket = bucket_of(place.link);
-    bucket_prefetch(bucket);
-    uint64_t end = end_of(place.node, end_of_run(place, flip), flip);
-    end = end < scan->last ? end : scan->last;
-    struct contend_entry spare[BUCKET_ENTRIES], *out = scan->entries + scan->count;
-    size_t room = scan->capacity - scan->count;
-    uint64_t state = state_of(bucket);
-    unsigned count =
-        bucket_read(bucket, state, flip, scan->next, end, room < BUCKET_ENTRIES ? spare : out);
-    if (!still_holds(bucket, state))
-        return HELD_UP;
-    for (unsigned i = 0; room < BUCKET_ENTRIES && i < count && i < room; i++)
-        out[i] = spare[i];
-    scan->count += count < room ? count : room;
-    return count < room && scan_pass(scan, end);
+    struct node *node = place.node;
+    bool has_summary = node->kind == RADIX;
+    struct stretch group = group_around(node, place.index);
+    size_t index = has_summary && !summary_has(node, place.index / GROUP_SLOTS)
+                       ? (flip ? group.first : group.last)
+                       : end_of_run(place, flip);
+    if (has_summary && (index + !flip) % GROUP_SLOTS == 0)
+        index = end_of_empty_groups(node, index, flip);
+    return is_detached(node) ? HELD_UP : scan_pass(scan, end_of(node, index, flip));
 }
 
 /* A vacant cell's entry is overwritten by the next, which spares a branch. */
 ALWAYS_INLINE enum progress scan_block(struct block *block, struct scan *scan, uint64_t flip) {
-    uint64_t end = scan->next | (BLOCK_KEYS - 1);
-    end = end < scan->last ? end : scan->last;
+    uint64_t end = least_of(scan->next | (BLOCK_KEYS - 1), scan->last);
     for (; scan->count < scan->capacity; scan->next++) {
         uint64_t cell = cell_of(block, scan->next ^ flip);
         if (__builtin_expect(cell == CLOSED, false))
@@ -99,42 +78,129 @@ ALWAYS_INLINE enum progress scan_block(struct block *block, struct scan *scan, u
     return FINISHED;
 }
 
-/* Asks for the leaves that a rising scan will reach next, so that their cache misses overlap. */
-static inline void fetch_ahead(struct place place, const struct scan *scan, uint64_t *fetched_to) {
-    struct node *node = place.node;
-    size_t room = scan->capacity - scan->count;
-    size_t slots =
-        kind_of(place.link) == BLOCK ? room / (BLOCK_KEYS / 2) : room / (USUAL_ENTRIES / 3 + 1);
-    slots = slots < MOST_SLOTS_FETCHED_AHEAD ? slots : MOST_SLOTS_FETCHED_AHEAD;
-    if (*fetched_to > slot_last(node, place.index) && *fetched_to - scan->next > (slots / 2)
-                                                                                     << node->shift)
-        return;
-    size_t last = index_of(node, scan->last < node->last ? scan->last : node->last);
-    last = place.index + slots < last ? place.index + slots : last;
-    size_t index = *fetched_to > scan->next && *fetched_to <= node->last
-                       ? index_of(node, *fetched_to)
-                       : place.index;
-    while (index++ < last) {
-        void *leaf = address_of(atomic_load_explicit(&node->slots[index], memory_order_relaxed));
-        __builtin_prefetch(leaf);
-        bucket_prefetch(leaf);
+ALWAYS_INLINE enum progress nearest_in_bucket(struct place place, struct scan *scan,
+                                              uint64_t flip) {
+    struct bucket *bucket = bucket_of(place.link);
+    bucket_prefetch(bucket);
+    uint64_t state = state_of(bucket), least = UINT64_MAX;
+    unsigned best = 0, found = 0;
+    for (uint64_t present = state & PRESENT; present; present &= present - 1) {
+        unsigned index = (unsigned)__builtin_ctzll(present);
+        uint64_t distance = (key_at(bucket, index) ^ flip) - scan->next;
+        best = distance <= least ? index : best;
+        least = least_of(least, distance);
+        found = 1;
     }
-    *fetched_to = slot_last(node, last);
+    *scan->entries = (struct contend_entry){scan->next + least, value_at(bucket, best)};
+    if (!still_holds(bucket, state))
+        return HELD_UP;
+    scan->count = found && least <= ~scan->next;
+    return !scan->count && scan_pass(scan, end_of(place.node, end_of_run(place, flip), flip));
 }
 
-ALWAYS_INLINE void scan_from(struct node *holder, struct scan *scan, uint64_t flip) {
+/* For a scan of one entry, without a last key. */
+ALWAYS_INLINE void find_nearest(struct node *holder, struct scan *scan, uint64_t flip) {
     struct backoff backoff = {0};
-    uint64_t fetched_to = 0;
     for (enum progress progress = GOES_ON; progress != FINISHED;) {
-        struct place place = locate(holder, scan->next ^ flip);
-        if (scan->capacity > 1)
-            fetch_ahead(place, scan, &fetched_to);
+        struct place place = locate(holder, scan->next ^ flip, NULL);
         if (kind_of(place.link) == BUCKET)
-            progress = scan_bucket(place, scan, flip);
-        else if (kind_of(place.link) == BLOCK)
-            progress = scan_block(block_of(place.link), scan, flip);
+            progress = nearest_in_bucket(place, scan, flip);
         else
-            progress = pass_gap(place, scan, flip);
+            progress = place.link ? scan_block(block_of(place.link), scan, flip)
+                                  : pass_gap(place, scan, flip);
+        if (progress == HELD_UP)
+            backoff_wait(&backoff);
+    }
+}
+
+/* It passes the keys only up to the last that it takes. Most buckets go straight into the answer.
+ */
+ALWAYS_INLINE enum progress scan_bucket(struct bucket *bucket, struct scan *scan) {
+    struct contend_entry spare[BUCKET_ENTRIES], *out = scan->entries + scan->count;
+    struct contend_entry *read = scan->capacity - scan->count > BUCKET_ENTRIES ? out : spare;
+    uint64_t state = state_of(bucket);
+    unsigned count = bucket_read(bucket, state, read);
+    if (__builtin_expect(!still_holds(bucket, state), false))
+        return HELD_UP;
+    if (read == out && count > 0 && out->key >= scan->next && out[count - 1].key <= scan->last) {
+        scan->count += count;
+        return scan_pass(scan, out[count - 1].key);
+    }
+    for (unsigned i = 0; i < count; i++)
+        if (read[i].key >= scan->next && !scan_add(scan, read[i].key, read[i].value))
+            return FINISHED;
+    return GOES_ON;
+}
+
+/* The different links of some slots, with the first slot of each. */
+struct batch {
+    size_t count, end;
+    uintptr_t links[MOST_SLOTS_IN_A_BATCH];
+    uint32_t indices[MOST_SLOTS_IN_A_BATCH];
+};
+
+/* About as many slots as the scan still needs. */
+ALWAYS_INLINE void read_batch(struct batch *batch, struct place place, const struct scan *scan) {
+    struct node *node = place.node;
+    size_t room = scan->capacity - scan->count;
+    size_t slots = is_block(place.link)  ? room / (BLOCK_KEYS / 4)
+                   : node->kind == RADIX ? room / (BUCKET_ENTRIES / 6 + 1)
+                                         : room / (BUCKET_ENTRIES / 2);
+    batch->end = least_of(place.index + least_of(slots + 2, MOST_SLOTS_IN_A_BATCH), node->size);
+    if (scan->last < node->last)
+        batch->end = least_of(batch->end, index_of(node, scan->last) + 1);
+    size_t count = 0;
+    uintptr_t previous = 0;
+    for (size_t index = place.index; index < batch->end; index++) {
+        uintptr_t link = link_at(node, index);
+        batch->links[count] = link;
+        batch->indices[count] = (uint32_t)index;
+        count += (link != previous) & (link != 0);
+        previous = link;
+    }
+    batch->count = count;
+}
+
+ALWAYS_INLINE void leaf_prefetch(uintptr_t link) {
+    for (size_t line = 0; line < 5; line++)
+        __builtin_prefetch((const void *)(link + line * CACHE_LINE));
+}
+
+ALWAYS_INLINE enum progress scan_batch(struct place place, struct scan *scan) {
+    struct batch batch;
+    leaf_prefetch(place.link);
+    read_batch(&batch, place, scan);
+    if (is_detached(place.node))
+        return HELD_UP;
+    for (size_t i = 1; i < least_of(LEAVES_AHEAD, batch.count); i++)
+        leaf_prefetch(batch.links[i]);
+    for (size_t i = 0; i < batch.count; i++) {
+        uintptr_t link = batch.links[i];
+        enum progress progress = GOES_ON;
+        if (i + LEAVES_AHEAD < batch.count)
+            leaf_prefetch(batch.links[i + LEAVES_AHEAD]);
+        if (kind_of(link) == BUCKET) {
+            progress = scan_bucket(bucket_of(link), scan);
+        } else if (scan->next <= slot_last(place.node, batch.indices[i])) {
+            scan->next = most_of(scan->next, slot_low(place.node, batch.indices[i]));
+            if (is_node(link))
+                return GOES_ON;
+            progress = scan_block(block_of(link), scan, RISING);
+        } else if (is_node(link)) {
+            return GOES_ON;
+        }
+        if (progress != GOES_ON)
+            return progress;
+    }
+    uint64_t last = slot_last(place.node, batch.end - 1);
+    return last < scan->next || scan_pass(scan, last);
+}
+
+ALWAYS_INLINE void scan_from(struct node *holder, struct scan *scan) {
+    struct backoff backoff = {0};
+    for (enum progress progress = GOES_ON; progress != FINISHED;) {
+        struct place place = locate(holder, scan->next, NULL);
+        progress = place.link ? scan_batch(place, scan) : pass_gap(place, scan, RISING);
         if (progress == HELD_UP)
             backoff_wait(&backoff);
     }
