@@ -4,6 +4,7 @@
 #include "workloads/driver/metering.h"
 #include "workloads/driver/process_memory.h"
 #include "workloads/map/caller.h"
+#include "workloads/map/uneven_keys.h"
 
 #include <glib.h>
 #include <math.h>
@@ -52,6 +53,7 @@ double map_miniature(const struct settings *settings, double entries, struct set
         exp2(round(DENSITIES_PER_DOUBLING * doublings) / DENSITIES_PER_DOUBLING);
     struct map_settings own = {.key_space = map_settings(settings)->key_space,
                                .cluster = map_settings(settings)->cluster,
+                               .spacing = map_settings(settings)->spacing,
                                .value_size = value_size};
     memcpy(own.key_file, map_settings(settings)->key_file, sizeof own.key_file);
     memcpy(own.key_column, map_settings(settings)->key_column, sizeof own.key_column);
@@ -59,7 +61,7 @@ double map_miniature(const struct settings *settings, double entries, struct set
                     keys_per_entry <= MOST_KEYS_PER_DENSE_ENTRY;
     own.entries = is_dense ? ENTRIES_IF_DENSE : scattered;
     /* Each of its possible keys would have to be made. */
-    if (own.key_space > STRINGS)
+    if (own.key_space > STRINGS || shape_is_uneven(own.key_space))
         keys_per_entry = 1;
     small->size = (uint64_t)fmin(keys_per_entry * (double)own.entries, WIDEST_MINIATURE);
     if (*own.key_file) {

@@ -6,6 +6,7 @@
 #include "workloads/input/paths.h"
 #include "workloads/input/string_file.h"
 #include "workloads/map/string_shapes.h"
+#include "workloads/map/uneven_keys.h"
 #include "workloads/plugin/bytes_adapter.h"
 
 #include <glib.h>
@@ -17,6 +18,8 @@
 #define CLUSTER_SEED 1
 /* Half of a key's bits are left for the cluster's place. */
 #define MOST_KEYS_IN_CLUSTER (UINT64_C(1) << 32)
+/* It leaves room for 10^13 keys. */
+#define MOST_SPACING 1000000
 /* A thread's appends exceed their mean by so many deviations once in 10^23 trials. */
 #define DEVIATIONS_OF_APPENDS 10
 /* More than the calls that a thread has drawn and not made. */
@@ -26,6 +29,9 @@ static const char *const shape_names[] = {[DENSE] = "dense",
                                           [SPARSE] = "sparse",
                                           [CLUSTERED] = "clustered",
                                           [RISING] = "rising",
+                                          [WORD_KEYS] = "words",
+                                          [HEAVY_GAPS] = "heavy-gaps",
+                                          [SCATTERED_BITS] = "scattered-bits",
                                           [STRINGS] = "strings",
                                           [URLS] = "urls",
                                           [UUIDS] = "uuids",
@@ -38,6 +44,10 @@ static bool is_clustered(const struct settings *settings) {
     return map_settings(settings)->key_space == CLUSTERED;
 }
 
+static bool rises(const struct settings *settings) {
+    return map_settings(settings)->key_space == RISING;
+}
+
 static bool has_key_file(const struct settings *settings) {
     return *map_settings(settings)->key_file;
 }
@@ -48,13 +58,16 @@ const struct parameter key_space_parameter = {
     OWN_SETTING(map_settings, key_space),
     "dense",
     "sparse scatters the keys over all 64 bits, and clustered scatters runs of them; with rising, "
-    "inserts take ever greater keys and removes the oldest; from strings on they are bytes",
+    "inserts take ever greater keys and removes the oldest; the next three are uneven; from "
+    "strings on they are bytes",
     .choices = shape_names,
     .words = "$ keys",
     .value_words =
-        VALUE_WORDS({"strings", "strings as keys"}, {"urls", "URLs as keys"},
-                    {"uuids", "UUIDs as keys"}, {"emails", "e-mail addresses as keys"},
-                    {"ycsb", "YCSB's keys"}, {"nested", "keys that are prefixes of each other"})};
+        VALUE_WORDS({"words", "words as keys"}, {"heavy-gaps", "heavy-tailed gaps between keys"},
+                    {"scattered-bits", "keys of scattered bits"}, {"strings", "strings as keys"},
+                    {"urls", "URLs as keys"}, {"uuids", "UUIDs as keys"},
+                    {"emails", "e-mail addresses as keys"}, {"ycsb", "YCSB's keys"},
+                    {"nested", "keys that are prefixes of each other"})};
 const struct parameter cluster_parameter = {
     "cluster",
     PARAMETER_COUNT,
@@ -64,6 +77,16 @@ const struct parameter cluster_parameter = {
     .least = 2,
     .most = MOST_KEYS_IN_CLUSTER,
     .needs = &(const struct condition){"key_space = clustered", is_clustered}};
+const struct parameter spacing_parameter = {
+    "spacing",
+    PARAMETER_COUNT,
+    OWN_SETTING(map_settings, spacing),
+    "1",
+    "the mean distance of rising keys; above 1 they are time stamps, at uneven distances",
+    .least = 1,
+    .most = MOST_SPACING,
+    .needs = &(const struct condition){"key_space = rising", rises},
+    .words = "keys about $ apart"};
 const struct parameter key_file_parameter = {
     "key_file",
     PARAMETER_TEXT,
@@ -132,7 +155,7 @@ double key_space_bytes(const struct settings *settings) {
         return numbers_in_use(settings) * string_shape_bytes(map_settings(settings)->key_space);
     if (key_space_has_strings(settings))
         survey_key_file(settings, &table, &(struct error){""});
-    else if (has_key_file(settings))
+    else if (has_key_file(settings) || shape_is_uneven(map_settings(settings)->key_space))
         table.count = settings->size;
     return (double)string_table_bytes(&table);
 }
@@ -190,6 +213,10 @@ bool key_space_verify(const struct settings *settings, struct error *error) {
         return failure(error, "append needs keys beyond `size`, which %s",
                        *own->key_file ? "a key_file does not give"
                                       : "with key_space = rising belong to insert");
+    if (shape_is_uneven(own->key_space) &&
+        (own->percentage[CALL_APPEND] > 0 || settings->size > MOST_UNEVEN_KEYS))
+        return failure(error, "key_space = %s has `size` keys, at most 2^36, and none to append",
+                       shape_names[own->key_space]);
     if (key_space_has_strings(settings) && !verify_strings(settings, error))
         return false;
     if (!*own->key_file)
@@ -236,7 +263,13 @@ static bool sample_strings(struct string_table *table, const struct settings *se
 bool key_space_prepare(struct key_space *space, const struct settings *settings,
                        struct error *error) {
     const struct map_settings *own = map_settings(settings);
-    *space = (struct key_space){.shape = own->key_space};
+    *space =
+        (struct key_space){.shape = own->key_space, .spacing = rises(settings) ? own->spacing : 1};
+    if (shape_is_uneven(own->key_space)) {
+        if (!(space->listed.places = calloc(settings->size, sizeof(uint64_t))))
+            return failure(error, "out of memory for the keys");
+        uneven_keys_fill(own->key_space, space->listed.places, settings->size);
+    }
     if (own->key_space == CLUSTERED) {
         space->cluster_bits = (unsigned)__builtin_ctzll(own->cluster);
         space->clusters =

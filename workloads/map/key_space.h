@@ -8,23 +8,28 @@
 #include "workloads/map/settings.h"
 #include "workloads/random/permutation.h"
 
-extern const struct parameter key_space_parameter, cluster_parameter, key_file_parameter,
-    key_column_parameter, value_size_parameter;
+extern const struct parameter key_space_parameter, cluster_parameter, spacing_parameter,
+    key_file_parameter, key_column_parameter, value_size_parameter;
 
 #define KEY_SPACE_PARAMETERS                                                                       \
-    &key_space_parameter, &cluster_parameter, &key_file_parameter, &key_column_parameter,          \
-        &value_size_parameter
+    &key_space_parameter, &cluster_parameter, &spacing_parameter, &key_file_parameter,             \
+        &key_column_parameter, &value_size_parameter
 
 /* The hooks of a workload that has those. */
 #define KEY_SPACE_HOOKS                                                                            \
     .read_inputs = key_space_read_inputs, .size_of_input = key_space_file_size,                    \
     .is_meant_for = key_space_is_meant_for
 
+/* Microseconds from 1970 to a day in 2023. */
+#define FIRST_TIME_STAMP UINT64_C(1700000000000000)
+
 struct key_space {
     enum key_shape shape;
+    uint64_t spacing;
     unsigned cluster_bits;
     struct permutation clusters;
-    struct string_table listed; /* its places are NULL unless keys are strings, or from a file */
+    struct string_table
+        listed; /* its places are NULL unless keys are strings, uneven, or from a file */
 };
 
 static inline bool key_space_has_strings(const struct settings *settings) {
@@ -49,7 +54,8 @@ bool key_space_prepare(struct key_space *space, const struct settings *settings,
 void key_space_release(struct key_space *space);
 
 static inline bool key_space_is_plain(const struct key_space *space) {
-    return !space->listed.places && (space->shape == DENSE || space->shape == RISING);
+    return !space->listed.places && space->spacing <= 1 &&
+           (space->shape == DENSE || space->shape == RISING);
 }
 
 static inline uint64_t key_for(const struct key_space *space, uint64_t number) {
@@ -59,6 +65,9 @@ static inline uint64_t key_for(const struct key_space *space, uint64_t number) {
         return permutation_at(&space->clusters, number >> space->cluster_bits)
                    << space->cluster_bits |
                number % (UINT64_C(1) << space->cluster_bits);
+    if (space->spacing > 1)
+        return FIRST_TIME_STAMP + number * space->spacing +
+               ((random_hash(number) >> 32) * space->spacing >> 32);
     return space->listed.places ? space->listed.places[number] : number;
 }
 

@@ -7,7 +7,7 @@
 
 bool scan_bounds_prepare(struct scan_bounds *bounds, const struct key_space *space,
                          const struct settings *settings) {
-    uint64_t further = map_settings(settings)->scan_width - 1, spacing = 1;
+    uint64_t further = map_settings(settings)->scan_width - 1, spacing = MAX(1, space->spacing);
     if (space->shape == SPARSE || space->shape == CLUSTERED)
         spacing = UINT64_MAX / settings->size;
     *bounds = (struct scan_bounds){.further = further, .size = settings->size};

@@ -16,6 +16,9 @@ enum key_shape {
     SPARSE,
     CLUSTERED,
     RISING,
+    WORD_KEYS,
+    HEAVY_GAPS,
+    SCATTERED_BITS,
     /* From here on the keys are strings. The first are those of a file. */
     STRINGS,
     URLS,
@@ -107,7 +110,7 @@ struct map_settings {
     unsigned distribution;
     double skew;
     unsigned key_space;
-    uint64_t cluster;
+    uint64_t cluster, spacing;
     char key_file[MOST_KEY_FILE_BYTES + 1]; /* or trace_file */
     char key_column[MOST_KEY_COLUMN_BYTES + 1];
     uint64_t size_of_original; /* in a miniature, which takes the first of that trial's keys */

@@ -114,9 +114,9 @@ void subject_draw_numbers(const struct subject *subject, struct random *random, 
 }
 
 uint64_t subject_prefill_key(const struct subject *subject, uint64_t position) {
-    if (subject->keys.shape == RISING)
-        return position;
-    return key_for(&subject->keys, permutation_at(&subject->prefill_order, position));
+    return key_for(&subject->keys, subject->keys.shape == RISING
+                                       ? position
+                                       : permutation_at(&subject->prefill_order, position));
 }
 
 void subject_note_order(const struct subject *subject, struct trial_row *row, unsigned column) {
