@@ -44,8 +44,8 @@ static inline struct node *holder_of(struct epoch_thread *thread) {
     return holder_in(thread->domain);
 }
 
-/* A thread that takes a bucket's keys from the least on will soon empty it. So it puts off
- * shrinking that one bucket until it moves on to another, or detaches. */
+/* A thread that takes a leaf's keys from the least on will soon empty it. So it puts off
+ * shrinking that one leaf until it moves on to another, or detaches. */
 struct handle {
     struct epoch_thread thread;
     uintptr_t thin_leaf; /* only compared, and 0 for none */
@@ -113,9 +113,19 @@ static __attribute__((noinline)) enum contend_result finish_change(struct epoch_
     return (enum contend_result)attempt;
 }
 
-static inline void tidy_after_remove(struct handle *handle, uintptr_t leaf, uint64_t key) {
+/* Whether the leaf has keys that a thread which removes rising keys will come to next. */
+static inline bool has_later_keys(uintptr_t leaf, uint64_t key) {
+    if (is_block(leaf))
+        return count_line(block_of(leaf), key) > 0 ||
+               count_line(block_of(leaf), key + LINE_CELLS) > 0;
     struct span span = span_with(leaf, key);
-    bool can_wait = span.low == key && span.high > key;
+    return span.low == key && span.high > key;
+}
+
+static inline void tidy_after_remove(struct handle *handle, uintptr_t leaf, uint64_t key) {
+    if (kind_of(leaf) == BLOCK && kind_due(leaf) == BLOCK)
+        return;
+    bool can_wait = has_later_keys(leaf, key);
     bool was_waiting = handle->thin_leaf == leaf;
     if (can_wait && handle->thin_leaf && !was_waiting)
         tidy(hand_of(&handle->thread), handle->thin_key);
@@ -123,7 +133,7 @@ static inline void tidy_after_remove(struct handle *handle, uintptr_t leaf, uint
         handle->thin_leaf = can_wait ? leaf : 0;
         handle->thin_key = key;
     }
-    if (!can_wait && needs_tidying(leaf))
+    if (!can_wait)
         tidy(hand_of(&handle->thread), key);
 }
 

@@ -27,27 +27,18 @@ static inline struct load part_of(struct load load, size_t from, size_t end, uin
                          load.appends && end == load.count};
 }
 
-/* The vacant entries come last, with the greatest key. */
 static inline struct piece build_bucket(struct builder *builder, struct load load) {
     if (load.count == 0)
         return (struct piece){load.last, 0};
-    unsigned capacity = load.appends ? BUCKET_ENTRIES : capacity_for(load.count);
+    uint64_t capacity = load.appends ? BUCKET_ENTRIES : capacity_for(load.count);
     struct bucket *bucket = malloc(bucket_bytes(capacity));
-    uint64_t tags[2] = {0};
-    for (unsigned i = 0; bucket && i < capacity; i++) {
-        struct contend_entry entry =
-            i < load.count ? load.entries[i] : (struct contend_entry){UINT64_MAX, 0};
-        tags[i / 8] |= tag_for(entry.key) << 8 * (i % 8);
-        atomic_init(&bucket->entries[i].key, entry.key);
-        atomic_init(&bucket->entries[i].value, entry.value);
+    for (size_t i = load.count; bucket && i < capacity; i++) {
+        atomic_init(&bucket->entries[i].key, 0);
+        atomic_init(&bucket->entries[i].value, 0);
     }
-    if (bucket) {
-        atomic_init(&bucket->state,
-                    (uint64_t)capacity << CAPACITY_SHIFT | ((UINT64_C(1) << load.count) - 1));
-        atomic_init(&bucket->tags[0], tags[0]);
-        atomic_init(&bucket->tags[1], tags[1]);
-        atomic_init(&bucket->order, UINT64_C(0xfedcba9876543210));
-    }
+    if (bucket)
+        atomic_init(&bucket->state, bucket_fill_sorted(bucket, capacity << CAPACITY_SHIFT,
+                                                       load.entries, load.count));
     return (struct piece){load.last, note_made(builder, bucket) ? link_to(bucket, BUCKET) : 0};
 }
 
@@ -78,13 +69,26 @@ static inline uint64_t last_between(uint64_t key, uint64_t next) {
     return key | ((UINT64_C(1) << (bits_spanned(key, next) - 1)) - 1);
 }
 
+/* Near the middle, where the keys differ most. That keeps clusters whole, so they can get blocks.
+ */
+static inline size_t best_cut(struct load load) {
+    size_t best = load.count / 2, reach = load.count / 4;
+    for (size_t cut = best - reach + 1; cut <= load.count - reach - 1; cut++)
+        if (bits_spanned(load.entries[cut - 1].key, load.entries[cut].key) >
+            bits_spanned(load.entries[best - 1].key, load.entries[best].key))
+            best = cut;
+    return best;
+}
+
 /* Buckets that may end anywhere, as those of a pivot node may. Returns their number. */
 static inline size_t cut_freely(struct builder *builder, struct load load, struct piece *pieces) {
     size_t count =
         load.count <= BUCKET_ENTRIES ? 1 : (load.count + USUAL_ENTRIES - 1) / USUAL_ENTRIES;
     uint64_t first = load.first;
     for (size_t i = 0, from = 0, end; i < count; first = pieces[i++].last + 1, from = end) {
-        end = load.appends && count == 2 && i == 0 ? BUCKET_ENTRIES : (i + 1) * load.count / count;
+        end = (i + 1) * load.count / count;
+        if (i == 0 && load.count == BUCKET_ENTRIES + 1)
+            end = load.appends ? BUCKET_ENTRIES : best_cut(load);
         uint64_t last = end < load.count
                             ? last_between(load.entries[end - 1].key, load.entries[end].key)
                             : load.last;

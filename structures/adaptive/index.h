@@ -195,6 +195,17 @@ static struct piece copy_radix(struct builder *builder, struct node *from, struc
     return (struct piece){outline.last, link_to(to, RADIX)};
 }
 
+/* Keys mostly leave from the least on, so the next slot is the likeliest to have a child. */
+static inline bool group_is_empty(struct node *node, size_t index) {
+    struct stretch group = group_around(node, index);
+    for (size_t step = 1; step <= GROUP_SLOTS; step++) {
+        size_t other = group.first + (index + step) % GROUP_SLOTS;
+        if (other <= group.last && link_at(node, other))
+            return false;
+    }
+    return true;
+}
+
 /* Makes locked or unpublished slots lead to these pieces, which end where slots do. The summary has
  * a group's bit before the group has a child and until it has none, or a get could find a key that
  * a scan then passes by. */
@@ -205,20 +216,26 @@ static void spread(struct stretch target, const struct piece *pieces, size_t cou
         return;
     }
     uint64_t change = 0;
-    for (struct stretch rest = target; next_child(&rest);)
-        change--;
+    uintptr_t previous = 0;
     for (size_t index = target.first; count > 0; count--, pieces++) {
         uintptr_t link = pieces->link;
         change += link != 0;
         for (size_t last = radix_index(node, pieces->last); index <= last; index++) {
             size_t group = index / GROUP_SLOTS;
-            if (link && !summary_has(node, group))
+            _Atomic uintptr_t *slot = radix_slot(node, index);
+            uintptr_t old = follow(slot);
+            change -= old != 0 && old != previous;
+            previous = old;
+            if (link && !old && !summary_has(node, group))
                 atomic_fetch_or_explicit(summary_word(node, group), summary_bit(group),
                                          memory_order_seq_cst);
-            if (link != link_at(node, index))
-                atomic_store_explicit(slot_at(node, index), link, memory_order_seq_cst);
-            struct stretch whole = group_around(node, index);
-            if (!link && (index == target.last || index == whole.last) && !next_child(&whole))
+            /* Whoever misses the first kind of store finds a frozen leaf, and starts again. */
+            if (old && !is_node(old))
+                atomic_store_explicit(slot, link, memory_order_release);
+            else if (link != old)
+                atomic_store_explicit(slot, link, memory_order_seq_cst);
+            if (!link && (index == target.last || (index + 1) % GROUP_SLOTS == 0) &&
+                group_is_empty(node, index))
                 atomic_fetch_and_explicit(summary_word(node, group), ~summary_bit(group),
                                           memory_order_seq_cst);
         }

@@ -20,7 +20,7 @@ static const char *inspect_bucket(struct census *census, struct bucket *bucket, 
         return "a bucket has entries beyond its capacity";
     unsigned count = bucket_read(bucket, state, entries), index;
     if (count != count_in(state))
-        return "a bucket's order lacks an entry";
+        return "a bucket that counts as sorted has a hole";
     if (count > 0 && (entries[0].key < low || entries[count - 1].key > last))
         return "a bucket holds a key of a slot that does not lead to it";
     for (unsigned i = 0; i < count; i++) {

@@ -4,19 +4,20 @@
  * key's hash lets a search go straight to the entry. A remove clears the bit by compare-and-swap.
  * An insert sets WRITING, fills a vacant entry, and publishes it along with a new version. So a
  * reader that finds the same state before and after has seen the bucket as it was in between.
- * It also moves the entry to its place in the order, where a removed key keeps its own.
+ * A scan that finds the entries out of order sorts them, for those after it.
  *
  * A block holds the values of 64 neighbouring keys, and each update is one compare-and-swap. A cell
  * is VACANT, CLOSED, or a value's complement. The two odd values that this leaves out go in
  * buckets.
  *
  * A leaf is frozen, by FROZEN or by closing its cells, while it is being replaced, and stays so. A
- * call that meets a frozen leaf starts again at the top.
+ * bucket is also frozen while it is sorted. A call that meets a frozen leaf starts again at the
+ * top.
  */
 #ifndef CONTEND_ADAPTIVE_LEAVES_H
 #define CONTEND_ADAPTIVE_LEAVES_H
 
-#include "adaptive/node.h"
+#include "adaptive/search.h"
 
 #include <contend/map.h>
 
@@ -46,16 +47,16 @@ enum attempt {
 #define PRESENT UINT64_C(0xffff)
 #define WRITING (UINT64_C(1) << 16)
 #define FROZEN (UINT64_C(1) << 17)
-#define CAPACITY_SHIFT 18
-#define ONE_VERSION (UINT64_C(1) << 23)
+#define SORTED (UINT64_C(1) << 18) /* the entries present come first, and rise */
+#define CAPACITY_SHIFT 19
+#define ONE_VERSION (UINT64_C(1) << 24)
 
 struct bucket {
     struct retired retired;
     _Atomic uint64_t state;
     _Atomic uint64_t tags[2];
-    _Atomic uint64_t order; /* four bits for each entry: their indices, from the least key on */
     /* Stored with release and loaded with acquire: whoever reads an entry that has been filled anew
-     * then finds the state changed. The same holds for the tags and the order. */
+     * then finds the state changed. The same holds for the tags. */
     struct {
         _Atomic uint64_t key, value;
     } entries[];
@@ -73,8 +74,11 @@ static inline unsigned capacity_in(uint64_t state) {
     return state % ONE_VERSION >> CAPACITY_SHIFT;
 }
 
+/* The builtin is a call into a library, unless the build names a recent processor. */
 static inline unsigned count_in(uint64_t state) {
-    return (unsigned)__builtin_popcount(state & PRESENT);
+    uint64_t pairs = (state & 0x5555) + (state >> 1 & 0x5555);
+    uint64_t fours = (pairs & 0x3333) + (pairs >> 2 & 0x3333);
+    return (unsigned)(((fours + (fours >> 4)) & 0x0f0f) * 0x101 >> 8 & 0xff);
 }
 
 static inline size_t bucket_bytes(unsigned capacity) {
@@ -82,14 +86,19 @@ static inline size_t bucket_bytes(unsigned capacity) {
 }
 
 /* The greatest at which these entries take under 37 bytes each, or else the least that holds them.
- * 1, 5, 9 and 13 entries fill whole cache lines. */
+ * 2, 6, 10 and 14 entries fill whole cache lines. */
 static inline unsigned capacity_for(size_t count) {
-    static const unsigned char capacities[] = {0, 1, 3, 3, 5, 5, 9, 13, 13};
+    static const unsigned char capacities[] = {0, 2, 2, 4, 6, 6, 10, 14, 14};
     return (unsigned)least_of(count < sizeof capacities ? capacities[count] : 16, BUCKET_ENTRIES);
 }
 
 static inline bool is_thin(uint64_t state) {
     return capacity_for(count_in(state)) < capacity_in(state);
+}
+
+/* So few entries do not pay for a bucket's header and slots, and it looks for a neighbour. */
+static inline bool is_small(uint64_t state) {
+    return count_in(state) <= BUCKET_ENTRIES / 4;
 }
 
 static inline uint64_t key_at(struct bucket *bucket, unsigned index) {
@@ -105,20 +114,18 @@ static inline uint64_t tag_for(uint64_t key) {
     return key * UINT64_C(0x9e3779b97f4a7c15) >> 56;
 }
 
-/* A bit for each byte of a word of tags that is the key's, and now and then for one that is not. */
-static inline unsigned matching_tags(struct bucket *bucket, unsigned word, uint64_t key) {
-    const uint64_t ones = UINT64_MAX / 0xff;
-    uint64_t differences =
-        atomic_load_explicit(&bucket->tags[word], memory_order_acquire) ^ tag_for(key) * ones;
-    uint64_t top_bits = (differences - ones) & ~differences & ones << 7;
-    return (unsigned)(top_bits * UINT64_C(0x0002040810204081) >> 56) << 8 * word;
+/* A bit for each tag that is the key's, and now and then for one that is not. */
+ALWAYS_INLINE unsigned matching_tags(struct bucket *bucket, uint64_t key) {
+    uint64_t low = atomic_load_explicit(&bucket->tags[0], memory_order_acquire);
+    uint64_t high = atomic_load_explicit(&bucket->tags[1], memory_order_acquire);
+    return bytes_like(low, high, (uint8_t)tag_for(key));
 }
 
 /* The key's bit in the state, or 0; `index` is some entry's either way. No branch depends on
  * whether the key is there, so the cache misses of one call overlap those of the next. */
 ALWAYS_INLINE uint64_t bucket_find(struct bucket *bucket, uint64_t state, uint64_t key,
                                    unsigned *index) {
-    unsigned candidates = (matching_tags(bucket, 0, key) | matching_tags(bucket, 1, key)) & state;
+    unsigned candidates = matching_tags(bucket, key) & state;
     for (;;) {
         *index = (unsigned)__builtin_ctz(candidates | WRITING) % 16;
         unsigned is_other = -(unsigned)(key_at(bucket, *index) != key);
@@ -140,27 +147,19 @@ static inline void bucket_fill(struct bucket *bucket, unsigned index, uint64_t k
     atomic_store_explicit(&bucket->entries[index].value, value, memory_order_release);
 }
 
-static inline uint64_t order_of(struct bucket *bucket) {
-    return atomic_load_explicit(&bucket->order, memory_order_acquire);
-}
-
-/* Puts an entry that was just filled in its place. Only the writer's own thread changes the keys.
- */
-static inline void bucket_reorder(struct bucket *bucket, unsigned capacity, uint64_t index,
-                                  uint64_t key) {
-    const uint64_t ones = UINT64_MAX / 15;
-    unsigned rank = 0;
-    for (unsigned other = 0; other < capacity; other++)
-        rank += atomic_load_explicit(&bucket->entries[other].key, memory_order_relaxed) < key;
-    uint64_t order = order_of(bucket), differences = order ^ index * ones;
-    unsigned was_at =
-        (unsigned)__builtin_ctzll((differences - ones) & ~differences & ones << 3) - 3;
-    uint64_t below = (UINT64_C(1) << was_at) - 1;
-    order = (order & below) | (order >> 4 & ~below);
-    below = (UINT64_C(1) << 4 * rank) - 1;
-    atomic_store_explicit(&bucket->order,
-                          (order & below) | index << 4 * rank | (order & ~below) << 4,
-                          memory_order_release);
+/* For a bucket that is frozen by the caller, or not yet published. Returns its new state. */
+static inline uint64_t bucket_fill_sorted(struct bucket *bucket, uint64_t state,
+                                          const struct contend_entry *entries, size_t count) {
+    uint64_t low_tags = 0, high_tags = 0;
+    for (size_t i = count; i-- > 0;) {
+        high_tags = high_tags << 8 | low_tags >> 56;
+        low_tags = low_tags << 8 | tag_for(entries[i].key);
+        atomic_store_explicit(&bucket->entries[i].key, entries[i].key, memory_order_release);
+        atomic_store_explicit(&bucket->entries[i].value, entries[i].value, memory_order_release);
+    }
+    atomic_store_explicit(&bucket->tags[0], low_tags, memory_order_release);
+    atomic_store_explicit(&bucket->tags[1], high_tags, memory_order_release);
+    return ((state & ~PRESENT) | SORTED | ((UINT64_C(1) << count) - 1)) + ONE_VERSION;
 }
 
 static inline bool change_state(struct bucket *bucket, uint64_t from, uint64_t to) {
@@ -203,8 +202,7 @@ ALWAYS_INLINE enum attempt bucket_insert(struct bucket *bucket, uint64_t key, ui
     if (!change_state(bucket, state, state | WRITING))
         return RETRY;
     bucket_fill(bucket, index, key, value);
-    bucket_reorder(bucket, capacity_in(state), index, key);
-    atomic_store_explicit(&bucket->state, (state | UINT64_C(1) << index) + ONE_VERSION,
+    atomic_store_explicit(&bucket->state, ((state & ~SORTED) | UINT64_C(1) << index) + ONE_VERSION,
                           memory_order_seq_cst);
     return DONE;
 }
@@ -216,9 +214,9 @@ ALWAYS_INLINE enum attempt bucket_remove(struct bucket *bucket, uint64_t key) {
     uint64_t found = bucket_find(bucket, state, key, &index);
     if (!found)
         return still_holds(bucket, state) ? REFUSED : RETRY;
-    if (!change_state(bucket, state, state ^ found))
+    if (!change_state(bucket, state, state & ~(found | SORTED)))
         return RETRY;
-    return is_thin(state ^ found) ? DONE_BUT_THIN : DONE;
+    return is_thin(state ^ found) || is_small(state ^ found) ? DONE_BUT_THIN : DONE;
 }
 
 /* It takes effect when the value is stored. */
@@ -237,17 +235,35 @@ ALWAYS_INLINE enum attempt bucket_replace(struct bucket *bucket, uint64_t key, u
 }
 
 /* Copies out the entries present in `state`, in rising order unless the state has changed. It may
- * write as many as the bucket's capacity. Returns their number. */
+ * write as many as the capacity. Returns their number. */
 ALWAYS_INLINE unsigned bucket_read(struct bucket *bucket, uint64_t state,
                                    struct contend_entry entries[BUCKET_ENTRIES]) {
-    struct contend_entry *next = entries;
-    uint64_t order = order_of(bucket);
-    for (unsigned left = capacity_in(state); left > 0; left--, order >>= 4) {
-        unsigned index = order & 15;
-        *next = (struct contend_entry){key_at(bucket, index), value_at(bucket, index)};
-        next += state >> index & 1;
+    unsigned count = 0;
+    if (state & SORTED) {
+        count = (unsigned)__builtin_ctzll(~(state & PRESENT));
+        /* The capacity is the same in most buckets, so the loop's end is foreseen. */
+#pragma GCC unroll 2
+        for (unsigned i = 0; i < capacity_in(state); i++)
+            entries[i] = (struct contend_entry){key_at(bucket, i), value_at(bucket, i)};
+        return count;
     }
-    return (unsigned)(next - entries);
+    for (uint64_t present = state & PRESENT; present; present &= present - 1) {
+        unsigned index = (unsigned)__builtin_ctzll(present), place = count++;
+        struct contend_entry entry = {key_at(bucket, index), value_at(bucket, index)};
+        for (; place > 0 && entries[place - 1].key > entry.key; place--)
+            entries[place] = entries[place - 1];
+        entries[place] = entry;
+    }
+    return count;
+}
+
+/* Stores what bucket_read has sorted, unless the state has changed. */
+static __attribute__((noinline)) void bucket_sort(struct bucket *bucket, uint64_t state,
+                                                  const struct contend_entry *entries,
+                                                  size_t count) {
+    if (change_state(bucket, state, state | FROZEN))
+        atomic_store_explicit(&bucket->state, bucket_fill_sorted(bucket, state, entries, count),
+                              memory_order_release);
 }
 
 #define VACANT 0
@@ -283,6 +299,13 @@ ALWAYS_INLINE unsigned count_line(struct block *block, uint64_t key) {
 #pragma GCC unroll 8
     for (size_t i = 0; i < LINE_CELLS; i++)
         count += atomic_load_explicit(&cells[i], memory_order_relaxed) != VACANT;
+    return count;
+}
+
+static inline unsigned entries_in(uintptr_t leaf) {
+    unsigned count = kind_of(leaf) == BUCKET ? count_in(state_of(bucket_of(leaf))) : 0;
+    for (unsigned key = 0; is_block(leaf) && key < BLOCK_KEYS; key += LINE_CELLS)
+        count += count_line(block_of(leaf), key);
     return count;
 }
 
@@ -328,8 +351,9 @@ ALWAYS_INLINE enum attempt block_replace(struct block *block, uint64_t key, uint
 }
 
 /* A block keeps no count, which every update would have to write. It is counted when a remove
- * leaves a cache line nearly empty. If its keys lie in so few lines that it could become thin
- * without that, it is watched: then every remove counts it. */
+ * empties a cache line, and three times in eight when it leaves one key there: that must happen to
+ * many lines before the block is thin. If its keys lie in too few lines for that, the block is
+ * watched, and every remove counts it. */
 ALWAYS_INLINE enum attempt block_remove(uintptr_t link, uint64_t key) {
     struct block *block = block_of(link);
     uint64_t cell = cell_of(block, key);
@@ -337,8 +361,8 @@ ALWAYS_INLINE enum attempt block_remove(uintptr_t link, uint64_t key) {
         return REFUSED;
     if (cell == CLOSED || !change_cell(block, key, cell, VACANT))
         return RETRY;
-    return kind_of(link) == WATCHED_BLOCK || count_line(block, key) < FEW_IN_LINE ? DONE_BUT_THIN
-                                                                                  : DONE;
+    unsigned few = kind_of(link) == WATCHED_BLOCK ? LINE_CELLS : 1 + (tag_for(key) < 96);
+    return count_line(block, key) < few ? DONE_BUT_THIN : DONE;
 }
 
 #endif

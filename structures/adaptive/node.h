@@ -21,6 +21,7 @@
 #ifndef WAYS
 #define WAYS 8 /* that one cache line of pivots tells apart */
 #endif
+#define LOCK_STRIDE (CACHE_LINE / sizeof(struct spinlock)) /* no two locks share a line */
 #define MOST_PIVOT_SLOTS (WAYS * WAYS)
 
 /* A link is 0, or an address plus one of these. */
@@ -134,7 +135,7 @@ static inline size_t summary_words(size_t size) {
 static inline size_t node_bytes(enum kind kind, size_t size) {
     if (kind == RADIX)
         return sizeof(struct radix_node) + (size + 1 + summary_words(size)) * sizeof(uint64_t) +
-               group_count(size) * sizeof(struct spinlock);
+               (group_count(size) - 1) * LOCK_STRIDE + sizeof(struct spinlock);
     if (kind == NARROW)
         return sizeof(struct narrow_node) + size * sizeof(uintptr_t);
     return sizeof(struct wide_node) + (size + WAYS - 1) / WAYS * sizeof(struct row);
@@ -144,9 +145,13 @@ static inline _Atomic uint64_t *words_of(struct node *radix) {
     return ((struct radix_node *)radix)->words;
 }
 
+static inline _Atomic uintptr_t *radix_slot(struct node *node, size_t index) {
+    return (_Atomic uintptr_t *)&words_of(node)[index];
+}
+
 static inline _Atomic uintptr_t *slot_at(struct node *node, size_t index) {
     if (node->kind == RADIX)
-        return (_Atomic uintptr_t *)&words_of(node)[index];
+        return radix_slot(node, index);
     return node->kind == NARROW
                ? &((struct narrow_node *)node)->slots[index]
                : &((struct wide_node *)node)->rows[index / WAYS].slots[index % WAYS];
@@ -175,7 +180,7 @@ static inline uint64_t slot_low(const struct node *node, size_t index) {
 }
 
 /* The comparisons do not wait for each other, and no branch hangs on them. */
-ALWAYS_INLINE size_t rank_among(const uint64_t lasts[WAYS - 1], uint64_t key) {
+ALWAYS_INLINE size_t rank_among(const uint64_t lasts[WAYS], uint64_t key) {
     size_t rank = 0;
 #pragma GCC unroll 8
     for (size_t i = 0; i < WAYS - 1; i++)
@@ -239,23 +244,36 @@ static inline struct stretch group_around(struct node *node, size_t index) {
                : all_slots(node);
 }
 
+/* The first slot of a stretch that does not hold this link, or else the one after it. */
+static inline size_t first_without(struct stretch slots, uintptr_t link) {
+    size_t index = slots.first;
+    if (slots.node->kind == RADIX) {
+        while (index <= slots.last && follow(radix_slot(slots.node, index)) == link)
+            index++;
+    } else {
+        while (index <= slots.last && link_at(slots.node, index) == link)
+            index++;
+    }
+    return index;
+}
+
 /* The slots within `bounds`, next to each other, that hold what the one at `index` does. */
 static inline struct stretch run_around(struct stretch bounds, size_t index, uintptr_t link) {
-    struct stretch run = {bounds.node, index, index};
+    struct stretch run = {
+        bounds.node, index,
+        first_without((struct stretch){bounds.node, index + 1, bounds.last}, link) - 1};
     while (run.first > bounds.first && link_at(run.node, run.first - 1) == link)
         run.first--;
-    while (run.last < bounds.last && link_at(run.node, run.last + 1) == link)
-        run.last++;
     return run;
 }
 
 /* Takes the next child off the front of a stretch that is locked or at rest; 0 at its end. */
 static inline uintptr_t next_child(struct stretch *rest) {
-    uintptr_t link = 0;
-    while (!link && rest->first <= rest->last)
-        link = link_at(rest->node, rest->first++);
-    while (rest->first <= rest->last && link_at(rest->node, rest->first) == link)
-        rest->first++;
+    rest->first = first_without(*rest, 0);
+    if (rest->first > rest->last)
+        return 0;
+    uintptr_t link = link_at(rest->node, rest->first++);
+    rest->first = first_without(*rest, link);
     return link;
 }
 
@@ -263,44 +281,24 @@ static inline struct spinlock *lock_of(struct node *node, size_t index) {
     if (node->kind != RADIX)
         return &node->lock;
     return (struct spinlock *)&words_of(node)[node->size + 1 + summary_words(node->size)] +
-           index / GROUP_SLOTS;
+           index / GROUP_SLOTS * LOCK_STRIDE;
 }
 
 static inline void lock_slots(struct stretch slots) {
-    for (struct spinlock *lock = lock_of(slots.node, slots.first);
-         lock <= lock_of(slots.node, slots.last); lock++)
-        spinlock_acquire(lock);
+    for (size_t index = slots.first; index <= slots.last;
+         index = group_around(slots.node, index).last + 1)
+        spinlock_acquire(lock_of(slots.node, index));
 }
 
 static inline void unlock_slots(struct stretch slots) {
-    for (struct spinlock *lock = lock_of(slots.node, slots.first);
-         lock <= lock_of(slots.node, slots.last); lock++)
-        spinlock_release(lock);
+    for (size_t index = slots.first; index <= slots.last;
+         index = group_around(slots.node, index).last + 1)
+        spinlock_release(lock_of(slots.node, index));
 }
 
 /* The holder is a narrow node of one slot for all keys, and is never replaced. */
 ALWAYS_INLINE uintptr_t root_of(struct node *holder) {
     return follow(((struct narrow_node *)holder)->slots);
-}
-
-/* The link of the key's leaf, or 0. */
-ALWAYS_INLINE uintptr_t leaf_for(struct node *holder, uint64_t key) {
-    uintptr_t link = root_of(holder);
-    while (is_node(link)) {
-        if (kind_of(link) == RADIX) {
-            struct node *node = (struct node *)(link - RADIX);
-            link = follow((_Atomic uintptr_t *)&words_of(node)[radix_index(node, key)]);
-        } else if (kind_of(link) == WIDE) {
-            struct wide_node *node = (struct wide_node *)(link - WIDE);
-            struct row *row = &node->rows[rank_among(node->lasts_of_rows, key)];
-            __builtin_prefetch(row->slots);
-            link = follow(&row->slots[rank_among(row->lasts, key)]);
-        } else {
-            struct narrow_node *node = (struct narrow_node *)(link - NARROW);
-            link = follow(&node->slots[rank_among(node->lasts, key)]);
-        }
-    }
-    return link;
 }
 
 /* A slot on a key's path, and what it held. */

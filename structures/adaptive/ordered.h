@@ -65,17 +65,18 @@ ALWAYS_INLINE enum progress pass_gap(struct place place, struct scan *scan, uint
 
 /* A vacant cell's entry is overwritten by the next, which spares a branch. */
 ALWAYS_INLINE enum progress scan_block(struct block *block, struct scan *scan, uint64_t flip) {
-    uint64_t end = least_of(scan->next | (BLOCK_KEYS - 1), scan->last);
-    for (; scan->count < scan->capacity; scan->next++) {
-        uint64_t cell = cell_of(block, scan->next ^ flip);
-        if (__builtin_expect(cell == CLOSED, false))
-            return HELD_UP;
-        scan->entries[scan->count] = (struct contend_entry){scan->next, ~cell};
-        scan->count += cell != VACANT;
-        if (scan->next == end)
-            return scan_pass(scan, end) && scan->count < scan->capacity;
+    uint64_t key = scan->next, end = least_of(key | (BLOCK_KEYS - 1), scan->last), cell;
+    struct contend_entry *out = scan->entries + scan->count, *full = scan->entries + scan->capacity;
+    while ((cell = cell_of(block, key ^ flip)) != CLOSED) {
+        *out = (struct contend_entry){key, ~cell};
+        out += cell != VACANT;
+        if (key == end || out == full)
+            break;
+        key++;
     }
-    return FINISHED;
+    scan->count = (size_t)(out - scan->entries);
+    scan->next = key;
+    return cell == CLOSED ? HELD_UP : scan_pass(scan, key) && out < full;
 }
 
 ALWAYS_INLINE enum progress nearest_in_bucket(struct place place, struct scan *scan,
@@ -122,6 +123,8 @@ ALWAYS_INLINE enum progress scan_bucket(struct bucket *bucket, struct scan *scan
     unsigned count = bucket_read(bucket, state, read);
     if (__builtin_expect(!still_holds(bucket, state), false))
         return HELD_UP;
+    if (!(state & SORTED))
+        bucket_sort(bucket, state, read, count);
     if (read == out && count > 0 && out->key >= scan->next && out[count - 1].key <= scan->last) {
         scan->count += count;
         return scan_pass(scan, out[count - 1].key);
@@ -130,6 +133,25 @@ ALWAYS_INLINE enum progress scan_bucket(struct bucket *bucket, struct scan *scan
         if (read[i].key >= scan->next && !scan_add(scan, read[i].key, read[i].value))
             return FINISHED;
     return GOES_ON;
+}
+
+/* As scan_block, with fewer tests, if the scan wants all of the block. */
+ALWAYS_INLINE enum progress scan_whole_block(struct block *block, struct scan *scan) {
+    uint64_t first = scan->next;
+    if (first % BLOCK_KEYS != 0 || scan->last - first < BLOCK_KEYS - 1 ||
+        scan->capacity - scan->count <= BLOCK_KEYS)
+        return scan_block(block, scan, RISING);
+    struct contend_entry *out = scan->entries + scan->count;
+#pragma GCC unroll 16
+    for (unsigned i = 0; i < BLOCK_KEYS; i++) {
+        uint64_t cell = cell_of(block, i);
+        if (__builtin_expect(cell == CLOSED, false))
+            return HELD_UP;
+        *out = (struct contend_entry){first + i, ~cell};
+        out += cell != VACANT;
+    }
+    scan->count = (size_t)(out - scan->entries);
+    return scan_pass(scan, first + BLOCK_KEYS - 1);
 }
 
 /* The different links of some slots, with the first slot of each. */
@@ -149,10 +171,11 @@ ALWAYS_INLINE void read_batch(struct batch *batch, struct place place, const str
     batch->end = least_of(place.index + least_of(slots + 2, MOST_SLOTS_IN_A_BATCH), node->size);
     if (scan->last < node->last)
         batch->end = least_of(batch->end, index_of(node, scan->last) + 1);
-    size_t count = 0;
+    size_t count = 0, end = batch->end;
+    bool is_radix = node->kind == RADIX;
     uintptr_t previous = 0;
-    for (size_t index = place.index; index < batch->end; index++) {
-        uintptr_t link = link_at(node, index);
+    for (size_t index = place.index; index < end; index++) {
+        uintptr_t link = follow(is_radix ? radix_slot(node, index) : slot_at(node, index));
         batch->links[count] = link;
         batch->indices[count] = (uint32_t)index;
         count += (link != previous) & (link != 0);
@@ -163,6 +186,8 @@ ALWAYS_INLINE void read_batch(struct batch *batch, struct place place, const str
 
 ALWAYS_INLINE void leaf_prefetch(uintptr_t link) {
     for (size_t line = 0; line < 5; line++)
+        __builtin_prefetch((const void *)(link + line * CACHE_LINE));
+    for (size_t line = 5; is_block(link) && line < 8; line++)
         __builtin_prefetch((const void *)(link + line * CACHE_LINE));
 }
 
@@ -185,7 +210,7 @@ ALWAYS_INLINE enum progress scan_batch(struct place place, struct scan *scan) {
             scan->next = most_of(scan->next, slot_low(place.node, batch.indices[i]));
             if (is_node(link))
                 return GOES_ON;
-            progress = scan_block(block_of(link), scan, RISING);
+            progress = scan_whole_block(block_of(link), scan);
         } else if (is_node(link)) {
             return GOES_ON;
         }

@@ -32,13 +32,6 @@ static inline void keep_made(struct builder *builder) {
     }
 }
 
-static inline size_t most_entries(struct stretch source) {
-    size_t count = 0;
-    for (uintptr_t link; (link = next_child(&source));)
-        count += kind_of(link) == BUCKET ? BUCKET_ENTRIES : BLOCK_KEYS;
-    return count;
-}
-
 static inline size_t freeze_bucket(struct bucket *bucket, struct contend_entry *entries) {
     uint64_t state = state_of(bucket);
     for (struct backoff backoff = {0}; !change_state(bucket, state, state | FROZEN);) {
@@ -84,13 +77,15 @@ static __attribute__((cold)) void thaw(struct stretch source, const struct conte
     }
 }
 
-/* An empty tag for each block, chained. */
-static inline struct builder make_tags(struct stretch source) {
-    struct builder tags = {0};
-    for (uintptr_t link; (link = next_child(&source));)
+/* Returns how many entries the leaves may hold, and makes an empty tag for each block. */
+static inline size_t survey(struct stretch source, struct builder *tags) {
+    size_t count = 0;
+    for (uintptr_t link; (link = next_child(&source));) {
+        count += is_block(link) ? BLOCK_KEYS : BUCKET_ENTRIES;
         if (is_block(link))
-            note_made(&tags, calloc(1, sizeof(struct block_tag)));
-    return tags;
+            note_made(tags, calloc(1, sizeof(struct block_tag)));
+    }
+    return count;
 }
 
 static inline void retire_leaves(struct epoch_thread *thread, struct stretch source,
@@ -175,23 +170,22 @@ static inline void fill_own_slot(struct node *node, uint64_t key, uintptr_t buck
 
 /* `frozen` has room for twice the entries that there may be. */
 static inline enum attempt rebuild_in(struct epoch_thread *thread, struct site site,
-                                      const struct change *change, struct contend_entry *frozen,
-                                      struct piece *pieces) {
+                                      const struct change *change, struct builder *tags,
+                                      struct contend_entry *frozen, struct piece *pieces) {
     struct stretch slots = site.slots;
-    struct builder builder = {0}, tags = make_tags(slots);
+    struct builder builder = {0};
     size_t count = freeze(slots, frozen);
     struct load load = {frozen, count, slot_low(slots.node, slots.first),
                         slot_last(slots.node, slots.last), false};
     bool is_allowed = !change || apply(&load, frozen + count, change);
     size_t made = is_allowed ? build_pieces(&builder, site, load, pieces) : 0;
-    if (!is_allowed || builder.failed || tags.failed) {
+    if (!is_allowed || builder.failed) {
         discard_made(&builder);
-        discard_made(&tags);
         thaw(slots, frozen, count);
         return is_allowed ? OUT_OF_MEMORY : REFUSED;
     }
     keep_made(&builder);
-    retire_leaves(thread, slots, &tags);
+    retire_leaves(thread, slots, tags);
     if (site.form != IN_PLACE)
         retire_node(thread, slots.node);
     else if (change && !link_at(slots.node, slots.first))
@@ -203,18 +197,22 @@ static inline enum attempt rebuild_in(struct epoch_thread *thread, struct site s
 /* The slots hold only leaves. `change` may be NULL. */
 static enum attempt rebuild(struct epoch_thread *thread, struct site site,
                             const struct change *change) {
-    size_t room = most_entries(site.slots) + 1;
-    if (room <= ENTRIES_ON_STACK) {
-        struct contend_entry entries[2 * ENTRIES_ON_STACK];
-        struct piece pieces[PIECES_FOR(ENTRIES_ON_STACK)];
-        return rebuild_in(thread, site, change, entries, pieces);
+    struct contend_entry few_entries[2 * ENTRIES_ON_STACK], *entries = few_entries;
+    struct piece few_pieces[PIECES_FOR(ENTRIES_ON_STACK)], *pieces = few_pieces;
+    struct builder tags = {0};
+    size_t room = survey(site.slots, &tags) + 1;
+    if (room > ENTRIES_ON_STACK) {
+        entries = malloc(2 * room * sizeof *entries);
+        pieces = malloc(PIECES_FOR(room) * sizeof *pieces);
     }
-    struct contend_entry *entries =
-        malloc(2 * room * sizeof *entries + PIECES_FOR(room) * sizeof(struct piece));
-    enum attempt attempt =
-        entries ? rebuild_in(thread, site, change, entries, (struct piece *)(entries + 2 * room))
-                : OUT_OF_MEMORY;
-    free(entries);
+    enum attempt attempt = entries && pieces && !tags.failed
+                               ? rebuild_in(thread, site, change, &tags, entries, pieces)
+                               : OUT_OF_MEMORY;
+    discard_made(&tags);
+    if (room > ENTRIES_ON_STACK) {
+        free(entries);
+        free(pieces);
+    }
     return attempt;
 }
 

@@ -15,9 +15,7 @@
 #define SLOTS_PER_CHILD_TO_DOUBLE 2
 #define SLOTS_PER_CHILD_TO_GIVE_UP (GROUP_SLOTS < 8 ? 4 : 8)
 #define SLOTS_PER_CHILD_TO_EXTEND (SLOTS_PER_CHILD_TO_GIVE_UP * 2 / 3)
-/* A radix node doubles for a bucket that so many doublings would split. */
-#define MOST_DOUBLINGS 2
-/* It may have so many slots, however few its children. */
+/* A radix node may have so many slots, however few its children. */
 #define FEW_SLOTS (2 * WAYS)
 
 /* Locks all slots that lead to the place's leaf; or the empty ones beside it, in its group. They
@@ -27,7 +25,9 @@ static inline bool lock_run(struct place place, struct stretch *run) {
     *run = (struct stretch){place.node, place.index, place.index};
     if (!lock_if_unchanged(group, place.index, place.link))
         return false;
-    if (place.node->kind != RADIX)
+    /* After a block, another is likely to come. */
+    if (place.node->kind != RADIX ||
+        (!place.link && place.index > 0 && is_block(link_at(place.node, place.index - 1))))
         return true;
     *run = run_around(place.link ? all_slots(place.node) : group, place.index, place.link);
     if (run->first >= group.first && run->last <= group.last)
@@ -130,9 +130,7 @@ static inline enum attempt make_room_in_radix(struct hand hand, struct place pla
         enum attempt attempt = replace_node(hand, node, extend_slots, key);
         return attempt == REFUSED ? halve_radix(hand, node) : attempt;
     }
-    unsigned bits = bits_spanned(span.low, span.high);
-    if (node->shift == BLOCK_BITS || bits + MOST_DOUBLINGS <= node->shift ||
-        children_of(node) * SLOTS_PER_CHILD_TO_DOUBLE < node->size)
+    if (node->shift == BLOCK_BITS || children_of(node) * SLOTS_PER_CHILD_TO_DOUBLE < node->size)
         return REFUSED;
     return 2 * node->size > MOST_RADIX_SLOTS ? halve_radix(hand, node)
                                              : replace_node(hand, node, double_slots, key);
@@ -199,40 +197,49 @@ static enum attempt change_by_reshaping(struct hand hand, const struct change *c
                : RETRY;
 }
 
-/* Widens a run over the empty slots and small buckets on one side, within its groups. */
+/* Widens a run over the small buckets on one side, within its groups. */
 static inline void take_in_neighbours(struct stretch *run, bool rising, unsigned *count,
                                       unsigned most) {
     struct node *node = run->node;
     struct stretch locked = {node, group_around(node, run->first).first,
                              group_around(node, run->last).last};
-    while (rising ? run->last < locked.last : run->first > locked.first) {
-        size_t index = rising ? run->last + 1 : run->first - 1;
+    for (struct stretch next = *run;
+         rising ? next.last < locked.last : next.first > locked.first;) {
+        size_t index = rising ? next.last + 1 : next.first - 1;
         uintptr_t link = link_at(node, index);
-        if (link && kind_of(link) != BUCKET)
+        if (link && (kind_of(link) != BUCKET || *count + entries_in(link) > most))
             return;
-        struct stretch next = run_around(link ? all_slots(node) : locked, index, link);
-        unsigned joined = *count + (link ? count_in(state_of(bucket_of(link))) : 0);
-        if (next.first < locked.first || next.last > locked.last || (link && joined > most))
+        next = run_around(link ? all_slots(node) : locked, index, link);
+        if (next.first < locked.first || next.last > locked.last)
             return;
-        *count = joined;
-        *(rising ? &run->last : &run->first) = rising ? next.last : next.first;
+        /* In a radix node, empty slots cost nothing, and each would have to be written. */
+        if (link || node->kind != RADIX)
+            *(rising ? &run->last : &run->first) = rising ? next.last : next.first;
+        *count += entries_in(link);
     }
 }
 
 /* Two buckets that fit one are not worth a node. */
 static inline struct stretch with_neighbours(struct stretch run, uintptr_t link) {
-    unsigned count =
-        kind_of(link) == BUCKET ? count_in(state_of(bucket_of(link))) : BUCKET_ENTRIES - 1;
+    unsigned count = entries_in(link);
     unsigned most = run.node->size == 2 ? BUCKET_ENTRIES : MERGED_ENTRIES;
     take_in_neighbours(&run, false, &count, most);
     take_in_neighbours(&run, true, &count, most);
     return run;
 }
 
-static inline bool needs_tidying(uintptr_t link) {
-    if (is_block(link))
-        return kind_due(link) != kind_of(link);
-    return kind_of(link) == BUCKET && is_thin(state_of(bucket_of(link)));
+/* Of a bucket, or of an empty slot. */
+static inline bool can_shrink(struct place place) {
+    struct stretch run = {place.node, place.index, place.index};
+    if (place.link && is_thin(state_of(bucket_of(place.link))))
+        return true;
+    if (place.node->kind == RADIX) {
+        if (!place.link || !is_small(state_of(bucket_of(place.link))))
+            return false;
+        run = run_around(all_slots(place.node), place.index, place.link);
+    }
+    struct stretch merged = with_neighbours(run, place.link);
+    return merged.first < run.first || merged.last > run.last;
 }
 
 static inline enum attempt relink_block(struct place place, enum kind kind) {
@@ -262,7 +269,8 @@ static inline bool radix_is_thin(struct node *node) {
     uint64_t children = children_of(node);
     if (node->size > FEW_SLOTS || children == 0)
         return children * SLOTS_PER_CHILD_TO_GIVE_UP < node->size;
-    return children == 1 && link_at(node, 0) && link_at(node, 0) == link_at(node, node->size - 1);
+    struct stretch slots = all_slots(node);
+    return children == 1 && !is_block(next_child(&slots));
 }
 
 /* REFUSED if the node is as it should be. */
@@ -287,7 +295,7 @@ static void tidy(struct hand hand, uint64_t key) {
         enum kind due = is_block(place.link) ? kind_due(place.link) : BUCKET;
         if (due != BUCKET)
             attempt = due == kind_of(place.link) ? REFUSED : relink_block(place, due);
-        else if (needs_tidying(place.link))
+        else if (is_block(place.link) || can_shrink(place))
             attempt = shrink_leaf(hand, place);
         else
             attempt = place.node == hand.holder ? REFUSED : shrink_node(hand, place.node);

@@ -175,7 +175,8 @@ static void keep_some(key_shape *shape, uint64_t kept, uint64_t of) {
 
 static void stays_small_whatever_is_removed(void **state) {
     (void)state;
-    static const uint64_t patterns[][2] = {{1, 5}, {1, 8}, {2, 8}, {1, 17}, {3, 32}, {17, 4096}};
+    static const uint64_t patterns[][2] = {{1, 5},  {1, 8},   {2, 8},    {1, 17},
+                                           {3, 32}, {1, 100}, {17, 4096}};
     for (size_t i = 0; i < LENGTH(shapes); i++)
         for (size_t j = 0; j < LENGTH(patterns); j++)
             keep_some(shapes[i], patterns[j][0], patterns[j][1]);
