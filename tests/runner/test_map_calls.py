@@ -47,6 +47,7 @@ def test_a_scan_has_its_length_or_its_width(runner):
 @pytest.mark.parametrize("keys", [
     {}, {"key_space": "sparse"}, {"key_space": "rising"}, {"key_file": "squares.txt"},
     {"key_space": "clustered"}, {"key_space": "clustered", "cluster": 8},
+    {"key_space": "words"}, {"key_space": "heavy-gaps"}, {"key_space": "rising", "spacing": 1000},
 ])
 def test_a_scan_covers_its_width_of_the_possible_keys_of_any_shape(runner, keys, prefill):
     (runner.folder / "squares.txt").write_text("".join(f"{n * n}\n" for n in range(30000)))
@@ -143,6 +144,40 @@ def test_clusters_are_runs_of_neighbours_far_apart(runner):
     assert min(high - low for low, high in zip(starts, starts[1:])) > 2 ** 40
 
 
+def all_keys(runner, key_space, size):
+    row, calls = watch(runner, get=100, prefill="100%", size=size, key_space=key_space)
+    keys = sorted(set(keys_of(calls[:size], "insert")))
+    assert len(keys) == size and row["validated"] == "yes"
+    return keys
+
+
+@pytest.mark.parametrize("size", [1, 4000])
+def test_words_are_letters(runner, size):
+    words = [key.to_bytes(8, "big").rstrip(b"\0") for key in all_keys(runner, "words", size)]
+    assert all(word.isalpha() and word.islower() and len(word) >= 3 for word in words)
+
+
+def test_heavy_gaps_follow_their_law(runner):
+    keys = all_keys(runner, "heavy-gaps", 4000)
+    gaps = [high - low for low, high in zip(keys, keys[1:])]
+    for least in [10, 1000, 100000]:
+        share = sum(gap >= least for gap in gaps) / len(gaps)
+        assert share == pytest.approx(least ** -0.35, rel=0.25)
+
+
+def test_scattered_bits_span_the_key(runner):
+    assert all_keys(runner, "scattered-bits", 256) == [
+        sum((number >> bit & 1) << 8 * bit for bit in range(8)) for number in range(256)]
+
+
+def test_time_stamps_rise_at_uneven_distances(runner):
+    row, calls = watch(runner, insert=50, remove=50, key_space="rising", spacing=1000)
+    inserts, removes = (keys_of(calls[:2500], operation) for operation in ["insert", "remove"])
+    assert [(key - 1700000000000000) // 1000 for key in inserts] == list(range(len(inserts)))
+    assert len({key % 1000 for key in inserts}) > 500
+    assert removes == inserts[:len(removes)] and row["validated"] == "yes"
+
+
 def test_rising_keys_come_in_at_the_top_and_leave_at_the_bottom(runner):
     row, calls = watch(runner, get=50, insert=25, remove=25, key_space="rising", operations=20000)
     for operation in ["insert", "remove"]:
@@ -171,6 +206,7 @@ def test_rising_keys_grow_by_the_excess_of_inserts(runner):
     ({"key_space": "clustered", "structures": "flat-array"}, "not key_space = clustered"),
     ({"get": 70, "append": 10, "structures": "flat-array"}, "and so not append"),
     ({"get": 70, "append": 10, "key_space": "rising"}, "append needs keys beyond"),
+    ({"get": 70, "append": 10, "key_space": "words"}, "none to append"),
     ({"key_space": "rising", "distribution": "latest"}, "excludes distribution = latest"),
     ({**NO_MIX, "workload": "rotation", "key_space": "rising"}, "needs the workload mix"),
     ({**NO_MIX, "workload": "groups", "threads": 4, "distribution": "latest"},

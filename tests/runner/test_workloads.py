@@ -72,6 +72,7 @@ def test_a_pause_between_turns_is_no_latency(runner, one_in):
 IDLE = [
     ({}, "skew", 0.5), ({}, "cluster", 64), ({}, "scan_length", 5), ({}, "scan_width", 5),
     ({}, "scan_lengths", "uniform"), ({}, "views", "obtain"), ({}, "latency_one_in", 5),
+    ({}, "spacing", 1000),
     ({}, "missing_successor", "get"), ({**NO_MIX, "minimum": 100}, "distribution", "zipf"),
     ({"operations": None, "calls": 10}, "divide_among", 4),
     ({**NO_MIX, "workload": "groups", "threads": 3, "searchers": "0"}, "missing_successor", "get"),
