@@ -17,8 +17,8 @@
  *   - The slots that lead to a child are neighbours. The range of keys that they give it never
  *     changes, so a leaf that is not frozen holds the truth about them, however it was reached.
  *   - A block hangs from a slot of exactly its keys.
- *   - A slot changes only under its group's lock, in a node that is not detached. A leaf is frozen
- *     only under the locks of all its slots, and before any of them changes.
+ *   - A slot changes only under its group's lock, in a node that is not detached. A leaf that is
+ *     replaced is frozen under the locks of all its slots, before any of them changes.
  *   - Locks are taken from parent to child, and within a node in rising order.
  *
  * Linearization. An update takes effect when it changes a bucket's state or value or a block's
@@ -26,8 +26,8 @@
  * search ends in a detached node, the slot that it read was current when the node left, during the
  * call.
  *
- * Progress. Everything blocks: a call waits while its leaf is being replaced, and an update also
- * for another in the same bucket. Otherwise a query never waits.
+ * Progress. Everything blocks: a call waits while its leaf is being replaced or sorted, and an
+ * update also for another in the same bucket. Otherwise a query never waits.
  *
  * Memory. The thread that replaces a leaf or node retires it.
  */

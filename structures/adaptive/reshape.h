@@ -2,10 +2,10 @@
  *
  * A full pivot node becomes a radix node if its leaves are evenly spread, and splits if not. A
  * radix node doubles its slots while half of them have a child of their own, and extends them by a
- * quarter for keys just beyond. It splits when it is as large as may be, or to shed keys far
- * beyond. When under an eighth of its slots have a child, it becomes pivot nodes again. So between
- * two such steps a node has gained or lost a fixed share of its children, and their cost is
- * constant for each update, on average.
+ * quarter for keys just beyond. It splits when it is as large as may be, or to shed keys that it
+ * cannot extend to. When under an eighth of its slots have a child, it becomes pivot nodes again.
+ * So between two such steps a node has gained or lost a fixed share of its children, and their cost
+ * is constant for each update, on average.
  */
 #ifndef CONTEND_ADAPTIVE_RESHAPE_H
 #define CONTEND_ADAPTIVE_RESHAPE_H

@@ -26,11 +26,11 @@ OFTEN_MISSED = ("om-compact", "order/compact_order.h:try_order:validation-4058")
 
 # Written by hand, as a structure, a file and replacements in it. Each must be caught for any seed.
 EDITS = {
-    "a node that has grown is not marked": ("dcveb-adaptive", "adaptive/reshape.h", {
+    "a node that has grown is not marked": ("dcveb-adaptive", "adaptive/rebuild.h", {
         "atomic_store_explicit(&node->detached, true, memory_order_seq_cst);": ""}),
     "a sequence lock's reader has no fence": ("dcveb-adaptive", "adaptive/leaves.h", {
         ".key, memory_order_acquire": ".key, memory_order_relaxed",
-        ".value, memory_order_acquire": ".value, memory_order_relaxed",
+        ".value, memory_order_seq_cst)": ".value, memory_order_relaxed)",
         "return state_of(bucket) == state":
             "atomic_signal_fence(memory_order_seq_cst); return state_of(bucket) == state"}),
     "labels from both sides of a relabelling": ("om-compact", "order/compact_order.h", {
