@@ -75,9 +75,21 @@ foreach name, peer : peers
   endif
 endforeach
 
+listed = []
+listed_of_bytes = []
+foreach symbol : symbols
+  if symbol.endswith('_bytes')
+    listed_of_bytes += '&' + symbol
+  else
+    listed += '&' + symbol
+  endif
+endforeach
 library_index = configure_file(
   input: 'library.c.in', output: 'library.c',
-  configuration: {'SYMBOLS': ', '.join(symbols), 'ADDRESSES': '&' + ', &'.join(symbols)},
+  configuration: {
+    'SYMBOLS': ', '.join(symbols), 'ADDRESSES': ', '.join(listed),
+    'BYTES_ADDRESSES': ', '.join(listed_of_bytes),
+  },
 )
 whole_library = static_library(
   'contend', library_index,

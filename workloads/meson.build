@@ -1,7 +1,7 @@
 # Each has plugin/NAME_interface.c, and its model for the checker in simulator/models/NAME/.
 interfaces = ['map', 'order', 'pool']
 # Each adds its sources, and the symbols of its workloads.
-workload_folders = ['map', 'trace', 'order', 'kcore', 'pool', 'split']
+workload_folders = ['map', 'order', 'kcore', 'pool', 'split']
 
 glib = dependency('glib-2.0', version: '>=2.68')
 hwloc = dependency('hwloc', version: '>=2.4')

@@ -57,18 +57,21 @@ static const char *checks_of(const struct contend_plugin *plugin) {
     return plugin->traits & CONTEND_STORES_NOTHING ? "none: it stores nothing" : checks[best];
 }
 
+static void write_row(const struct contend_plugin *plugin, GString *table) {
+    g_string_append_printf(table, "| `%s` | %s | ", plugin->name,
+                           plugin->paper ? plugin->paper : "none");
+    write_operations(plugin, true, table);
+    write_operations(plugin, false, table);
+    g_string_append_printf(table, "%s |\n", checks_of(plugin));
+}
+
 int main(int count, char **arguments) {
     g_autoptr(GString) table = g_string_new(
         "| structure | paper | progress | guarantees | checks |\n|---|---|---|---|---|\n");
-    for (const struct contend_plugin *const *each = contend_structures; *each; each++) {
-        const struct contend_plugin *plugin =
-            (*each)->interface == CONTEND_BYTES_MAP ? bytes_adapt(*each) : *each;
-        g_string_append_printf(table, "| `%s` | %s | ", plugin->name,
-                               plugin->paper ? plugin->paper : "none");
-        write_operations(plugin, true, table);
-        write_operations(plugin, false, table);
-        g_string_append_printf(table, "%s |\n", checks_of(plugin));
-    }
+    for (const struct contend_plugin *const *each = contend_structures; *each; each++)
+        write_row(*each, table);
+    for (const struct contend_plugin *const *each = contend_bytes_maps; *each; each++)
+        write_row(bytes_adapt(*each), table);
     if (count < 2)
         return fputs(table->str, stdout) < 0;
     g_autofree char *page = NULL;

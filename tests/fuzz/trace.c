@@ -2,7 +2,7 @@
  */
 #include "tests/fuzz/target.h"
 #include "workloads/input/string_file.h"
-#include "workloads/trace/trace_file.h"
+#include "workloads/map/trace_file.h"
 
 #define SURVEY_WORDS (sizeof(struct trace_survey) / sizeof(uint64_t))
 

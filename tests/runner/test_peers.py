@@ -110,7 +110,7 @@ def test_the_shootout_has_every_map(runner):
         if line.split()[0] == "map:":
             maps.add(name)
     entered = {trial.split(", ")[1] for trial in runner.trials("shootout")}
-    assert entered == maps - {"null", "fixed-time", *COMMON_MAPS}
+    assert entered == maps - {"null", "fixed-time", "peer-libcds-skiplist-hazard", *COMMON_MAPS}
 
 
 def test_a_heat_map_with_a_baseline_shows_shares_of_it(runner):

@@ -25,15 +25,15 @@ static void use_map(const struct contend_plugin *plugin) {
 
 static void finds_and_uses_each_structure(void **state) {
     char **names = *state;
-    size_t count = 0;
-    for (; names[count]; count++) {
+    const struct contend_plugin *const *lists[] = {contend_structures, contend_bytes_maps};
+    for (size_t count = 0; names[count]; count++) {
         const struct contend_plugin *plugin = contend_find(names[count]);
-        require(plugin && contend_structures[count]);
+        require(plugin && plugin == *lists[plugin->interface == CONTEND_BYTES_MAP]++);
         assert_string_equal(plugin->name, names[count]);
         if (plugin->interface == CONTEND_MAP)
             use_map(plugin);
     }
-    assert_null(contend_structures[count]);
+    require(!*lists[0] && !*lists[1]);
 }
 
 static void finds_nothing_else(void **state) {

@@ -196,11 +196,7 @@ static bool verify_strings(const struct settings *settings, struct error *error)
     if (own->key_space == STRINGS && !*own->key_file)
         return failure(error, "key_space = strings needs a key_file; urls, uuids, emails, ycsb and "
                               "nested are made up");
-    if (own->scan_width > 0)
-        return failure(error, "scan_width needs keys that are numbers");
-    return own->percentage[CALL_APPEND] == 0 || settings->duration == 0 ||
-           failure(error, "strings are made before the clock starts, so append needs `operations` "
-                          "or `calls`, and not a duration");
+    return own->scan_width == 0 || failure(error, "scan_width needs keys that are numbers");
 }
 
 bool key_space_verify(const struct settings *settings, struct error *error) {
@@ -235,6 +231,12 @@ bool key_space_admits(const struct settings *settings, const struct contend_plug
     if (needs_bytes(settings) && !plugin_bytes_map(plugin))
         return failure(error, "%s is a map of 64-bit numbers, and so takes no %s", plugin->name,
                        key_space_has_strings(settings) ? "strings as keys" : "value_size above 8");
+    if (key_space_has_strings(settings) && own->percentage[CALL_APPEND] > 0 &&
+        settings->duration > 0)
+        return failure(error,
+                       "%s gets strings that are made before the clock starts, so append "
+                       "needs `operations` or `calls`, and not a duration",
+                       plugin->name);
     if (key_space_is_bounded(settings) || !(plugin->traits & CONTEND_BOUNDED))
         return true;
     if (own->key_space != DENSE)

@@ -22,7 +22,9 @@
 #include <contend/class/bytes_table.hpp>
 #include <contend/class/pool_table.hpp>
 
-#define CONTEND_MAP_CLASS(Class, name) CONTEND_PLUGIN = contend::detail::map_descriptor<Class>(name)
+#define CONTEND_MAP_CLASS(Class, name)                                                             \
+    CONTEND_PLUGIN = contend::detail::descriptor<Class>(contend::detail::map_interface<Class>,     \
+                                                        name, &contend::detail::map_table<Class>)
 
 #define CONTEND_POOL_CLASS(Class, name)                                                            \
     CONTEND_PLUGIN = contend::detail::descriptor<Class>(CONTEND_POOL, name,                        \

@@ -8,8 +8,9 @@
 extern "C" {
 #endif
 
-/* Every structure in the library. The list ends with NULL. */
-extern const struct contend_plugin *const contend_structures[];
+/* The library's maps of numbers, order lists and pools; and its maps of bytes. Each list ends with
+ * NULL. */
+extern const struct contend_plugin *const contend_structures[], *const contend_bytes_maps[];
 
 /* NULL if no structure has that name. */
 const struct contend_plugin *contend_find(const char *name);

@@ -149,8 +149,6 @@ template <typename Class> constexpr contend_bytes_map make_bytes_table() {
 
 #undef CONTEND_OFFER
 
-template <typename Class> constexpr contend_bytes_map bytes_table = make_bytes_table<Class>();
-
 /* Numbers are tried first, since a method that is a template may not compile for anything else. */
 template <typename Class> constexpr bool takes_bytes() {
     using bytes = std::string_view;
@@ -161,12 +159,13 @@ template <typename Class> constexpr bool takes_bytes() {
                gets_into<Class, std::string> || gets_into<Class, buffer>;
 }
 
-template <typename Class> constexpr struct contend_plugin map_descriptor(const char *name) {
-    if constexpr (takes_bytes<Class>())
-        return descriptor<Class>(CONTEND_BYTES_MAP, name, &bytes_table<Class>);
-    else
-        return descriptor<Class>(CONTEND_MAP, name, &map_table<Class>);
-}
+template <typename Class>
+constexpr contend_interface map_interface = takes_bytes<Class>() ? CONTEND_BYTES_MAP : CONTEND_MAP;
+
+template <typename Class, contend_interface = map_interface<Class>>
+constexpr contend_map map_table = make_map_table<Class>();
+template <typename Class>
+constexpr contend_bytes_map map_table<Class, CONTEND_BYTES_MAP> = make_bytes_table<Class>();
 
 } // namespace detail
 } // namespace contend

@@ -203,8 +203,6 @@ template <typename Class> constexpr contend_map make_map_table() {
 #undef CONTEND_OFFER
 #undef CONTEND_RESULT
 
-template <typename Class> constexpr contend_map map_table = make_map_table<Class>();
-
 } // namespace contend::detail
 
 #endif

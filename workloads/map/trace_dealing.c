@@ -1,4 +1,4 @@
-#include "workloads/trace/dealing.h"
+#include "workloads/map/trace_dealing.h"
 
 #include <glib.h>
 

@@ -1,10 +1,10 @@
 /* A user's trace, fixed for the run; docs/traces.md has the rules. The input holds its rows, a
  * string table of its keys, and then a survey. */
-#ifndef CONTEND_WORKLOADS_TRACE_TRACE_FILE_H
-#define CONTEND_WORKLOADS_TRACE_TRACE_FILE_H
+#ifndef CONTEND_WORKLOADS_MAP_TRACE_FILE_H
+#define CONTEND_WORKLOADS_MAP_TRACE_FILE_H
 
 #include "workloads/input/string_table.h"
-#include "workloads/trace/trace_cells.h"
+#include "workloads/map/trace_cells.h"
 
 #define TRACE_TIME_BITS 52
 

@@ -1,4 +1,4 @@
-#include "workloads/trace/trace_cells.h"
+#include "workloads/map/trace_cells.h"
 
 #include "workloads/input/fields.h"
 

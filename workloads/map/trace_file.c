@@ -1,4 +1,4 @@
-#include "workloads/trace/trace_file.h"
+#include "workloads/map/trace_file.h"
 
 #include "workloads/input/key_file.h"
 #include "workloads/input/key_layout.h"

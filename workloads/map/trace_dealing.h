@@ -1,9 +1,9 @@
 /* Deals a trace's rows to a trial's threads. Each gets its own in the trace's order. */
-#ifndef CONTEND_WORKLOADS_TRACE_DEALING_H
-#define CONTEND_WORKLOADS_TRACE_DEALING_H
+#ifndef CONTEND_WORKLOADS_MAP_TRACE_DEALING_H
+#define CONTEND_WORKLOADS_MAP_TRACE_DEALING_H
 
 #include "workloads/map/call_list.h"
-#include "workloads/trace/trace_file.h"
+#include "workloads/map/trace_file.h"
 
 enum deal {
     DEAL_AS_FITS,

@@ -1,6 +1,6 @@
 /* What the cells of a trace mean: operations and times. */
-#ifndef CONTEND_WORKLOADS_TRACE_TRACE_CELLS_H
-#define CONTEND_WORKLOADS_TRACE_TRACE_CELLS_H
+#ifndef CONTEND_WORKLOADS_MAP_TRACE_CELLS_H
+#define CONTEND_WORKLOADS_MAP_TRACE_CELLS_H
 
 #include "workloads/map/settings.h"
 

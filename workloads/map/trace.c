@@ -2,7 +2,7 @@
 #include "workloads/input/paths.h"
 #include "workloads/map/footprint.h"
 #include "workloads/map/timed_run.h"
-#include "workloads/trace/dealing.h"
+#include "workloads/map/trace_dealing.h"
 
 #include <glib.h>
 #include <inttypes.h>

@@ -1,2 +1,0 @@
-driver_sources += files('dealing.c', 'trace.c', 'trace_cells.c', 'trace_file.c')
-workload_symbols += 'trace_workload'
