@@ -41,7 +41,7 @@ struct atomic_number : std::atomic<peers::given> {
 struct map : peers::with_scans<map> {
     static constexpr auto summary =
         PEER_SUMMARY("oneTBB's concurrent_map, an ordered map without remove");
-    static constexpr auto successor_guarantee = CONTEND_PER_KEY;
+    [[maybe_unused]] static constexpr auto successor_guarantee = CONTEND_PER_KEY;
     static constexpr auto scan_guarantee = CONTEND_PER_KEY;
 
     using held = std::conditional_t<peers::keys_are_numbers, atomic_number, guarded_string>;

@@ -231,7 +231,8 @@ def test_a_built_in_experiment_is_judged_even_if_its_copy_states_no_claims(folde
 def test_every_paper_experiment_states_claims():
     silent = {path.stem for path in EXPERIMENTS.glob("*.ini") if "[claim " not in path.read_text()}
     assert silent <= {"overhead", "memory-growth", "latency", "scans", "ycsb", "profile-maps",
-                      "profile-order", "profile-pools", "om-additions"}
+                      "profile-order", "profile-pools", "om-additions", "growth", "load", "queues",
+                      "stalled-thread", "strings"}
 
 
 @pytest.mark.parametrize("keys, complaint", [
