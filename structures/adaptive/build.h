@@ -7,7 +7,7 @@
 /* How full a bucket is made where there is a choice. */
 #define USUAL_ENTRIES (BUCKET_ENTRIES - BUCKET_ENTRIES / 4)
 /* More entries than a bucket holds, within so many keys, may well come to fill blocks. */
-#define DENSE_SPAN (8 * BLOCK_KEYS)
+#define DENSE_SPAN (UINT64_C(8) * BLOCK_KEYS)
 /* A new radix node has at most one slot for so many entries. */
 #define ENTRIES_PER_SLOT ((BUCKET_ENTRIES + 4) / 5)
 
@@ -177,7 +177,7 @@ static struct piece build_radix(struct builder *builder, struct load load, struc
                                                keys_above(high, 1, shift), shift});
     if (!node)
         return (struct piece){load.last, 0};
-    load.appends &= load.count <= 2 * BUCKET_ENTRIES;
+    load.appends &= load.count <= (size_t)2 * BUCKET_ENTRIES;
     spread(all_slots(node), room, cut_at_slots(builder, node, load, room));
     return (struct piece){load.last, link_to(node, RADIX)};
 }

@@ -13,7 +13,7 @@ struct census {
 static const char *inspect_bucket(struct census *census, struct bucket *bucket, uint64_t low,
                                   uint64_t last) {
     uint64_t state = state_of(bucket);
-    struct contend_entry entries[BUCKET_ENTRIES];
+    struct contend_entry entries[BUCKET_ENTRIES] = {0};
     if (state & (WRITING | FROZEN))
         return "a bucket is still being written, or frozen";
     if ((state & PRESENT) >> capacity_in(state))

@@ -22,7 +22,7 @@
 #define WAYS 8 /* that one cache line of pivots tells apart */
 #endif
 #define LOCK_STRIDE (CACHE_LINE / sizeof(struct spinlock)) /* no two locks share a line */
-#define MOST_PIVOT_SLOTS (WAYS * WAYS)
+#define MOST_PIVOT_SLOTS ((size_t)WAYS * WAYS)
 
 /* A link is 0, or an address plus one of these. */
 enum kind {

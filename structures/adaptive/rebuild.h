@@ -6,7 +6,7 @@
 #include "adaptive/build.h"
 
 /* Enough for any one leaf and a new entry. */
-#define ENTRIES_ON_STACK (BLOCK_KEYS + 1)
+#define ENTRIES_ON_STACK ((size_t)BLOCK_KEYS + 1)
 /* For cutting so many entries, beside the other children of a pivot node. */
 #define PIECES_FOR(entries) (2 * (entries) + MOST_PIVOT_SLOTS + 2 * DENSE_SPAN / BLOCK_KEYS)
 

@@ -16,7 +16,7 @@
 #define SLOTS_PER_CHILD_TO_GIVE_UP (GROUP_SLOTS < 8 ? 4 : 8)
 #define SLOTS_PER_CHILD_TO_EXTEND (SLOTS_PER_CHILD_TO_GIVE_UP * 2 / 3)
 /* A radix node may have so many slots, however few its children. */
-#define FEW_SLOTS (2 * WAYS)
+#define FEW_SLOTS ((size_t)2 * WAYS)
 
 /* Locks all slots that lead to the place's leaf; or the empty ones beside it, in its group. They
  * are found under one lock, and never change while the leaf stays. */

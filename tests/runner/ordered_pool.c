@@ -13,6 +13,13 @@ enum {
     SECOND_IN_COMPANY
 };
 
+#ifndef PROMISE
+#define PROMISE CONTEND_FIFO
+#endif
+#ifndef TAKES
+#define TAKES NEWEST
+#endif
+
 struct node {
     uint64_t element;
     unsigned producer;

@@ -5,6 +5,9 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
+#ifndef TRAITS
+#define TRAITS 0
+#endif
 #define USUAL_CAPACITY 4096
 
 struct ring {

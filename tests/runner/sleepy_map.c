@@ -9,6 +9,9 @@
 #include <stdlib.h>
 #include <time.h>
 
+#ifndef MICROSECONDS
+#define MICROSECONDS 0
+#endif
 #ifndef ONLY_CALL
 #define ONLY_CALL 0
 #endif
@@ -28,6 +31,7 @@ static void *create(const struct contend_map_options *options) {
 static enum contend_result get(void *map, uint64_t key, uint64_t *value) {
     (void)key, (void)value;
     struct counter *counter = map;
+    // NOLINTNEXTLINE(clang-analyzer-deadcode.DeadStores): some builds read it
     unsigned long ticket = atomic_fetch_add(&counter->arrived, 1);
     while (IN_TURN && atomic_load(&counter->served) != ticket)
         sched_yield();

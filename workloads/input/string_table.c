@@ -46,6 +46,7 @@ bool string_table_build(struct string_table *table, const struct contend_bytes *
     for (uint64_t i = 0, offset = 0; i < count; offset += sorted[i++].bytes.size + 1) {
         if (i > 0 && compare_keys(&sorted[i - 1], &sorted[i]) == 0)
             return failure(error, "two of the %" PRIu64 " keys are the same", count);
+        // NOLINTNEXTLINE(clang-analyzer-core.NonNullParamChecker): with any key there is a text
         memcpy(table->text + offset, sorted[i].bytes.data, sorted[i].bytes.size);
         table->places[sorted[i].index] = offset << PLACE_SIZE_BITS | sorted[i].bytes.size;
     }

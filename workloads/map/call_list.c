@@ -17,6 +17,7 @@ static bool succeeds(unsigned call, struct foreseen_key *key) {
 
 static bool foresee(struct call_list *lists, unsigned count, const struct subject *subject,
                     uint64_t prefilled) {
+    // NOLINTBEGIN(clang-analyzer-unix.Malloc): the analyzer overlooks g_autofree
     g_autofree struct foreseen_key *keys =
         g_new0(struct foreseen_key, subject->request->settings.size);
     for (uint64_t position = 0; position < prefilled; position++)
@@ -34,6 +35,7 @@ static bool foresee(struct call_list *lists, unsigned count, const struct subjec
     }
     return true;
 }
+// NOLINTEND(clang-analyzer-unix.Malloc)
 
 void call_lists_prepare(struct call_list *lists, unsigned count, const struct subject *subject,
                         uint64_t prefilled) {

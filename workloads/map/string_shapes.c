@@ -104,6 +104,7 @@ static key_writer *const writers[] = {[URLS] = write_url,
 bool string_shape_generate(struct string_table *table, enum key_shape shape, uint64_t count,
                            struct error *error) {
     *table = (struct string_table){0};
+    // NOLINTBEGIN(clang-analyzer-unix.Malloc): the analyzer overlooks g_autofree
     g_autofree struct contend_bytes *keys = g_try_new(struct contend_bytes, count);
     /* Only what is written takes memory. */
     g_autofree char *text = g_try_malloc_n(count + 1, LONGEST_MADE_UP_KEY);
@@ -117,6 +118,7 @@ bool string_shape_generate(struct string_table *table, enum key_shape shape, uin
     }
     return string_table_build(table, keys, count, error);
 }
+// NOLINTEND(clang-analyzer-unix.Malloc)
 
 double string_shape_bytes(enum key_shape shape) {
     char key[LONGEST_MADE_UP_KEY];

@@ -216,6 +216,7 @@ static bool is_plain_number(const char *text, uint64_t *number) {
 static bool take_numbers(const struct string_set *keys, struct string_table *table,
                          struct error *error) {
     uint64_t count = keys->strings->len;
+    // NOLINTBEGIN(clang-analyzer-unix.Malloc): the analyzer overlooks g_autofree
     g_autofree uint64_t *numbers = g_new(uint64_t, count);
     const char *rounded = NULL;
     *table = (struct string_table){0};
@@ -239,6 +240,7 @@ static bool take_numbers(const struct string_set *keys, struct string_table *tab
     *table = (struct string_table){count, .places = g_steal_pointer(&numbers)};
     return true;
 }
+// NOLINTEND(clang-analyzer-unix.Malloc)
 
 static void describe(const struct reading *reading, const struct string_table *keys) {
     static const char *const contents[COLUMNS] = {

@@ -50,6 +50,7 @@ static uint64_t tally_before(const struct tally *tally, uint64_t moment) {
 /* `stays` has for each element its remove's beginning and its add's end; `takings` has for each
  * remove its end and the beginning of its element's add. */
 static void gather(const struct pool_run *run, uint64_t margin, GArray *stays, GArray *takings) {
+    // NOLINTBEGIN(clang-analyzer-unix.Malloc): the analyzer overlooks g_autofree
     g_autofree size_t *first_of = g_new(size_t, run->threads);
     for (unsigned thread = 0; thread < run->threads; thread++) {
         const GArray *adds = run->workers[thread].logged_adds;
@@ -75,6 +76,7 @@ static void gather(const struct pool_run *run, uint64_t margin, GArray *stays, G
         }
     }
 }
+// NOLINTEND(clang-analyzer-unix.Malloc)
 
 /* It goes back in time, and tallies the elements that are still in the pool. */
 struct disorder disorder_of(const struct pool_run *run, uint64_t margin) {

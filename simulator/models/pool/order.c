@@ -69,6 +69,7 @@ static const char *judge_stack(struct passage *passages, size_t count, struct pa
         if (passages[index].in->end < passages[index].out->begin)
             passages[left++] = passages[index];
     }
+    // NOLINTBEGIN(clang-analyzer-unix.Malloc): the analyzer overlooks g_autofree
     g_autofree int *cover = g_new0(int, last_moment + 1);
     for (size_t index = 0; index < left; index++)
         add_cover(cover, &passages[index], 1);
@@ -88,6 +89,7 @@ static const char *judge_stack(struct passage *passages, size_t count, struct pa
     blamed[1] = passages[left - 1];
     return "it promises LIFO order, but no order of the calls is a stack's";
 }
+// NOLINTEND(clang-analyzer-unix.Malloc)
 
 static int by_going_in(const void *left, const void *right) {
     const struct passage *one = left, *other = right;

@@ -63,7 +63,7 @@ static bool can_be_ordered(enum contend_pool_order order, const struct history *
 static struct history draw_history(struct random *random, struct event *events) {
     size_t elements = 2 + random_below(random, MOST_ELEMENTS - 1);
     size_t threads = 1 + random_below(random, THREADS), begun = 0, added = 0, held = 0;
-    uint64_t pool[MOST_ELEMENTS], clock = 0;
+    uint64_t pool[MOST_ELEMENTS] = {0}, clock = 0;
     struct event *open[THREADS] = {0};
     for (size_t ended = 0; ended < 2 * elements;) {
         unsigned thread = (unsigned)random_below(random, threads);
