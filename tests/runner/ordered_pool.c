@@ -20,6 +20,8 @@ enum {
 #define TAKES NEWEST
 #endif
 
+static int takes = TAKES;
+
 struct node {
     uint64_t element;
     unsigned producer;
@@ -92,11 +94,11 @@ static enum contend_result add(void *own, uint64_t element) {
 
 static struct node *choose(struct list *list) {
     struct node *node = list->ends.newer, *newest = list->ends.older;
-    while (TAKES == OF_LAST_PRODUCER && node->producer != newest->producer)
+    while (takes == OF_LAST_PRODUCER && node->producer != newest->producer)
         node = node->newer;
-    if (TAKES == SECOND_IN_COMPANY && list->attached > 1 && node != newest)
+    if (takes == SECOND_IN_COMPANY && list->attached > 1 && node != newest)
         return node->newer;
-    return TAKES == NEWEST ? newest : node;
+    return takes == NEWEST ? newest : node;
 }
 
 static enum contend_result remove_element(void *own, uint64_t *element) {
