@@ -35,3 +35,17 @@ int madvise(void *start, size_t bytes, int advice) {
     }
     return (int)syscall(SYS_madvise, start, bytes, advice);
 }
+
+/* Libraries are still placed on real pages. So the large page in which one begins may start with a
+ * hole or with another's mapping, which such a kernel would not have. */
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): those are reserved
+int mprotect(void *start, size_t bytes, int protection) {
+    size_t real_page = (size_t)real_sysconf(_SC_PAGESIZE), skipped = 0;
+    bool is_rounded = (protection & PROT_EXEC) && (uintptr_t)start % PAGE_BYTES == 0;
+    while (syscall(SYS_mprotect, (char *)start + skipped, bytes - skipped, protection) != 0) {
+        skipped += real_page;
+        if (!is_rounded || skipped >= PAGE_BYTES || skipped >= bytes)
+            return -1;
+    }
+    return 0;
+}
