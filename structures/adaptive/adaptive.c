@@ -106,8 +106,6 @@ static __attribute__((noinline)) enum contend_result finish_change(struct epoch_
         backoff_wait(&backoff);
         uintptr_t leaf = leaf_for(holder_of(thread), key);
         attempt = replaces ? try_to_replace(leaf, key, value) : try_to_insert(leaf, key, value);
-        if (attempt < RETRY)
-            break;
     }
     epoch_leave(thread);
     return (enum contend_result)attempt;

@@ -28,7 +28,8 @@ template <typename Container, typename Sought = given> struct locked_map {
     bool insert(given key, given value) {
         kept own(key);
         std::lock_guard writing(lock);
-        return entries.try_emplace(std::forward<kept>(own), value).second;
+        // NOLINTNEXTLINE(performance-move-const-arg): a string in the build for bytes
+        return entries.try_emplace(std::move(own), value).second;
     }
 
     bool remove(given key) {
@@ -54,7 +55,8 @@ template <typename Container, typename Sought = given> struct locked_map {
     bool put(given key, given value) {
         kept own(key);
         std::lock_guard writing(lock);
-        return entries.insert_or_assign(std::forward<kept>(own), value).second;
+        // NOLINTNEXTLINE(performance-move-const-arg): a string in the build for bytes
+        return entries.insert_or_assign(std::move(own), value).second;
     }
 
     template <typename Visit> void inspect(Visit visit) {
