@@ -34,7 +34,7 @@ static uint64_t next_look(const struct claim *claim, const struct hearing *heari
                : look_after(look).repeats;
 }
 
-/* Findings that lag behind the others go first. */
+/* Only the undecided quantities whose next look comes soonest are to get further repeats. */
 static struct open_claim *describe(const struct claim *claim, const struct hearing *hearing,
                                    const struct repeat_log *repeat_log) {
     const struct evidence *evidence = open_evidence(hearing);

@@ -196,7 +196,7 @@ static struct experiment *compose(const struct options *options,
         return NULL;
     }
     add_figure(experiment);
-    /* Or the output folder might take the other's file for its copy of this one. */
+    /* With the borrowed path, the output folder could take that file for its own copy. */
     g_free(experiment->file->path);
     experiment->file->path = g_strdup(ORIGIN);
     return experiment_derive(experiment, "profile", overrides, error);

@@ -77,7 +77,7 @@ void flags_add_for_compiling(GPtrArray *flags, const struct compiler *compiler,
     flags_add(flags, "-gdwarf-4 -fPIC -pthread");
     if (kind == BUILD_TIMED)
         add_tuning(flags);
-    /* Or else the two builds, once loaded, would share C++'s inline variables. */
+    /* Keeps the timed and the checking build, once loaded, from sharing C++'s inline variables. */
     if (kind != BUILD_SHIM)
         flags_add(flags, "-fvisibility=hidden");
     if (language == LANGUAGE_CPP && !is_clang(compiler))

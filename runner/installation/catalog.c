@@ -43,7 +43,7 @@ static struct loaded_plugin *look_up(const GPtrArray *plugins, const char *name)
     return NULL;
 }
 
-/* A fault of the checking build is for those to tell who need it. */
+/* A failure is ignored here: the commands that need the checking build report it. */
 static void fix_checking_build(const struct loaded_plugin *plugin) {
     g_autofree char *path = checking_build_find(plugin);
     if (path && g_file_test(path, G_FILE_TEST_IS_REGULAR))

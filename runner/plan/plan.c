@@ -153,7 +153,7 @@ static bool has_counters(const GPtrArray *cases, char **counters, struct error *
     return true;
 }
 
-/* Or a fixed total would leave each thread of a large machine too few calls to time. */
+/* A fixed total of calls would leave each thread of a large machine too few to time. */
 static bool lengthen_for_many_threads(struct planned_case *planned_case, bool quick,
                                       struct error *error) {
     const struct parameter *key = key_find(common_keys, "divide_among");

@@ -16,7 +16,7 @@
 /* Short rounds, so that on a busy machine some are undisturbed. The fastest counts. */
 #define LOADS_IN_A_ROUND 2048
 #define ROUNDS 255
-/* No more, since of a shared cache a virtual machine may keep only a tenth. */
+/* A longer chain may not fit, since a virtual machine gets only a part of a shared cache. */
 #define TIMES_THE_NEARER_CACHE 4
 /* Caches do not evict strictly the oldest line, so emptying one takes a multiple of its size. */
 #define TIMES_THE_CACHE_TO_EMPTY_IT 3

@@ -14,7 +14,8 @@
 #define DEFAULT_TIMEOUT_SECONDS 600
 /* What spoils three attempts in a row is taken to last. */
 #define MOST_RERUNS 2
-/* One slice of the scheduler is much of a very short trial, and among many trials comes again. */
+/* A smaller loss causes no rerun. One slice of the scheduler is a large share of a very short
+ * trial, and in a heat of many trials the next attempt would lose one too. */
 #define LEAST_LOSS_SECONDS 5e-3
 
 /* What makes an attempt worth another. Each is a share of the time, or 0 if it is within its bound.

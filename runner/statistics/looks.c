@@ -4,8 +4,8 @@
 
 /* From 3 repeats, the looks come at 3, 5, 10, 15, 23, 35, 53 and so on. Large effects are decided
  * at the first two; most of the risk goes to the next two, where a few percent can be resolved. The
- * risks add up to 5.9%, but looks that share repeats tend to miss together: at least one misses in
- * 4.4% of runs with normal noise. tests/answers/stopping.c simulates that. */
+ * risks add up to 5.9%, but looks that share repeats tend to miss together.
+ * tests/answers/stopping.c checks by simulation that at most 5% of runs have a look that misses. */
 static const double risks[] = {0.01, 0.008, 0.018, 0.012, 0.005, 0.0025};
 
 struct look look_after(struct look look) {

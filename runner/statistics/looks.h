@@ -13,7 +13,8 @@ struct look {
     uint64_t repeats;
 };
 
-/* The last look that `reached` repeats allow, or else the first, which comes after `first`. */
+/* The last look that `reached` repeats allow, or else the first look. That one is at `first`
+ * repeats, but at no fewer than FEWEST_REPEATS_LOOKED_AT. */
 struct look look_reached(uint64_t first, uint64_t reached);
 struct look look_after(struct look look);
 /* How often the interval of this look may miss. */

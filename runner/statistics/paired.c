@@ -4,7 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Two repeats give an interval three times as long as three do. */
+/* Student's t is 12.7 for two repeats, against 4.3 for three. */
 #define FEWEST_COMMON_REPEATS 3
 
 int repeat_compare(const void *first, const void *second) {

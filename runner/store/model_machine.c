@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-/* As far as speed-ups were set against real threads' on a portrayed machine (docs/profiling.md). */
+/* The most on which simulated speed-ups are validated against real threads (docs/profiling.md). */
 #define VALIDATED_PROCESSORS 2
 
 #define LONGEST_NANOSECONDS 100000
@@ -80,7 +80,7 @@ bool model_verify_keys(const struct ini_file *experiment, bool is_simulated, str
     return read_extrapolation(experiment, &(unsigned){0}, error);
 }
 
-/* For a server of today. A machine with one processor, for one, has no hand-off to measure. */
+/* Round figures for a server, where the portrait lacks a cost: one processor has no hand-off. */
 static const struct simulated_costs round_costs = {
     100, {32 << 10, 1 << 20, 32 << 20}, {1, 4, 15}, 100};
 

@@ -34,7 +34,7 @@ struct row_state {
  * to all of them. */
 GArray *states_find(struct row_state *const *rows, unsigned count);
 
-/* Whether two runs' times may be set against each other. Unknown states are never known to be. */
+/* Whether two runs' times may be set against each other. Unknown or changing states match none. */
 bool states_match(const struct state *first, const struct state *second);
 
 #endif

@@ -18,7 +18,7 @@ static bool is_claim(const struct ini_section *section) {
     return strcmp(section->kind, "claim") == 0;
 }
 
-/* Before there were kinds, our own claims said so in their words, and the papers' had a source. */
+/* In a copy without `kind`, Contend's own claims say so in words, and a paper's have a source. */
 static const char *kind_by_wording(const struct ini_section *claim) {
     const char *says = value_of(claim, "says");
     if (says && (strstr(says, "(our target, not") || strstr(says, "(our question, not")))
@@ -85,7 +85,7 @@ static char *without_idle_keys(const struct workload *workload, const char *para
     return g_string_free(kept, false);
 }
 
-/* `parameters` once listed keys that had no effect, which would keep like rows from matching. */
+/* Stored `parameters` may list keys without effect, which would keep like rows from matching. */
 static void drop_idle_keys(struct results *results) {
     const char *name =
         value_of(ini_find_section(results->experiment, "experiment", ""), "workload");

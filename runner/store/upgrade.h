@@ -1,5 +1,5 @@
-/* Results of earlier releases, brought into today's form as they are read. No other code knows how
- * they differ. */
+/* Brings the rows and the experiment's copy of an earlier release into the current form as they are
+ * read. */
 #ifndef CONTEND_RUNNER_STORE_UPGRADE_H
 #define CONTEND_RUNNER_STORE_UPGRADE_H
 

@@ -47,7 +47,7 @@ void escape_csv(GString *out, const char *text) {
 
 void escape_csv_number(GString *out, double number) {
     char text[G_ASCII_DTOSTR_BUF_SIZE];
-    /* Most are counts, which printf takes ten times as long over. */
+    /* Most are counts, whose digits need none of printf's slow conversion of a double. */
     if (0 <= number && number < 1e10 && number == floor(number)) {
         char *end = text + sizeof text, *start = end;
         for (guint64 rest = (guint64)number; rest > 0 || start == end; rest /= 10)

@@ -14,7 +14,7 @@ bool parse_count(const char *text, uint64_t least, uint64_t most, uint64_t *coun
 bool parse_number(const char *text, double *number, struct error *error);
 /* 12.5 or 12.5%, from 0 to 100. */
 bool parse_percentage(const char *text, double *percentage, struct error *error);
-/* Over zero, in seconds unless it ends in ms, s, min or h. */
+/* Over zero, in seconds unless it ends in ns, us, ms, s, min or h. */
 bool parse_seconds(const char *text, double *seconds, struct error *error);
 /* The position of `text` in the NULL-terminated `choices`, in any letter case. */
 bool parse_choice(const char *text, const char *const *choices, unsigned *choice,

@@ -15,7 +15,7 @@
 #define MOST_DECIMALS 12
 /* Longer ticks would crowd an axis. */
 #define LEAST_TICK_WITH_PREFIX 1e5
-/* A time takes the next unit from two of it on, since "1 min" would say too little. */
+/* Minutes and hours are used from 2 on, since "1 min" would be too coarse. */
 #define MINUTE 60
 #define HOUR 3600
 /* A smaller one would be shown as 0.00. */
