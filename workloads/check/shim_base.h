@@ -106,7 +106,7 @@ INLINE void announce(enum announcement what, const void *address, size_t bytes) 
     contend_probe.announced[what] = (struct extent){(uintptr_t)address, bytes};
 }
 
-/* Whether the code has said that a race of this access is deliberate. */
+/* Whether the code has called any race deliberate; is_excused says so of one access. */
 static bool has_excuses;
 HELPER bool is_excused(const void *address, bool writes);
 

@@ -1,7 +1,7 @@
 /* Brings a process's data back into the caches after others have run.
  *
  * Calls on random keys would do that too, but one miss at a time and ever more slowly as the
- * missing lines grow rare: a map of 5 MB needs over 10 ms. Fetched in order, it needs one.
+ * missing lines grow rare. Lines that are fetched in order overlap their misses.
  */
 #ifndef CONTEND_WORKLOADS_DRIVER_CACHE_REFILL_H
 #define CONTEND_WORKLOADS_DRIVER_CACHE_REFILL_H

@@ -9,7 +9,7 @@
 #include <math.h>
 #include <stdbool.h>
 
-/* Within a state the hand-off varies by about a fifth, and between states by twice or more. */
+/* Hand-offs that differ by this factor are of two states; docs/states.md has measured ones. */
 #define STATE_GAP 1.5
 /* Arithmetic that fills a core takes twice as long when two threads share one, and no longer on
  * two cores. */

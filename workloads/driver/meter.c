@@ -6,7 +6,7 @@
 #include <glib.h>
 #include <math.h>
 
-/* The clock is read about this often. That costs under 1% of the time. */
+/* The clock is read about this often, which is long beside the time of one reading. */
 #define NANOSECONDS_BETWEEN_READINGS 5000
 
 /* Geometric, as if each call tossed a coin: so no rhythm of a structure can hide from the samples.

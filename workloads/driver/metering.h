@@ -111,7 +111,7 @@ struct metering;
 struct metering *metering_new(const struct trial_request *request,
                               const struct contend_plugin *plugin);
 void metering_free(struct metering *metering);
-/* What that takes. */
+/* The bytes that metering_new allocates for the threads. */
 uint64_t metering_bytes(const struct settings *settings);
 
 struct thread_task {

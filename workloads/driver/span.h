@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-/* By clock_seconds. */
+/* By team_seconds, less the thread's pauses between turns. */
 struct span {
     double start, end;
 };

@@ -1,4 +1,4 @@
-/* Measures the machine's state between two processors, in about a quarter of a millisecond. */
+/* Measures the machine's state between two processors. */
 #ifndef CONTEND_WORKLOADS_DRIVER_STATE_PROBE_H
 #define CONTEND_WORKLOADS_DRIVER_STATE_PROBE_H
 

@@ -14,7 +14,7 @@
 #include <pthread.h>
 #include <string.h>
 
-/* Loading the C++ library writes a quarter of this. Its first malloc may touch a new huge page. */
+/* Room for what loading the C++ library writes. Its first malloc may touch a new huge page. */
 #define MOST_BYTES_OF_A_RUNTIME ((uint64_t)1 << 20)
 #define HUGE_PAGE_BYTES ((uint64_t)2 << 20)
 

@@ -34,7 +34,7 @@ struct worker {
 struct worker worker_start(struct k_order *order, enum algorithm algorithm);
 void worker_finish(struct worker *worker);
 
-/* Takes each of the edges that the k-order lacks at most once. False if the k-order is broken. */
+/* Inserts a held-out edge of the graph; give each only once. False if the k-order is broken. */
 bool worker_insert(struct worker *worker, struct edge edge);
 
 /* The edges that workers share out. */

@@ -25,7 +25,7 @@ void call_lists_prepare(struct call_list *lists, unsigned count, const struct su
                         uint64_t prefilled);
 /* Frees the lists, and the array. */
 void call_lists_free(struct call_list *lists, unsigned count);
-/* What so many calls on so many keys take. */
+/* The bytes that lists of so many calls on so many keys take. */
 double call_lists_bytes(double calls, double keys);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "workloads/map/subject.h"
 
-/* An operation that is wrong one time in twenty passes so many questions twice in a million. */
+/* An operation that is wrong one time in twenty passes all with a chance of 0.95^256, or 2e-6. */
 #define PROBES 256
 #define SAMPLED_KEYS 1024
 

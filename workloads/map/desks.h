@@ -20,7 +20,7 @@ struct desks {
 struct desks *desks_new(const struct settings *settings, const struct contend_bytes_map *operations,
                         const struct string_table *strings);
 void desks_free(struct desks *desks);
-/* About what one takes. */
+/* About how many bytes one desk takes. */
 double desk_bytes(const struct settings *settings);
 
 #endif

@@ -46,7 +46,7 @@ bool key_space_read_inputs(const struct settings *settings,
                            struct workload_input inputs[MOST_INPUTS], unsigned *count,
                            struct error *error);
 bool key_space_file_size(const struct settings *settings, uint64_t *size, struct error *error);
-/* What its list of keys takes. */
+/* The bytes that the trial's list of keys takes. */
 double key_space_bytes(const struct settings *settings);
 
 bool key_space_prepare(struct key_space *space, const struct settings *settings,

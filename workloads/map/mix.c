@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-/* Lets three times 33.33 pass for 100. */
+/* Lets three times 33.3 pass for 100. */
 #define ROUNDING_ALLOWED 0.11
 /* Each thread has a buffer for so many entries: 1.6 GB. */
 #define LONGEST_SCAN 100000000

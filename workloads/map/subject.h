@@ -12,7 +12,7 @@
 /* Enough to spread the cost of starting a block, in 3 KiB of the first cache. */
 #define CALLS_PER_BLOCK 256
 
-/* The independent random streams of a trial's seed. Thread i has STREAM_OF_THREADS + i. */
+/* The independent random streams of a trial's seed. Callers have those from the last on. */
 enum stream {
     STREAM_OF_STRUCTURE,
     STREAM_OF_PREFILL,

@@ -17,7 +17,7 @@ extern const struct parameter prefill_parameter, distribution_parameter, skew_pa
         &latency_one_in_parameter, &weigh_parameter, &caller_parameter
 
 unsigned call_of_group(const struct settings *settings, enum group group);
-/* The first starts with one for each group. */
+/* For a workload's `phases`. phases_of_groups is also indexed by enum group. */
 extern const char *const phases_of_groups[], *const metered_phases[];
 
 uint64_t prefill_entries(const struct settings *settings);

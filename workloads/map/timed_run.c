@@ -10,7 +10,7 @@
 
 /* Few enough that a thread notices at once when its warm-up is over. */
 #define WARMING_CALLS 16
-/* Likewise, when the calls that it accompanies are. */
+/* Few enough that a thread without a list notices at once when all lists have ended. */
 #define ACCOMPANYING_CALLS 64
 
 /* Each caller of a thread has a random stream of its own. */

@@ -23,8 +23,8 @@ const char *trace_call_name(unsigned call);
 
 /* UNIT_BY_HEADING if the heading names none. */
 enum time_unit time_unit_of_heading(const char *heading);
-/* A number in that unit, or a date and time of ISO 8601. Without a unit a number is of seconds,
- * unless it is too large for a date in them. */
+/* A number in that unit, or a date and time of ISO 8601. Without a unit a number is of seconds.
+ * One that lies beyond the year 2255 is refused. */
 bool trace_parse_time(const char *text, enum time_unit unit, int64_t *nanoseconds,
                       struct error *error);
 

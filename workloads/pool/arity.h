@@ -1,4 +1,4 @@
-/* The key that sets contend_pool_options.arity, for each workload that creates pools. */
+/* The key that sets contend_pool_options.arity, for `pool` and the simulation of pools. */
 #ifndef CONTEND_WORKLOADS_POOL_ARITY_H
 #define CONTEND_WORKLOADS_POOL_ARITY_H
 

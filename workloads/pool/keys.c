@@ -13,7 +13,7 @@
 /* Our pools take 8, and a linked queue 32. An array that has just doubled lies beside the old one.
  */
 #define BYTES_PER_ELEMENT 32
-/* A pool that acts as a queue holds the widest level of the task tree, about 7% of its tasks. */
+/* A pool that acts as a queue holds the widest level of the task tree, taken to be a tenth. */
 #define TASKS_FOR_EACH_HELD 10
 /* Seconds for each task, which is more than any run can use. */
 #define MOST_WORK 1000000000
