@@ -16,12 +16,12 @@ void audit_threads_begin(void);
 void audit_threads_end(void);
 /* Code that was harmless is judged again as the count grows. Each beginning of threads counts. */
 void audit_count_work(void);
-/* Has it judged again at the next count: unseen code may be the cause of a failure. */
+/* Makes the next count judge that code again, since unseen code may have caused a failure. */
 void audit_begin_round(void);
 /* Appends a sentence on what went unseen without stopping the run; mostly nothing. */
 void audit_caveat(GString *text);
 
-/* Or under any other tracer, which needs the traps for itself. */
+/* Whether a debugger or any other tracer is attached, which needs the traps for itself. */
 bool is_under_debugger(void);
 
 #endif

@@ -30,7 +30,7 @@ char *checking_build_name(const char *module);
 char *checking_build_find(const struct loaded_plugin *plugin);
 bool checking_build_load(const char *path, const struct loaded_plugin *plugin,
                          struct checking_build *build, struct error *error);
-/* Does both, for what cannot go without. */
+/* Finds the checking build and loads it. It is an error if the plugin has none. */
 bool checking_build_open(const struct loaded_plugin *plugin, struct checking_build *build,
                          struct error *error);
 /* Appends the source line of a return address, or its offset in the module without addr2line. */

@@ -59,7 +59,7 @@ struct failure {
 };
 
 struct check_result {
-    struct symptoms symptoms; /* of this check and those before; it is given the latter */
+    struct symptoms symptoms; /* starts with those of earlier checks, and gains this one's */
 
     enum outcome outcome; /* of the search; whatever that is, any failure fails the check */
     bool is_last;         /* no further check can be made */

@@ -4,8 +4,8 @@
 
 #include "simulator/search/checks.h"
 
-/* `result` holds the symptoms so far, and starts as all zeros. False if no process can be started.
- * SIGINT and SIGTERM end it with OUTCOME_INTERRUPTED. */
+/* `result` comes with the symptoms of earlier checks, and is otherwise all zeros. False if no
+ * process can be started. SIGINT and SIGTERM end the check with OUTCOME_INTERRUPTED. */
 bool isolated_check(enum check check, const struct subject *subject, struct check_result *result,
                     struct error *error);
 

@@ -19,7 +19,7 @@
 /* Each further nap in one call comes this much later, so that no machine is too slow to get on. */
 #define FURTHER_RUN_NANOSECONDS 20000L
 #define MOST_RUN_NANOSECONDS 100000000L
-/* After this long the threads make no more calls. It is about 100 times the usual. */
+/* After this long the threads make no more calls. Only calls that crawl take so long. */
 #define HISTORY_SECONDS 0.5
 /* A failure shows this many of the calls that bear on it from before the blamed call. */
 #define EARLIER_CALLS 4

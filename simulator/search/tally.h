@@ -8,7 +8,7 @@
 
 struct tally {
     _Atomic uint64_t executions;
-    _Atomic uint64_t calls; /* that have ended on real threads, or headway in a long one */
+    _Atomic uint64_t calls; /* that ended on real threads; under schedules, a stall's steps */
     uint64_t scenarios;
     uint64_t undecided; /* histories whose search grew too large */
     uint64_t work;      /* roughly in steps: the measure of a quick check's budgets */

@@ -85,8 +85,8 @@ static inline size_t bucket_bytes(unsigned capacity) {
     return sizeof(struct bucket) + capacity * sizeof(struct contend_entry);
 }
 
-/* The greatest at which these entries take under 37 bytes each, or else the least that holds them.
- * 2, 6, 10 and 14 entries fill whole cache lines. */
+/* The greatest capacity at which `count` entries take under 37 bytes each in mimalloc's size
+ * classes, or else the least that holds them. 2, 6, 10 and 14 entries fill whole cache lines. */
 static inline unsigned capacity_for(size_t count) {
     static const unsigned char capacities[] = {0, 2, 2, 4, 6, 6, 10, 14, 14};
     return (unsigned)least_of(count < sizeof capacities ? capacities[count] : 16, BUCKET_ENTRIES);

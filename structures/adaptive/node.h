@@ -16,7 +16,7 @@
 #define GROUP_SLOTS 64 /* of a radix node, that share a lock and a summary bit */
 #endif
 #ifndef MOST_RADIX_SLOTS
-#define MOST_RADIX_SLOTS 65536 /* copying so many takes about a third of a millisecond */
+#define MOST_RADIX_SLOTS 65536 /* bounds the copying that one change of shape does */
 #endif
 #ifndef WAYS
 #define WAYS 8 /* that one cache line of pivots tells apart */

@@ -2,9 +2,8 @@
  * driver's scales. It is the one structure that reads a clock, and not the one that the driver
  * reads.
  *
- * Interrupts and preemption make calls overrun, by several per cent on a virtual machine. So a
- * thread's next calls are shortened by as much, and the mean stays true. The time between calls is
- * the driver's, and is never made up.
+ * Interrupts and preemption make calls overrun. So a thread's next calls are shortened by as much,
+ * and the mean stays true. The time between calls is the driver's, and is never made up.
  */
 #include "support/cache_line.h"
 

@@ -26,10 +26,10 @@
  * Memory. The thread that unlinks a holder or leaf, under its parent's write lock, retires it.
  *
  * Departures from the paper, with the faults they mend in docs/dcveb.md:
- *   - The paper's insert is put here: it always locks its way down, and overwrites. Our insert
+ *   - The paper's insert is our `put`: it always locks its way down, and overwrites. Our `insert`
  *     leaves a present key alone, and finds that out before it takes a lock. Both read the
- *     parameters again once they have locked the root, and build a missing branch before linking
- * it.
+ *     parameters again once they have locked the root, and build a missing branch before they
+ *     link it.
  *   - A leaf has no lock, and no key, which its path spells.
  *   - The spine is never unlinked, and each holder carries the parameter record for the time when
  *     it is the root, so that a remove never needs memory.

@@ -40,7 +40,7 @@ template <typename Item> struct allocator {
     }
 };
 
-/* For hooks that are written by hand, as those of an order list are. */
+/* For a plugin that writes its hooks by hand, as an order list must: class.hpp makes none. */
 using contend::detail::answer;
 using contend::detail::make;
 using contend::detail::prepare_to_throw;

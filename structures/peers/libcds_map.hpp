@@ -1,9 +1,9 @@
 /* Makes a map plugin of a libcds container.
  *
- * It reclaims through libcds's buffered user-space RCU, or with -DHAZARD_POINTERS through those.
- * Either is one object for the process, and
- * it keeps a thread's state in thread-local storage. So a handle must be used and detached by the
- * thread that attached it. The options' seed and reclaim_bytes are unused.
+ * It reclaims through libcds's buffered user-space RCU, or with -DHAZARD_POINTERS through its
+ * hazard pointers. Either is one object for the process, and keeps a thread's state in thread-local
+ * storage. So a handle must be used and detached by the thread that attached it. The options' seed
+ * and reclaim_bytes are unused.
  *
  * The thread that finds the buffer of removed nodes full waits for all readers, so updates block
  * whatever the container. No progress is promised for get either: no checking build could test it.

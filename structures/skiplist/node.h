@@ -1,4 +1,4 @@
-/* A skip list's node, with a key and a value of either kind. Only the lock-free lists serve bytes.
+/* A skip list's node, with a key and a value of either kind. Only Lea's list serves bytes.
  *
  * A number lies in the node. A key of bytes follows the tower, and a value of bytes is an
  * allocation that never changes, so that it can be replaced by one swap and read without a lock.

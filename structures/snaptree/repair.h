@@ -5,9 +5,9 @@
  * balanced at rest because some thread answers for each damaged node:
  *
  *   1. A thread that changes a node's links or presence examines that node, under its lock.
- *   2. A thread that changes a node's height examines the parent, under the parent's lock. It
- * checks there that this still is the parent, since a rotation may have moved the node on the
- * strength of its old height.
+ *   2. A thread that changes a node's height examines the parent, under the parent's lock.
+ *      It checks there that this still is the parent, since a rotation may have moved the node on
+ *      the strength of its old height.
  *   3. A rotation examines every node that it turns. If it must leave one damaged, the thread goes
  *      down to that node and then examines each ancestor up to the root, since it may have left
  *      several of them damaged too. A node stops being an ancestor only when it is itself turned or

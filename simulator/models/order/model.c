@@ -9,7 +9,7 @@
 
 /* As in the paper's Figure 3: every third or fourth insert at one spot relabels. */
 #define LABEL_BITS 4
-/* A longer set-up would only use those up. */
+/* A set-up of more calls than this would use those labels up, so it gets wider ones. */
 #define LONG_SET_UP 160
 #define LABEL_BITS_AFTER_A_LONG_SET_UP 8
 #define REDO_COUNTER "order_redos"

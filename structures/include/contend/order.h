@@ -81,7 +81,7 @@ struct contend_order {
     void (*tidy)(void *handle);
 
     /* Optional. The memory that an initial item and an inserted one take, with their share of all
-     * else. A run uses them to tell which trials fit together; 0 is taken for a large list's. */
+     * else. A run uses them to tell which trials fit in memory together; 0 stands for 64. */
     size_t bytes_per_initial_item, bytes_per_insert;
 };
 

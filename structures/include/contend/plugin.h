@@ -27,7 +27,7 @@ enum contend_interface {
 /* What a call answers. A negative answer is an error, and leaves the structure as it was. */
 enum contend_result {
     CONTEND_DELETED = -3,      /* the item of an order list is gone */
-    CONTEND_OUT_OF_RANGE = -2, /* only from a CONTEND_BOUNDED structure */
+    CONTEND_OUT_OF_RANGE = -2, /* from a CONTEND_BOUNDED map, or an order list that is full */
     CONTEND_NO_MEMORY = -1,
     CONTEND_NO = 0,
     CONTEND_YES = 1
