@@ -1,5 +1,6 @@
 install_data(
-  'shared_map.c', 'skeleton.c', 'trace.csv', 'trace.ini', install_dir: 'share/contend/examples',
+  'guard.ini', 'sharded_map.cpp', 'shared_map.c', 'skeleton.c', 'trace.csv', 'trace.ini',
+  install_dir: 'share/contend/examples',
 )
 
 # Built here only so that they cannot rot; tests/install/ builds them as a user does.

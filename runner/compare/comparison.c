@@ -5,6 +5,7 @@
 #include "runner/experiment/compare_spec.h"
 #include "runner/store/machine_diff.h"
 #include "runner/store/recorded_files.h"
+#include "runner/store/upgrade.h"
 #include "runner/views/samples.h"
 
 #include <math.h>
@@ -57,6 +58,9 @@ static void weigh(const struct matcher *matcher, struct pair *pair) {
     g_autofree char *other = parameters_of(matcher, OTHER, pair->sides[OTHER]);
     if (g_ascii_strcasecmp(base, other) != 0)
         leave_unmatched(pair, "the parameters differ: %s against %s", base, other);
+    else if (results_misname_graph(matcher->results[BASE], pair->sides[BASE]) !=
+             results_misname_graph(matcher->results[OTHER], pair->sides[OTHER]))
+        leave_unmatched(pair, "in the older run, RMAT names the graph Graph500");
     else
         judge(pair);
 }
@@ -156,12 +160,13 @@ static void match_configurations(const struct matcher *matcher) {
             add_cell(matcher, (struct cell_place){{ABSENT, i}});
 }
 
-/* The least, so that the order of the rows does not matter. */
+/* The least that is filled, so that the order of the rows does not matter. */
 static const char *setting_of(const struct csv_file *csv, enum general_column which) {
     int column = column_in(csv, which);
     const char *least = NULL;
     for (unsigned row = 0; row < csv->rows; row++)
-        if (!least || strcmp(csv_cell(csv, row, column), least) < 0)
+        if (*csv_cell(csv, row, column) &&
+            (!least || strcmp(csv_cell(csv, row, column), least) < 0))
             least = csv_cell(csv, row, column);
     return least;
 }
@@ -181,7 +186,8 @@ static void add_machine_differences(struct comparison *comparison, const json_t 
 }
 
 static void add_run_differences(const struct matcher *matcher) {
-    static const enum general_column columns[] = {COLUMN_SCALE, COLUMN_PIN, COLUMN_SEED};
+    static const enum general_column columns[] = {COLUMN_SCALE, COLUMN_PIN, COLUMN_SEED,
+                                                  COLUMN_MEMORY, COLUMN_SIMULATED_COSTS};
     add_machine_differences(matcher->comparison, matcher->results[BASE]->machine.record,
                             matcher->results[OTHER]->machine.record);
     for (size_t i = 0; i < G_N_ELEMENTS(columns); i++) {

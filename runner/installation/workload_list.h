@@ -1,6 +1,6 @@
 /* All workloads. workloads/meson.build lists their folders. */
-#ifndef CONTEND_WORKLOADS_LIST_H
-#define CONTEND_WORKLOADS_LIST_H
+#ifndef CONTEND_RUNNER_INSTALLATION_WORKLOAD_LIST_H
+#define CONTEND_RUNNER_INSTALLATION_WORKLOAD_LIST_H
 
 #include "workloads/driver/workload.h"
 

@@ -52,7 +52,9 @@ static void find_whole_trials(struct finished_trials *finished, const struct exp
     for (unsigned row = 0; row < csv->rows; row++) {
         char *name = name_of_row(experiment, csv, row);
         unsigned count = GPOINTER_TO_UINT(g_hash_table_lookup(counts, name)) + 1;
-        if (count == g_ascii_strtoull(cell_in(csv, row, COLUMN_TRIAL_ROWS), NULL, 10)) {
+        /* A row after a whole trial tells that it failed as the anchor of a later heat. */
+        if (count == g_ascii_strtoull(cell_in(csv, row, COLUMN_TRIAL_ROWS), NULL, 10) ||
+            g_hash_table_contains(finished->names, name)) {
             const char *status = cell_in(csv, row, COLUMN_STATUS);
             g_hash_table_add(finished->names, g_strdup(name));
             finished->failed += strcmp(status, trial_status_names[TRIAL_OK]) != 0 &&

@@ -213,6 +213,18 @@ static enum exit_status record_heat(const struct heat *heat, unsigned number, do
     return EXIT_ALL_WELL;
 }
 
+/* Its row stands beside those of the first heat, so that the folder shows the failure. */
+static enum exit_status record_failed_anchor(struct run *run, const struct round_trial *anchor,
+                                             struct error *error) {
+    struct outcome outcome = {run->options, &run->machine, &anchor->planned, anchor->kept};
+    const GPtrArray *cases = anchor->planned.configuration->cases;
+    for (unsigned i = 0; anchor->kept->status != TRIAL_NOT_RUN && i < cases->len; i++)
+        if (case_lacks(cases->pdata[i], &anchor->planned, &(struct finished_trials){0}) &&
+            !result_file_append(run->folder.path, cases->pdata[i], &outcome, error))
+            return EXIT_FAILED;
+    return EXIT_ALL_WELL;
+}
+
 /* The first heat sets `first`. */
 static enum exit_status run_heat(struct run *run, const struct round *round, unsigned number,
                                  struct anchor_reading *first, struct error *error) {
@@ -233,6 +245,7 @@ static enum exit_status run_heat(struct run *run, const struct round *round, uns
     double anchor_speed = number > 0 ? speed_against(read_anchor(anchor), *first) : NAN;
     enum exit_status status = record_heat(&heat, number, anchor_speed, error);
     if (status == EXIT_ALL_WELL && anchor && number > 0 && anchor->has_failed) {
+        status = record_failed_anchor(run, anchor, error);
         g_autofree char *name = planned_trial_describe(&anchor->planned);
         progress_say(run->progress, "%s failed as an anchor: %s", name, anchor->kept->note.text);
         run->failed++;

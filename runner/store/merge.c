@@ -72,12 +72,35 @@ static bool names_the_same_files(const char *key, const struct results *first,
     return any_moved;
 }
 
+/* An empty cell was not recorded, and so agrees with any. */
+static bool cells_differ(const char *first, const char *second) {
+    return *first && *second && strcmp(first, second) != 0;
+}
+
+/* Each shard takes its costs from a portrait of its own, so only shared configurations count. */
+static bool repeat_with_other_costs(const struct results *first, const struct results *second) {
+    g_autoptr(GHashTable) known = g_hash_table_new(configuration_hash, configuration_equal);
+    for (unsigned i = 0; i < first->configurations->len; i++)
+        g_hash_table_add(known, first->configurations->pdata[i]);
+    for (unsigned i = 0; i < second->configurations->len; i++) {
+        const struct configuration *own = second->configurations->pdata[i];
+        const struct configuration *twin = g_hash_table_lookup(known, own);
+        if (twin && cells_differ(cell_in(first->csv, twin->first_row, COLUMN_SIMULATED_COSTS),
+                                 cell_in(second->csv, own->first_row, COLUMN_SIMULATED_COSTS)))
+            return true;
+    }
+    return false;
+}
+
 /* What keeps two runs of one experiment from being averaged, or NULL. */
 static const char *find_conflict(const struct results *first, const struct results *second) {
-    static const enum general_column columns[] = {COLUMN_MACHINE, COLUMN_SCALE, COLUMN_PIN};
+    static const enum general_column columns[] = {COLUMN_MACHINE, COLUMN_SCALE, COLUMN_PIN,
+                                                  COLUMN_MEMORY};
     for (size_t i = 0; first->csv->rows && second->csv->rows && i < G_N_ELEMENTS(columns); i++)
-        if (strcmp(cell_in(first->csv, 0, columns[i]), cell_in(second->csv, 0, columns[i])) != 0)
+        if (cells_differ(cell_in(first->csv, 0, columns[i]), cell_in(second->csv, 0, columns[i])))
             return column_name(columns[i]);
+    if (repeat_with_other_costs(first, second))
+        return column_name(COLUMN_SIMULATED_COSTS);
     g_autoptr(GPtrArray) changed =
         first->experiment && second->experiment
             ? measuring_keys_changed(first->experiment, second->experiment)

@@ -78,7 +78,7 @@ bool parse_count(const char *text, uint64_t least, uint64_t most, uint64_t *coun
 /* A decimal comma is taken unless it could be a thousands separator. `unit` may be NULL. */
 static bool split_number(const char *text, double *number, char **unit) {
     g_auto(GStrv) part =
-        match("^([-+]?(?:\\d+(?:\\.\\d*|,\\d\\d?)?|\\.\\d+)(?:e[-+]?\\d+)?) *([a-z%]*)$", text);
+        match("^([-+]?(?:\\d+(?:\\.\\d*|,\\d\\d?)?|\\.\\d+)(?:e[-+]?\\d+)?) *(µs|[a-z%]*)$", text);
     if (!part || (!unit && *part[2]))
         return false;
     *number = g_ascii_strtod(g_strdelimit(part[1], ",", '.'), NULL);

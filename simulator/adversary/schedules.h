@@ -1,7 +1,7 @@
 /* Who makes the next atomic access. A schedule sees addresses and values, and nothing of how a pool
  * is built, so the same adversaries face every pool. */
-#ifndef CONTEND_WORKLOADS_SIMULATION_SCHEDULES_H
-#define CONTEND_WORKLOADS_SIMULATION_SCHEDULES_H
+#ifndef CONTEND_SIMULATOR_ADVERSARY_SCHEDULES_H
+#define CONTEND_SIMULATOR_ADVERSARY_SCHEDULES_H
 
 #include "simulator/adversary/settings.h"
 

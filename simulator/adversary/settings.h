@@ -1,6 +1,6 @@
 /* What an experiment file can say about the workload `simulation`. */
-#ifndef CONTEND_WORKLOADS_SIMULATION_SETTINGS_H
-#define CONTEND_WORKLOADS_SIMULATION_SETTINGS_H
+#ifndef CONTEND_SIMULATOR_ADVERSARY_SETTINGS_H
+#define CONTEND_SIMULATOR_ADVERSARY_SETTINGS_H
 
 #include "workloads/driver/settings.h"
 

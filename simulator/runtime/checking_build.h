@@ -1,6 +1,6 @@
 /* A plugin's checking build: the same source, compiled to report its accesses to shim.c. */
-#ifndef CONTEND_WORKLOADS_INSTRUMENTED_CHECKING_BUILD_H
-#define CONTEND_WORKLOADS_INSTRUMENTED_CHECKING_BUILD_H
+#ifndef CONTEND_SIMULATOR_RUNTIME_CHECKING_BUILD_H
+#define CONTEND_SIMULATOR_RUNTIME_CHECKING_BUILD_H
 
 #include "workloads/check/probe.h"
 #include "workloads/plugin/loader.h"

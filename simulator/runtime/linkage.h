@@ -1,6 +1,6 @@
 /* Ways of compiling or linking a checking build that would hide state from the checker. */
-#ifndef CONTEND_WORKLOADS_INSTRUMENTED_LINKAGE_H
-#define CONTEND_WORKLOADS_INSTRUMENTED_LINKAGE_H
+#ifndef CONTEND_SIMULATOR_RUNTIME_LINKAGE_H
+#define CONTEND_SIMULATOR_RUNTIME_LINKAGE_H
 
 #include "workloads/plugin/loader.h"
 

@@ -30,6 +30,21 @@ def test_ratios_and_marks_with_unequal_repeats(folders, compare):
     assert "set-ups are alike" in compare.said
 
 
+@pytest.mark.parametrize("column, first, second", [
+    ("memory_policy", "team", "one-node"), ("simulated_costs", "l1_ns=1", "l1_ns=2")])
+def test_set_ups_that_differ_only_in_their_rows(folders, compare, column, first, second):
+    compare(folders("a").add([1, 2], **{column: first}), folders("b").add([1, 2], **{column: second}))
+    assert f"{column}: {first} against {second}" in compare.said
+
+
+def test_two_graphs_under_the_name_rmat_do_not_match(folders, compare):
+    phases = ["all", "ER", "RMAT"]
+    rows = compare(folders("a").add([1, 2], phase=phases),
+                   folders("b").add([1, 2], phase=phases, promoted=5))
+    assert {row["phase"]: "Graph500" in row["reason"] for row in rows} == dict(
+        all=True, ER=False, RMAT=True)
+
+
 def test_row_order_does_not_matter(folders, compare):
     base = folders("a").add([1, 2, 3], threads=[1, 2], structure=["x", "y"])
     other = folders("b").add([2, 3, 5], threads=[1, 2], structure=["x", "y"])

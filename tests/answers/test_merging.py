@@ -46,9 +46,13 @@ def test_a_folder_given_twice_or_copied_counts_once(folders, tmp_path):
     (dict(cpu=dict(model="Other", allowed=2, quota="none")), {}, "", "cpu.model: Other against"),
     ({}, dict(scale="quick"), "", "the scale of trial"),
     ({}, {}, "prefill = 50%\n", "the prefill of trial"),
+    ({}, dict(memory_policy="one-node"), "", "the memory_policy of trial"),
+    ({}, dict(simulated_costs="handoff_ns=220"), "", "the simulated_costs of trial"),
 ])
 def test_unlike_runs_are_kept_apart(folders, tmp_path, record, cells, keys, reason):
-    first, second = folders("a").add([1, 1.01]), folders("b", **record).add([5, 5.01], **cells)
+    usual = dict(memory_policy="team", simulated_costs="handoff_ns=60")
+    first = folders("a").add([1, 1.01], **usual)
+    second = folders("b", **record).add([5, 5.01], **usual | cells)
     first.describe("[experiment]\n" + CLAIM)
     second.describe("[experiment]\n" + keys + CLAIM)
     assert reason in merge(tmp_path / "out", first, second)
@@ -56,6 +60,12 @@ def test_unlike_runs_are_kept_apart(folders, tmp_path, record, cells, keys, reas
     measured = [float(row["measured"]) for row in read_rows(tmp_path / "out" / "claims.csv")]
     assert measured == pytest.approx([1e6, 2e5], rel=0.01)
     assert len(read_rows(tmp_path / "out" / "set-up-2" / "trial.csv")) == 2
+
+
+def test_shards_merge_though_each_has_costs_from_its_own_portrait(folders, tmp_path):
+    merge(tmp_path / "out", *(folders(f"at-{size}").add([1], size=size, simulated_costs=f"l1_ns={size}")
+                              for size in (1, 2)))
+    assert len(read_rows(tmp_path / "out" / "trial.csv")) == 2
 
 
 def test_only_an_earlier_merge_is_overwritten(folders, tmp_path):

@@ -4,6 +4,7 @@ import re
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import pytest
 
@@ -114,6 +115,26 @@ def test_too_many_for_one_heat_share_an_anchor(runner):
             float(row["seconds"]), rel=1e-3)
 
 
+def test_an_anchor_that_fails_in_a_later_heat_leaves_a_row(runner):
+    skeleton = (Path(__file__).resolve().parents[2] / "examples" / "skeleton.c").read_text()
+    crash_once_there_are_rows = r"""    char line[4096];
+    FILE *rows = fopen("run-1/mine.csv", "r");
+    if (rows && fgets(line, sizeof line, rows) && fgets(line, sizeof line, rows))
+        abort();
+    if (rows)
+        fclose(rows);
+"""
+    (runner.folder / "late.c").write_text("#include <stdio.h>\n" + skeleton.replace(
+        "    uint64_t count = options", crash_once_there_are_rows + "    uint64_t count = options"))
+    file = runner.write(CLAIM + "over_sizes = least", structures="skeleton", size="101..170",
+                        threads=1)
+    arguments = runner.arguments(file, "--plugin", "late.c")
+    for more in ([], ["--resume"]):
+        done = runner(*arguments, *more, status=1)
+        statuses = [row["status"] for row in runner.rows()]
+        assert (statuses.count("ok"), statuses.count("crashed")) == (64, 6 + 1), done.stderr
+
+
 @pytest.mark.parametrize("keys", [
     dict(workload="order", structures="om-spin, om-compact", size="200k"),
     dict(workload="pool", structures="pool-tree, pool-locked", operations="2M"),
@@ -126,3 +147,9 @@ def test_other_workloads_pause_and_stay_valid(runner, keys):
     assert {(row["status"], row["validated"], row["turns"]) for row in rows} == {
         ("ok", "yes", "yes")}
     assert max(int(row["turn_count"]) for row in rows) > 1
+
+
+@pytest.mark.parametrize("written", ["500us", "500µs", "500 µs", "0.5ms"])
+def test_a_time_may_be_written_as_the_runner_prints_it(runner, written):
+    assert runner.trials(runner.write(operations=None, duration=written)) == runner.trials(
+        runner.write(operations=None, duration="0.0005"))

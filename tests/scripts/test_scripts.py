@@ -239,6 +239,8 @@ def test_plot_redraws_the_given_folders_and_compares_several(machine):
     assert result.stdout.splitlines() == [
         here, "--redraw", "one run", "../two", "",
         here, "--compare", "reference", "one run", "../two", "--output", "a b", "compare.py a b"]
+    assert machine.run("plot", "a", "--paper", "column").stdout.splitlines() == [
+        here, "--redraw", "a", "--paper", "column"]
     assert machine.run("plot").returncode == machine.run("plot", "a", "--output").returncode == 2
 
 

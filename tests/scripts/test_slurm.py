@@ -160,3 +160,13 @@ def test_a_shard_asks_for_all_memory_unless_told_otherwise(tmp_path, options, en
     shards, report = (tmp_path / "submitted").read_text().splitlines()
     assert [word for word in shards.split() if word.startswith("--mem")] == memory
     assert "--mem=0" not in report
+
+
+def test_figures_for_a_paper_are_left_to_the_report(tmp_path):
+    (tmp_path / "sbatch").write_text('#!/bin/sh\ngrep exec >>submitted; echo 1\n')
+    (tmp_path / "sbatch").chmod(0o755)
+    (tmp_path / "mine.ini").write_text(EXPERIMENT)
+    subprocess.run([SCRIPT, "2", "out", "--", "--paper", "column", "--experiment", "mine.ini"],
+                   cwd=tmp_path, env=os.environ | {"PATH": f"{tmp_path}:{PATH}"}, check=True)
+    shards, report = (tmp_path / "submitted").read_text().splitlines()
+    assert "--paper" not in shards and "--paper column" in report

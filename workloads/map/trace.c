@@ -8,7 +8,7 @@
 #include <inttypes.h>
 
 #define FASTEST_SPEED 1000000000
-#define LONGEST_SCAN 1000000
+#define LONGEST_TRACED_SCAN 1000000
 
 enum trace_keys {
     KEYS_AS_WRITTEN,
@@ -70,7 +70,7 @@ static const struct parameter *const parameters[] = {
     &(const struct parameter){"scan_length", PARAMETER_COUNT,
                               OWN_SETTING(map_settings, scan_length), "100",
                               "the most entries that a scan returns", .least = 1,
-                              .most = LONGEST_SCAN, .words = "scans of $ entries"},
+                              .most = LONGEST_TRACED_SCAN, .words = "scans of $ entries"},
     &value_size_parameter,
     &prefill_parameter,
     METERING_PARAMETERS,

@@ -203,11 +203,12 @@ static void warm_up(void *context) {
 }
 
 /* Deletions are not done while the list has put off a part of them. The last thread to finish does
- * that part, inside its clock. */
+ * that part, inside its clock. The count orders the other threads' deletes before it. */
 static void finish_deletes(struct order_trial *trial, void *handle) {
     const struct script *script = &trial->script;
     if (script->operations->tidy &&
-        atomic_fetch_add(&trial->threads_done, 1) + 1 == script->settings->threads)
+        atomic_fetch_add_explicit(&trial->threads_done, 1, memory_order_acq_rel) + 1 ==
+            script->settings->threads)
         script->operations->tidy(handle);
 }
 

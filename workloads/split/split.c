@@ -108,8 +108,8 @@ static bool require(struct job *job, bool condition, const char *otherwise) {
 
 static void fill(struct job *job, struct scene *scene, uint64_t size) {
     const struct contend_pool *operations = job->operations;
-    scene->pool = operations->create(
-        &(struct contend_pool_options){.threads = 2, .seed = job->request->seed});
+    scene->pool = operations->create(&(struct contend_pool_options){
+        .threads = 2, .seed = job->request->seed, .most_elements = size});
     scene->owner = scene->pool ? contend_pool_attach(operations, scene->pool) : NULL;
     bool fits = scene->owner;
     for (uint64_t element = 0; fits && element < size; element++) {

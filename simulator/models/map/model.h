@@ -1,7 +1,7 @@
 /* The map interface as the checker sees it. model.c makes the calls, judge.c judges their
  * answers, and scenarios.c chooses them. */
-#ifndef CONTEND_WORKLOADS_CHECK_MAP_MODEL_H
-#define CONTEND_WORKLOADS_CHECK_MAP_MODEL_H
+#ifndef CONTEND_SIMULATOR_MODELS_MAP_MODEL_H
+#define CONTEND_SIMULATOR_MODELS_MAP_MODEL_H
 
 #include "simulator/search/model.h"
 #include "workloads/plugin/map_interface.h"

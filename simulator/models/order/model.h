@@ -8,8 +8,8 @@
  * "v2_7" is one insert_reserved of the items 7 to 11 after item 2.
  * A call on an item whose insert has not yet returned is not made.
  */
-#ifndef CONTEND_WORKLOADS_CHECK_ORDER_MODEL_H
-#define CONTEND_WORKLOADS_CHECK_ORDER_MODEL_H
+#ifndef CONTEND_SIMULATOR_MODELS_ORDER_MODEL_H
+#define CONTEND_SIMULATOR_MODELS_ORDER_MODEL_H
 
 #include "simulator/search/model.h"
 

@@ -31,6 +31,7 @@ struct ledger {
     uint64_t last_moment;
     struct fault *fault;
     bool *relevant;
+    bool is_undecided; /* a search was too large */
 };
 
 static struct move *move_at(const GArray *moves, size_t index) {
@@ -238,12 +239,15 @@ static bool sizes_have_an_order(struct ledger *ledger) {
     for (size_t index = 0; index < count; index++)
         actions[index] = &changes[index].action;
     const struct action *stuck;
+    enum verdict verdict = by_threads > MOST_CHANGES_SEARCHED
+                               ? VERDICT_UNDECIDED
+                               : linearize(&(struct sequential_model){sizeof(int), apply_change,
+                                                                      history, change_precedes},
+                                           actions, count, history->effort, &stuck);
+    ledger->is_undecided |= verdict == VERDICT_UNDECIDED;
     bool ordered =
-        by_threads > MOST_CHANGES_SEARCHED ||
-        linearize(&(struct sequential_model){sizeof(int), apply_change, history, change_precedes},
-                  actions, count, history->effort, &stuck) != VERDICT_ILLEGAL ||
-        convict(ledger, ((const struct change *)stuck)->event,
-                "no order of the calls explains the answer");
+        verdict != VERDICT_ILLEGAL || convict(ledger, ((const struct change *)stuck)->event,
+                                              "no order of the calls explains the answer");
     g_free(changes);
     g_free(actions);
     return ordered;
@@ -325,9 +329,9 @@ enum verdict pool_judge(const struct contend_plugin *plugin, const struct histor
     for (size_t index = 0; index < history->count; index++)
         if (!enter(&ledger, &history->events[index]))
             return VERDICT_ILLEGAL;
-    return each_remove_has_an_add(&ledger) &&
-                   stays_explain_the_rest(&ledger, pool->promises[CONTEND_POOL_REMOVE].guarantee) &&
-                   keeps_order(&ledger, pool->order)
-               ? VERDICT_LEGAL
-               : VERDICT_ILLEGAL;
+    if (!each_remove_has_an_add(&ledger) ||
+        !stays_explain_the_rest(&ledger, pool->promises[CONTEND_POOL_REMOVE].guarantee) ||
+        !keeps_order(&ledger, pool->order))
+        return VERDICT_ILLEGAL;
+    return ledger.is_undecided ? VERDICT_UNDECIDED : VERDICT_LEGAL;
 }

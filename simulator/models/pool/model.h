@@ -3,8 +3,8 @@
  * In tokens, a5 adds the element 5, a5_3 adds 5, 6 and 7, and r removes one. l leaves the pool and
  * j joins it again; in between, the thread's calls are not made. d drains: it removes until it is
  * told "empty". */
-#ifndef CONTEND_WORKLOADS_CHECK_POOL_MODEL_H
-#define CONTEND_WORKLOADS_CHECK_POOL_MODEL_H
+#ifndef CONTEND_SIMULATOR_MODELS_POOL_MODEL_H
+#define CONTEND_SIMULATOR_MODELS_POOL_MODEL_H
 
 #include "simulator/search/model.h"
 
