@@ -103,7 +103,7 @@ static void drop_idle_keys(struct results *results) {
 static bool has_phase(const struct results *results, const char *phase) {
     for (unsigned i = 0; i < results->configurations->len; i++) {
         const struct configuration *each = results->configurations->pdata[i];
-        if (strcmp(each->value[BY_PHASE], phase) == 0)
+        if (g_ascii_strcasecmp(each->value[BY_PHASE], phase) == 0)
             return true;
     }
     return false;
@@ -113,7 +113,7 @@ bool results_misname_graph(const struct results *results,
                            const struct configuration *configuration) {
     const char *phase = configuration->value[BY_PHASE];
     return csv_column(results->csv, "promoted") < 0 &&
-           (strcmp(phase, "RMAT") == 0 ||
+           (g_ascii_strcasecmp(phase, "RMAT") == 0 ||
             (strcmp(phase, "all") == 0 && has_phase(results, "RMAT")));
 }
 

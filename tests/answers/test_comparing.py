@@ -33,7 +33,8 @@ def test_ratios_and_marks_with_unequal_repeats(folders, compare):
 @pytest.mark.parametrize("column, first, second", [
     ("memory_policy", "team", "one-node"), ("simulated_costs", "l1_ns=1", "l1_ns=2")])
 def test_set_ups_that_differ_only_in_their_rows(folders, compare, column, first, second):
-    compare(folders("a").add([1, 2], **{column: first}), folders("b").add([1, 2], **{column: second}))
+    compare(folders("a").add([1, 2], **{column: first}),
+            folders("b").add([1, 2], **{column: second}))
     assert f"{column}: {first} against {second}" in compare.said
 
 
@@ -42,7 +43,7 @@ def test_two_graphs_under_the_name_rmat_do_not_match(folders, compare):
     rows = compare(folders("a").add([1, 2], phase=phases),
                    folders("b").add([1, 2], phase=phases, promoted=5))
     assert {row["phase"]: "Graph500" in row["reason"] for row in rows} == dict(
-        all=True, ER=False, RMAT=True)
+        all=True, er=False, rmat=True)
 
 
 def test_row_order_does_not_matter(folders, compare):

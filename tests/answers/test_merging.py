@@ -63,8 +63,9 @@ def test_unlike_runs_are_kept_apart(folders, tmp_path, record, cells, keys, reas
 
 
 def test_shards_merge_though_each_has_costs_from_its_own_portrait(folders, tmp_path):
-    merge(tmp_path / "out", *(folders(f"at-{size}").add([1], size=size, simulated_costs=f"l1_ns={size}")
-                              for size in (1, 2)))
+    shards = [folders(f"at-{size}").add([1], size=size, simulated_costs=f"l1_ns={size}")
+              for size in (1, 2)]
+    merge(tmp_path / "out", *shards)
     assert len(read_rows(tmp_path / "out" / "trial.csv")) == 2
 
 
