@@ -1,5 +1,6 @@
 install_data(
-  'guard.ini', 'sharded_map.cpp', 'shared_map.c', 'skeleton.c', 'trace.csv', 'trace.ini',
+  'choose.ini', 'guard.ini', 'sharded_map.cpp', 'shared_map.c', 'skeleton.c', 'trace.csv',
+  'trace.ini',
   install_dir: 'share/contend/examples',
 )
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Prints the tables of docs/profiling.md that set simulated speed-ups against real ones."""
+"""Sets simulated speed-ups against real ones; simulator/README.md has the commands."""
 import argparse
 import csv
 import re

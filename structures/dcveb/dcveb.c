@@ -25,7 +25,7 @@
  *
  * Memory. The thread that unlinks a holder or leaf, under its parent's write lock, retires it.
  *
- * Departures from the paper, with the faults they mend in docs/dcveb.md:
+ * Departures from the paper, with the faults they mend in README.md:
  *   - The paper's insert is our `put`: it always locks its way down, and overwrites. Our `insert`
  *     leaves a present key alone, and finds that out before it takes a lock. Both read the
  *     parameters again once they have locked the root, and build a missing branch before they

@@ -20,7 +20,7 @@
  * Nodes keep their kind and are freed by destroy alone, so a late reader meets a changed version,
  * never freed memory. A node that has used up its generations is not used again.
  *
- * Departures from the paper; docs/order-lists.md gives the reasons.
+ * Departures from the paper; README.md gives the reasons.
  * - An item takes its new group and bottom label in one store, so a new group needs no AssignLabel.
  * - A Rebalance that reaches the tail labels the whole top list afresh.
  * - Versions have 32 bits and a word of their own. Order's first attempt checks them alone, and

@@ -10,7 +10,7 @@ drawing_python = import('python').find_installation(
 )
 foreach subject : [
   'verdicts', 'rules', 'states', 'report', 'merging', 'comparing', 'overlays', 'browser', 'stored',
-  'wording',
+  'wording', 'reference',
 ]
   test(
     subject, subject == 'overlays' and drawing_python.found() ? drawing_python : python,
@@ -18,6 +18,6 @@ foreach subject : [
     env: {'CONTEND_BUILD': meson.project_build_root()},
     depends: runner, timeout: 180,
     # A sanitizer's build adds nothing to these.
-    suite: subject in ['overlays', 'browser'] ? ['answers', 'slow'] : 'answers',
+    suite: subject in ['overlays', 'browser', 'reference'] ? ['answers', 'slow'] : 'answers',
   )
 endforeach

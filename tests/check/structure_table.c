@@ -39,35 +39,31 @@ static void write_operations(const struct contend_plugin *plugin, bool by_progre
     const struct contend_pool *pool = plugin->interface == CONTEND_POOL ? plugin->operations : NULL;
     if (!by_progress && pool && pool->order != CONTEND_ANY_ORDER)
         g_string_append_printf(table, "<br>**%s**", pool_order_name(pool->order));
-    g_string_append(table, " | ");
 }
 
-static const char *checks_of(const struct contend_plugin *plugin) {
-    static const char *const checks[] = {[CONTEND_BLOCKING] = "S, M, R",
-                                         [CONTEND_LOCK_FREE] = "S, L, M, R",
-                                         [CONTEND_WAIT_FREE] = "S, L, W, M, R"};
-    if (plugin->traits & CONTEND_SEQUENTIAL)
-        return "S, M, R, all on one thread";
-    const struct hook *hooks = interface_of(plugin)->operations;
-    const struct contend_promise *promises = plugin->operations;
-    enum contend_progress best = CONTEND_BLOCKING;
-    for (int operation = 0; hooks[operation].name; operation++)
-        if (table_has(plugin->operations, &hooks[operation]))
-            best = MAX(best, promises[operation].progress);
-    return plugin->traits & CONTEND_STORES_NOTHING ? "none: it stores nothing" : checks[best];
+/* All of a row but the structure's name. */
+static char *describe(const struct contend_plugin *plugin) {
+    GString *cells = g_string_new(NULL);
+    g_string_printf(cells, " | %s | ", plugin->paper ? plugin->paper : "none");
+    write_operations(plugin, true, cells);
+    g_string_append(cells, " | ");
+    write_operations(plugin, false, cells);
+    return g_string_free(g_string_append(cells, " |\n"), false);
 }
 
+/* One that is like the last joins its row. */
 static void write_row(const struct contend_plugin *plugin, GString *table) {
-    g_string_append_printf(table, "| `%s` | %s | ", plugin->name,
-                           plugin->paper ? plugin->paper : "none");
-    write_operations(plugin, true, table);
-    write_operations(plugin, false, table);
-    g_string_append_printf(table, "%s |\n", checks_of(plugin));
+    g_autofree char *cells = describe(plugin);
+    if (g_str_has_suffix(table->str, cells))
+        g_string_append(g_string_truncate(table, table->len - strlen(cells)), ",");
+    else
+        g_string_append_c(table, '|');
+    g_string_append_printf(table, " `%s`%s", plugin->name, cells);
 }
 
 int main(int count, char **arguments) {
-    g_autoptr(GString) table = g_string_new(
-        "| structure | paper | progress | guarantees | checks |\n|---|---|---|---|---|\n");
+    g_autoptr(GString) table =
+        g_string_new("| structure | paper | progress | guarantees |\n|---|---|---|---|\n");
     for (const struct contend_plugin *const *each = contend_structures; *each; each++)
         write_row(*each, table);
     for (const struct contend_plugin *const *each = contend_bytes_maps; *each; each++)

@@ -21,7 +21,7 @@ FAULTS = {
     "a label that changes": ("om-compact", "order/compact_order.h:compare_places:validation-da85"),
 }
 SEED = 1
-# It lies behind a first attempt that must fail. docs/checking.md lists it as missed.
+# It lies behind a first attempt that must fail. simulator/README.md lists it as missed.
 OFTEN_MISSED = ("om-compact", "order/compact_order.h:try_order:validation-4058")
 
 # Written by hand, as a structure, a file and replacements in it. Each must be caught for any seed.

@@ -15,17 +15,26 @@ static const char opening[] =
     "The workload's own columns and the experiment's [counters](experiments.md#counters) stand "
     "after `status`.\n";
 
-static void put_table(GString *page, const struct result_column *columns) {
+/* A column that `listed` has with the same meaning is only named. */
+static void put_table(GString *page, const struct result_column *columns, GHashTable *listed) {
     static const char *const types[] = {[TYPE_TEXT] = "text",
                                         [TYPE_WORD] = "word",
                                         [TYPE_COUNT] = "count",
                                         [TYPE_NUMBER] = "number"};
-    g_string_append(page, "\n| column | type | meaning |\n|---|---|---|\n");
-    for (; columns->name; columns++)
-        g_string_append_printf(page, "| `%s` | %s%s%s | %s |\n", columns->name,
-                               types[columns->type],
-                               columns->roles & ROLE_RECORD ? ", kept only" : "",
-                               columns->roles & ROLE_DERIVED ? ", derived" : "", columns->meaning);
+    g_autoptr(GString) again = g_string_new(NULL);
+    g_string_append(page, "\n| column | meaning |\n|---|---|\n");
+    for (; columns->name; columns++) {
+        if (g_strcmp0(g_hash_table_lookup(listed, columns->name), columns->meaning) == 0)
+            g_string_append_printf(again, "%s`%s`", again->len ? ", " : "", columns->name);
+        else
+            g_string_append_printf(
+                page, "| `%s` (%s%s%s) | %s |\n", columns->name, types[columns->type],
+                columns->roles & ROLE_RECORD ? ", kept only" : "",
+                columns->roles & ROLE_DERIVED ? ", derived" : "", columns->meaning);
+        g_hash_table_insert(listed, (char *)columns->name, (char *)columns->meaning);
+    }
+    if (again->len)
+        g_string_append_printf(page, "\nAlso %s, as above.\n", again->str);
 }
 
 /* A reader knows a column by its name alone. */
@@ -47,18 +56,23 @@ int main(int count, char **arguments) {
     if (count != 3)
         return 2;
     g_autoptr(GString) page = g_string_new(opening);
-    put_table(page, general_columns);
+    g_autoptr(GHashTable) listed = g_hash_table_new(g_str_hash, g_str_equal);
+    put_table(page, general_columns, listed);
     for (size_t i = 0; workloads[i]; i++) {
         if (!is_declared_alike(workloads[i]))
             return 1;
-        g_string_append_printf(page, "\n## The workload `%s`\n", workloads[i]->name);
-        size_t first = 0;
-        while (workloads[first]->columns != workloads[i]->columns)
-            first++;
-        if (first < i)
-            g_string_append_printf(page, "\nAs for `%s`.\n", workloads[first]->name);
-        else
-            put_table(page, workloads[i]->columns);
+        g_autoptr(GString) names = g_string_new(NULL);
+        bool is_first = true;
+        for (size_t j = 0; workloads[j]; j++) {
+            if (workloads[j]->columns != workloads[i]->columns)
+                continue;
+            is_first &= j >= i;
+            g_string_append_printf(names, "%s`%s`", names->len ? ", " : "", workloads[j]->name);
+        }
+        if (!is_first)
+            continue;
+        g_string_append_printf(page, "\n## Workload %s\n", names->str);
+        put_table(page, workloads[i]->columns, listed);
     }
     if (strcmp(arguments[1], "write") == 0)
         return !g_file_set_contents(arguments[2], page->str, -1, NULL);

@@ -9,6 +9,11 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+# The notes beside the code and the stored results.
+OTHER_PAGES = [ROOT / "CHANGELOG.md", *sorted(
+    page for tree in ("structures", "workloads", "simulator", "runner", "tests")
+    for page in (ROOT / tree).rglob("README.md")),
+    *(ROOT / "results" / name / "README.md" for name in ("reference", "published"))]
 # What differs from run to run: numbers, their intervals, and the words that judge them.
 VARYING = re.compile(r"\([\d.,]+ to [\d.,]+\)|[\d.,]*\d†?|±|\b(noise|shared|different)\b"
                      r"|^ *(holds|differs|inconclusive|needs more processors):")
@@ -19,7 +24,7 @@ def anchors(page):
     return {re.sub(r"[^\w\- ]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES + OTHER_PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!\w+://)([^)#\s]*)#?([^)\s]*)\)", page.read_text()):
         target = page.parent / path if path else page

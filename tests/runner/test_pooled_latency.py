@@ -17,7 +17,7 @@ is = above 0
 
 
 def bins_of(row):
-    """The middle and the count of each bin, read as docs/latency.md says."""
+    """The middle and the count of each bin, read as runner/README.md says."""
     first, *words, _ = row["latency_histogram"].split()
     assert first == "ns"
     for word in words:

@@ -9,7 +9,7 @@
 #include <math.h>
 
 /* The shorter the turns, the more of the drift they share, and the more what is left of cold caches
- * counts. docs/measuring.md compares turns of these lengths with whole trials. */
+ * counts. examples/turns-bias.ini compares turns of these lengths with whole trials. */
 #define SHORTEST_TURN 5e-3
 #define SECONDS_PER_MISS 100e-9
 /* In times that it takes to fetch the cached part of the data again, one miss after another. */
