@@ -108,8 +108,9 @@ class Deriver:
 
     def copy(self, experiment: str, purpose: str) -> Path:
         """Returns the copy's experiment file."""
-        [rows] = self.results.glob(f"*/{experiment}.csv")
-        folder = self.scratch / purpose / rows.parent.name
+        run = experiment if experiment == "public-maps" else "reference"
+        rows = self.results / run / f"{experiment}.csv"
+        folder = self.scratch / purpose / run
         folder.mkdir(parents=True, exist_ok=True)
         for file in (rows, rows.with_suffix(".ini"), rows.with_name("machine.json")):
             shutil.copyfile(file, folder / file.name)
@@ -141,7 +142,7 @@ class Deriver:
             file = self.copy(experiment, "cells")
             file.write_text(file.read_text(encoding="utf-8") + text, encoding="utf-8")
             folders.add(file.parent)
-        answers = {}
+        answers: dict[Question, Row] = {}
         for folder in folders:
             self.run("--report", folder, "--no-plots")
             answers |= {asked[int(row["claim"].removeprefix("cell-"))]: row

@@ -50,8 +50,8 @@ def test_no_experiment_is_missing(folder):
 
 def derive(results):
     return subprocess.run(
-        [sys.executable, SCRIPTS / "derive.py", "--check", "--runner", RUNNER, "--results", results],
-        capture_output=True, text=True)
+        [sys.executable, SCRIPTS / "derive.py", "--check", "--runner", RUNNER,
+         "--results", results], capture_output=True, text=True)
 
 
 def test_the_manuals_tables_are_those_of_the_stored_rows():
@@ -60,8 +60,9 @@ def test_the_manuals_tables_are_those_of_the_stored_rows():
 
 
 def test_other_rows_would_be_noticed(tmp_path):
-    results = shutil.copytree(ROOT / "results", tmp_path / "results", ignore=lambda folder, names: (
-        set(names) - {"reference", "public-maps"} if folder == str(ROOT / "results") else ["quick"]))
+    results = tmp_path / "results"
+    for name in ("reference", "public-maps"):
+        shutil.copytree(ROOT / "results" / name, results / name)
     rows = results / "reference" / "pool-throughput.csv"
     rows.write_text(re.sub(",pool-(tree|locked),", lambda name: (
         ",pool-locked," if name[1] == "tree" else ",pool-tree,"), rows.read_text()))

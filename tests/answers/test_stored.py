@@ -65,4 +65,4 @@ def test_the_reference_run_is_judged_by_todays_claims():
 
 def test_the_reference_run_compares_with_the_first_format(tmp_path):
     said = run("--compare", "reference", STORED, cwd=tmp_path)
-    assert "skiplist-table1, by" in said and "scale:" not in said
+    assert "skiplist-heights, by" in said and "scale:" not in said
