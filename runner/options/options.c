@@ -176,7 +176,7 @@ bool options_parse(char **arguments, struct options *options, struct error *erro
                                 .plugins = g_ptr_array_new_with_free_func(g_free),
                                 .additions = build_additions_new(),
                                 .overrides = ini_section_new("experiment", "", "the command line"),
-                                .seed = 1};
+                                .seed = DEFAULT_SEED};
     bool given[MOST_OPTIONS] = {false};
     for (char **next = arguments + 1; *next;) {
         if (**next != '-') {

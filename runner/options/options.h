@@ -10,6 +10,8 @@
 #include <stdint.h>
 #include <stdio.h>
 
+#define DEFAULT_SEED 1
+
 enum runner_action {
     ACTION_NONE,
     ACTION_EXPERIMENT,

@@ -54,7 +54,7 @@ static bool runs_in(const struct experiment *experiment, const GPtrArray *cases,
 static char *spell_further_options(const struct options *options) {
     GString *text = g_string_new(options->quick ? " --quick" : "");
     const struct ini_entry *chosen = ini_find_entry(options->overrides, "structures");
-    if (options->seed != 1)
+    if (options->seed != DEFAULT_SEED)
         g_string_append_printf(text, " --seed %" PRIu64, options->seed);
     if (options->pin != PIN_CORES)
         g_string_append_printf(text, " --pin %s", pin_policy_names[options->pin]);

@@ -13,6 +13,8 @@
 #define NOISY_SHARE 0.25
 #define WIDE_PERCENT 20
 #define MOST_SHARDS_NAMED 10
+/* A longer list would fill a phone's screen, and each experiment has its own caveats. */
+#define MOST_EXPERIMENTS_NAMED 6
 
 enum trouble {
     QUICK,
@@ -158,6 +160,16 @@ static void add_missing_shards(GPtrArray *sentences, const json_t *shards) {
                         g_strdup_printf("Shards that are missing here: %s.", missing->str));
 }
 
+static char *name_experiments(const struct warnings *warnings, enum trouble trouble) {
+    unsigned count = warnings->counts[trouble];
+    bool lacks_trials = trouble == UNFINISHED || trouble == FAILED || trouble == SKIPPED;
+    if (count == warnings->experiments && count > 1)
+        return g_strdup("all experiments");
+    if (count > MOST_EXPERIMENTS_NAMED && !lacks_trials)
+        return g_strdup_printf("%u of the %u experiments", count, warnings->experiments);
+    return g_strdup(warnings->names[trouble]->str);
+}
+
 GPtrArray *warnings_in_sum(const struct warnings *warnings, const GPtrArray *machines) {
     GPtrArray *sentences = g_ptr_array_new_with_free_func(g_free);
     for (unsigned i = 0; i < machines->len; i++) {
@@ -173,14 +185,12 @@ GPtrArray *warnings_in_sum(const struct warnings *warnings, const GPtrArray *mac
         }
     }
     for (int trouble = 0; trouble < TROUBLES; trouble++) {
-        bool all = warnings->counts[trouble] == warnings->experiments && warnings->experiments > 1;
+        g_autofree char *which = name_experiments(warnings, trouble);
         g_autofree char *share = g_strdup_printf(", in %u of %u trials", warnings->trials.disturbed,
                                                  warnings->trials.all);
         if (warnings->counts[trouble])
-            g_ptr_array_add(
-                sentences,
-                g_strdup_printf("%s%s: %s.", openings[trouble], trouble == DISTURBED ? share : "",
-                                all ? "all experiments" : warnings->names[trouble]->str));
+            g_ptr_array_add(sentences, g_strdup_printf("%s%s: %s.", openings[trouble],
+                                                       trouble == DISTURBED ? share : "", which));
     }
     return sentences;
 }

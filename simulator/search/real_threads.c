@@ -65,10 +65,15 @@ static void nap(int number, siginfo_t *cause, void *registers) {
     errno = saved;
 }
 
+/* Sequentially consistent, so that a call which ended before another began has the earlier time. */
+static uint64_t tick(struct team *team) {
+    return atomic_fetch_add_explicit(&team->clock, 1, memory_order_seq_cst) + 1;
+}
+
 static void perform(struct team *team, void *handle, struct event *event) {
-    event->begin = ++team->clock;
+    event->begin = tick(team);
     team->model->perform(&team->specimen, handle, event);
-    event->end = ++team->clock;
+    event->end = tick(team);
     atomic_fetch_add_explicit(&team->tally->calls, 1, memory_order_relaxed);
 }
 
@@ -165,9 +170,9 @@ static struct fault record(struct team *team, const struct scenario *scenario,
         return refused;
     if (model->can_inspect(team->specimen.plugin)) {
         struct event *event = history_add(history, MAIN_THREAD, MAX_CALLS, (struct call){0});
-        event->begin = ++team->clock;
+        event->begin = tick(team);
         const char *broken = model->inspect(&team->specimen, team->instance, event);
-        event->end = ++team->clock;
+        event->end = tick(team);
         if (broken)
             return (struct fault){FAULT_INVARIANT, broken, .event = event};
     }

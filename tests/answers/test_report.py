@@ -108,3 +108,12 @@ def test_folders_that_are_no_results_are_refused(folders, tmp_path):
     assert "No such file" in run("--report", tmp_path / "gone", status=2)
     assert "holds no result files" in run("--report", tmp_path, status=2)
     assert "later format" in run("--report", folders("new", format_version=2).add([1]), status=2)
+
+
+@pytest.mark.parametrize("once, named", [(6, "once-0, once-1"), (7, "7 of the 8 experiments.")])
+def test_a_warning_counts_its_experiments_when_they_are_many(folder, once, named):
+    folder.add([1, 1.01], "repeated")
+    for index in range(once):
+        folder.add([1], f"once-{index}")
+    run("--report", folder, "--no-plots")
+    assert f"One repeat, so no intervals: {named}" in (folder.path / "report.html").read_text()

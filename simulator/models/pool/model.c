@@ -126,9 +126,9 @@ static void destroy(const struct specimen *specimen, void *instance) {
 
 static bool join(const struct specimen *specimen, struct member *member) {
     struct notes *notes = specimen->notes;
-    notes->changes_begun++;
+    atomic_fetch_add_explicit(&notes->changes_begun, 1, memory_order_seq_cst);
     member->handle = contend_pool_attach(table(specimen->plugin), member->pool);
-    notes->changes_ended++;
+    atomic_fetch_add_explicit(&notes->changes_ended, 1, memory_order_seq_cst);
     return member->handle != NULL;
 }
 
@@ -145,9 +145,9 @@ static void detach(const struct specimen *specimen, void *handle) {
     struct member *member = handle;
     if (!member->handle)
         return;
-    notes->changes_begun++;
+    atomic_fetch_add_explicit(&notes->changes_begun, 1, memory_order_seq_cst);
     contend_pool_detach(table(specimen->plugin), member->handle);
-    notes->changes_ended++;
+    atomic_fetch_add_explicit(&notes->changes_ended, 1, memory_order_seq_cst);
     member->handle = NULL;
 }
 
@@ -175,9 +175,9 @@ static bool has_role(const struct specimen *specimen, const struct event *event)
     struct notes *notes = specimen->notes;
     unsigned limit = pool_limit_on(event->call.operation), holder = 0;
     return !(specimen->plugin->traits & limit) || event->thread == MAIN_THREAD ||
-           atomic_compare_exchange_strong(limit == CONTEND_ONE_PRODUCER ? &notes->producer
-                                                                        : &notes->consumer,
-                                          &holder, event->thread + 1) ||
+           atomic_compare_exchange_strong_explicit(
+               limit == CONTEND_ONE_PRODUCER ? &notes->producer : &notes->consumer, &holder,
+               event->thread + 1, memory_order_relaxed, memory_order_relaxed) ||
            holder == event->thread + 1;
 }
 
