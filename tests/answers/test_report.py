@@ -4,6 +4,7 @@ import base64
 import html.parser
 import re
 
+import pytest
 from conftest import read_rows, run
 
 HOSTILE = "<script>alert(1)</script><img src=x onerror='alert(2)'> \"&amp; $ `touch pwned`"
