@@ -8,6 +8,7 @@ import argparse
 import configparser
 import csv
 import html
+import json
 import re
 import shutil
 import subprocess
@@ -208,10 +209,20 @@ class Deriver:
                     for row, claim in zip(rows, chosen)]
         return markdown(headings, rows, 3) if rows else "There are none.\n"
 
+    def machine(self, section: Section) -> str:
+        path = self.results / section["run"] / "machine.json"
+        record = json.loads(path.read_text(encoding="utf-8"))
+        cpu = record["cpu"]
+        return (f"It ran on {record['started'][:10]} at commit `{record['commit']}`, on "
+                f"{cpu['processors']} virtual processors of an {cpu['model']} (family "
+                f"{cpu['family']}, model {cpu['model_number']}), under Linux "
+                f"{record['kernel'].split('-')[0]} with {record['compiler']} `{record['flags']}` "
+                f"and {record['allocator'].split(',')[0]}.\n")
+
     def text_of(self, name: str) -> str:
         section = self.sections[name]
         writers = {"grid": self.grid, "tally": self.tally, "findings": self.findings,
-                   "claims": self.claims}
+                   "claims": self.claims, "machine": self.machine}
         return writers[section.get("shows", "grid")](section)
 
     def draw(self, name: str, section: Section) -> None:

@@ -14,7 +14,7 @@ from conftest import RUNNER, read_rows, run
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 SCRIPTS = ROOT / "scripts" / "reference"
 EXPERIMENTS = sorted(path.stem for path in ROOT.glob("workloads/experiments/*.ini"))
-FOLDERS = {"reference": "reference", "quick": "reference/quick", "public-maps": "public-maps"}
+FOLDERS = {"reference": "reference", "quick": "reference/quick"}
 PLAN = [line.split() for line in (SCRIPTS / "plan.txt").read_text().splitlines()
         if line[:1].isdigit()]
 # The last commit with each earlier reference run.
@@ -31,19 +31,20 @@ def test_the_plan_has_every_experiment_once_within_its_budget():
     assert sum(int(line[0]) for line in PLAN) <= 150
 
 
-def test_the_quick_run_and_the_public_maps_are_of_one_machine_and_commit():
-    assert all(record("quick")[key] == record("public-maps")[key] for key in ("commit", "cpu"))
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_the_stored_commands_are_the_plan_and_no_others(folder):
+    own = record(folder)
+    given = [each["command"] for each in [own, *own.get("later_runs", [])]]
+    assert given == [" ".join(["runner", *line[2:], "--no-plots", "--output", folder])
+                     for line in PLAN if line[1] == folder]
+    assert "merged" not in own and re.fullmatch("[0-9a-f]{12}", own["commit"])
+    assert all(own[key] == record("reference")[key] for key in ("commit", "cpu", "kernel"))
 
 
 @pytest.mark.parametrize("folder", ["reference", "quick"])
-def test_every_experiment_is_stored_or_named_as_lacking(folder):
-    stored = {path.stem for path in (ROOT / "results" / FOLDERS[folder]).glob("*.csv")}
-    if folder == "reference":
-        readme = (ROOT / "results/reference/README.md").read_text()
-        lacking = re.findall("`([^`]+)`", re.search("It lacks these experiments: .*", readme)[0])
-        assert not stored & set(lacking)
-        stored |= set(lacking)
-    assert sorted(stored - {"summary", "claims"}) == EXPERIMENTS
+def test_no_experiment_is_missing(folder):
+    stored = (ROOT / "results" / FOLDERS[folder]).glob("*.csv")
+    assert sorted({path.stem for path in stored} - {"summary", "claims"}) == EXPERIMENTS
 
 
 def derive(results):
@@ -116,7 +117,6 @@ def test_the_script_keeps_only_measurements_and_runs_once(carry_out, tmp_path):
         "dcveb-memory.csv", "dcveb-memory.ini", "machine.json", "quick", "topology.xml"]
     copy = (stored / "quick" / "dcveb-memory.ini").read_text()
     assert "[claim" not in copy and "[case density]" in copy
-    assert not (tmp_path / "out" / "public-maps").exists()
     assert "in a new folder" in carry_out().stderr
 
 
