@@ -64,6 +64,14 @@ def markdown(headings: list[str], rows: list[list[str]], labels: int) -> str:
     return "\n".join([head, rule, *lines, ""])
 
 
+def drop_slow_handoffs(path: Path, limit: float) -> None:
+    rows = read_rows(path)
+    with open(path, "w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(row for row in rows if float(row["handoff_ns"] or 0) < limit)
+
+
 def parse_keys(text: str) -> Row:
     pairs = (item.partition("=") for item in text.split(";") if item.strip())
     return {key.strip(): value.strip() for key, _, value in pairs}
@@ -103,12 +111,13 @@ class Deriver:
         self.sections = configparser.ConfigParser(interpolation=None, delimiters=[":"])
         self.sections.read(HERE / "derived.ini", encoding="utf-8")
 
-    def run(self, *arguments: object) -> None:
-        subprocess.run([self.runner, *map(str, arguments)], check=True, stdout=subprocess.DEVNULL)
+    def run(self, *arguments: object) -> str:
+        return subprocess.run([self.runner, *map(str, arguments)], check=True,
+                              stdout=subprocess.PIPE, encoding="utf-8").stdout
 
-    def copy(self, experiment: str, purpose: str) -> Path:
+    def copy(self, experiment: str, purpose: str, run: str = "reference") -> Path:
         """Returns the copy's experiment file."""
-        run = experiment if experiment == "public-maps" else "reference"
+        run = experiment if experiment == "public-maps" else run
         rows = self.results / run / f"{experiment}.csv"
         folder = self.scratch / purpose / run
         folder.mkdir(parents=True, exist_ok=True)
@@ -131,15 +140,17 @@ class Deriver:
         asked = sorted({question for section in self.sections.values() if "rows" in section
                         for row in cells_of(section) for keys in row
                         for question in questions_of(keys)})
-        claims: dict[str, str] = defaultdict(str)
+        claims: dict[tuple[str, str], str] = defaultdict(str)
         for index, question in enumerate(asked):
             keys = {"says": "A cell", "kind": "own", "is": "at least 0"} | dict(question)
-            experiment = keys.pop("experiment")
-            claims[experiment] += f"\n[claim cell-{index}]\n" + "".join(
+            source = keys.pop("experiment"), keys.pop("handoff_below", "")
+            claims[source] += f"\n[claim cell-{index}]\n" + "".join(
                 f"{key} = {value}\n" for key, value in keys.items())
         folders = set()
-        for experiment, text in claims.items():
-            file = self.copy(experiment, "cells")
+        for (experiment, limit), text in claims.items():
+            file = self.copy(experiment, f"cells{limit}")
+            if limit:
+                drop_slow_handoffs(file.with_suffix(".csv"), float(limit))
             file.write_text(file.read_text(encoding="utf-8") + text, encoding="utf-8")
             folders.add(file.parent)
         answers: dict[Question, Row] = {}
@@ -171,8 +182,11 @@ class Deriver:
             if not any(text for text, _ in cells):
                 sys.exit(f"the stored rows have nothing for {labels}: {keys_of_row[0]}")
             rows.append(labels + [text for text, _ in cells])
-            states.append(", ".join(dict.fromkeys(
-                handoff or "changing" for _, handoffs in cells for handoff in handoffs)))
+            met = {handoff or "changing" for _, handoffs in cells for handoff in handoffs}
+            if len(met) > 1:
+                sys.exit(f"{labels} would set the states {sorted(met)} side by side; "
+                         f"choose one with handoff_below: {keys_of_row[0]}")
+            states.append("".join(met))
         if any(states):
             headings.append("hand-off (ns)")
             rows = [row + [state] for row, state in zip(rows, states)]
@@ -219,10 +233,21 @@ class Deriver:
                 f"{record['kernel'].split('-')[0]} with {record['compiler']} `{record['flags']}` "
                 f"and {record['allocator'].split(',')[0]}.\n")
 
+    def quick_output(self, section: Section) -> str:
+        """The first table that a quick run prints, and its caveat."""
+        experiment = section["experiment"]
+        file = self.copy(experiment, "output", "reference/quick")
+        printed = self.run("--redraw", file.parent, "--no-plots")
+        table = re.findall(r"^\S.*:\n(?:  .*\n)+", printed, re.M)[0]
+        caveat = re.findall(r"^Quick run.*\n", printed, re.M)[0]
+        command = f"scripts/reproduce --experiment {experiment}"
+        return f"```console\n$ {command}\n…\n{table}…\n{caveat}```\n"
+
     def text_of(self, name: str) -> str:
         section = self.sections[name]
         writers = {"grid": self.grid, "tally": self.tally, "findings": self.findings,
-                   "claims": self.claims, "machine": self.machine}
+                   "claims": self.claims, "machine": self.machine,
+                   "quick output": self.quick_output}
         return writers[section.get("shows", "grid")](section)
 
     def draw(self, name: str, section: Section) -> None:

@@ -47,9 +47,9 @@ def test_no_experiment_is_missing(folder):
     assert sorted({path.stem for path in stored} - {"summary", "claims"}) == EXPERIMENTS
 
 
-def derive(results):
+def derive(results, scripts=SCRIPTS):
     return subprocess.run(
-        [sys.executable, SCRIPTS / "derive.py", "--check", "--runner", RUNNER,
+        [sys.executable, scripts / "derive.py", "--check", "--runner", RUNNER,
          "--results", results], capture_output=True, text=True)
 
 
@@ -67,6 +67,15 @@ def test_other_rows_would_be_noticed(tmp_path):
         ",pool-locked," if name[1] == "tree" else ",pool-tree,"), rows.read_text()))
     done = derive(results)
     assert done.returncode == 1 and "README.md: headlines differs" in done.stdout
+
+
+def test_a_row_never_sets_two_states_side_by_side(tmp_path):
+    scripts = shutil.copytree(SCRIPTS, tmp_path / "scripts" / "reference")
+    (tmp_path / "README.md").write_text("<!-- derived: equal-work -->\n<!-- end -->\n")
+    tables = scripts / "derived.ini"
+    tables.write_text(tables.read_text().replace("; handoff_below = 100", ""))
+    done = derive(ROOT / "results", scripts)
+    assert done.returncode == 1 and "side by side" in done.stderr
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/findings.md", "docs/peers.md"])
