@@ -143,9 +143,10 @@ def draw_panel(axes: Axes, rows: list[Row], axis: str, runs: list[str],
             }.items())
             dashes, marker = RUN_STYLES[index % len(RUN_STYLES)]
             means += [mean for _, (mean, _) in points]
+            reaches = [[reach[end] for _, (_, reach) in points] for end in (0, 1)]
             bars = axes.errorbar(
                 [x for x, _ in points], [mean for _, (mean, _) in points],
-                [[reach[end] for _, (_, reach) in points] for end in (0, 1)],
+                None if all(map(math.isnan, reaches[0])) else reaches,
                 color=colours[structure], marker=marker,
                 linestyle="none" if axis == "case" else dashes, markersize=4, elinewidth=0.6,
                 markerfacecolor="white" if index else colours[structure])

@@ -40,6 +40,15 @@ def test_a_stored_table_with_only_margins_is_drawn(compare, output):
     assert compare.overlay("trial", rows).axes[0].containers[0].has_yerr
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_single_repeats_are_drawn_without_bars_or_warnings(compare, folders, tmp_path):
+    base, other = (folders(name).add([1], threads=[1, 2]) for name in "ab")
+    run("--compare", base, other, "--output", tmp_path / "out")
+    [axes] = compare.overlay("trial", compare.read_table(tmp_path / "out" / "compare.csv")).axes
+    assert [list(bars.lines[0].get_ydata()) for bars in axes.containers] == [[1e6, 1e6]] * 2
+    assert not any(bars.has_yerr for bars in axes.containers)
+
+
 def test_the_figures_show_the_runners_numbers(compare, output):
     rows = [row for row in compare.read_table(output / "compare.csv")
             if row["experiment"] == "trial"]
