@@ -132,6 +132,10 @@ class Deriver:
         return folder
 
     @cached_property
+    def verdicts(self) -> list[Row]:
+        return read_rows(self.report / "claims.csv")
+
+    @cached_property
     def page(self) -> str:
         return html.unescape((self.report / "report.html").read_text(encoding="utf-8"))
 
@@ -197,7 +201,7 @@ class Deriver:
 
     def findings(self, section: Section) -> str:
         """Those of one paper."""
-        parts = {claim["part_of"] for claim in read_rows(self.report / "claims.csv")
+        parts = {claim["part_of"] for claim in self.verdicts
                  if claim["experiment"].startswith(section["experiments"])}
         papers = (ROOT / "plots/papers.ini").read_text(encoding="utf-8")
         own = [says for name, says in re.findall(r"^\[finding (\S+)\]\nsays = (.*)", papers, re.M)
@@ -210,7 +214,7 @@ class Deriver:
     def claims(self, section: Section) -> str:
         """Those whose columns match the section's patterns, and whose kind is a paper's or ours."""
         patterns = parse_keys(section["where"])
-        chosen = [claim for claim in read_rows(self.report / "claims.csv")
+        chosen = [claim for claim in self.verdicts
                   if (claim["kind"] in PAPERS_KINDS) == (section["of"] == "papers")
                   and all(re.fullmatch(patterns[name], claim[name]) for name in patterns)]
         rows = [[claim["verdict"], f"{claim['says']} (`{claim['experiment']}`)",
@@ -274,11 +278,12 @@ def main() -> int:
         deriver = Deriver(options.runner, options.results, Path(scratch))
         for page in (page for pattern in PAGES for page in sorted(ROOT.glob(pattern))):
             text = page.read_text(encoding="utf-8")
+            fresh = {block[2]: block[1] + deriver.text_of(block[2]) + block[3]
+                     for block in BLOCK.finditer(text)}
             stale += [f"{page.relative_to(ROOT)}: {block[2]}" for block in BLOCK.finditer(text)
-                      if block[0] != block[1] + deriver.text_of(block[2]) + block[3]]
+                      if block[0] != fresh[block[2]]]
             if not options.check:
-                page.write_text(BLOCK.sub(
-                    lambda block: block[1] + deriver.text_of(block[2]) + block[3], text), "utf-8")
+                page.write_text(BLOCK.sub(lambda block: fresh[block[2]], text), "utf-8")
         for name, section in deriver.sections.items():
             if "image_of" in section and not options.check:
                 deriver.draw(name, section)
