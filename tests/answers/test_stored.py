@@ -46,11 +46,18 @@ def reference(tmp_path_factory):
     return folder / "out"
 
 
+def test_the_reference_run_has_every_experiment_at_full_size(reference):
+    measured = {row["experiment"] for row in read_rows(reference / "summary.csv")
+                if row["scale"] == "full" and row["left_out"] == "0"}
+    assert measured == {path.stem for path in ROOT.glob("workloads/experiments/*.ini")}
+
+
 def test_the_reference_run_judges_every_paper(reference):
     claims = read_rows(reference / "claims.csv")
     decided = {row["experiment"].split("-")[0] for row in claims
                if row["verdict"] in ("holds", "differs") and row["scale"] == "full"}
-    assert decided >= {"dcveb", "skiplist", "kary", "om", "pool"}
+    assert decided == {"dcveb", "skiplist", "kary", "om", "pool", "shootout", "instrument",
+                       "overhead", "key"}
     for row in claims:
         assert row["kind"] != "own"
         assert "(our " not in row["says"] or row["kind"] in ("target", "self-check")
